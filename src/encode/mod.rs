@@ -1,0 +1,1 @@
+//! Flat problems as clauses.

@@ -1,0 +1,151 @@
+//! What engines share: the incumbent, the bounds, root facts, and the request to stop.
+
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::term::Lit;
+
+/// Counters of work, by name.
+pub type Counters = Vec<(&'static str, u64)>;
+
+/// How a slice of an engine's work ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// The ticks ran out or the exchange asked to stop. The next slice goes on from here.
+    Paused,
+    /// No solution remains: none at all, none better than the incumbent, or none not yet reported.
+    Exhausted,
+    /// The engine can do no more, and has proved nothing by that.
+    GaveUp,
+}
+
+/// A search that runs in slices.
+pub trait Engine {
+    /// Works for about `ticks`, reporting to `exchange`. A tick is a fixed amount of work, close to
+    /// ten nanoseconds, so that runs repeat exactly. Returns soon after `exchange.should_stop()`.
+    fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress;
+
+    /// The work so far. Counters of one name are added up over engines.
+    fn counters(&self) -> Counters;
+}
+
+/// A solution of the model, with its cost (lower is better) if there is an objective.
+#[derive(Clone, Debug)]
+pub struct Incumbent {
+    pub values: Arc<[i64]>,
+    pub cost: Option<i64>,
+}
+
+/// The party that the exchange reports to.
+pub trait Referee: Sync {
+    /// Verifies a solution and returns its cost. `Err` means that it is none, which ends the search.
+    fn verify(&self, values: &[i64]) -> Result<Option<i64>, Rejected>;
+
+    /// Takes a verified solution that is new, or better than all before. False asks for no more.
+    fn accept(&self, solution: &Incumbent) -> bool;
+
+    /// Takes a better proven lower bound on the cost.
+    fn bound(&self, _cost: i64) {}
+}
+
+/// An engine's solution failed verification.
+#[derive(Clone, Copy, Debug)]
+pub struct Rejected;
+
+/// The meeting point of the engines that work on one problem.
+pub struct Exchange<'a> {
+    referee: &'a dyn Referee,
+    interrupted: &'a AtomicBool,
+    finished: AtomicBool,
+    cutoff: AtomicI64,
+    lower_bound: AtomicI64,
+    incumbent: Mutex<Option<Incumbent>>,
+    facts: Mutex<Vec<Lit>>,
+}
+
+impl<'a> Exchange<'a> {
+    pub fn new(referee: &'a dyn Referee, interrupted: &'a AtomicBool) -> Self {
+        Self {
+            referee,
+            interrupted,
+            finished: AtomicBool::new(false),
+            cutoff: AtomicI64::new(i64::MAX),
+            lower_bound: AtomicI64::new(i64::MIN),
+            incumbent: Mutex::default(),
+            facts: Mutex::default(),
+        }
+    }
+
+    #[inline]
+    pub fn should_stop(&self) -> bool {
+        self.finished.load(Relaxed) || self.interrupted.load(Relaxed)
+    }
+
+    /// Asks every engine to return.
+    pub fn finish(&self) {
+        self.finished.store(true, Relaxed);
+    }
+
+    /// Reports a solution, one value for each variable of the model. One that does not improve on
+    /// the incumbent is dropped. Afterwards [`Self::should_stop`] tells whether more are wanted.
+    pub fn submit(&self, values: Vec<i64>) {
+        let Ok(cost) = self.referee.verify(&values) else { return self.finish() };
+        let mut incumbent = lock(&self.incumbent);
+        if self.finished.load(Relaxed) || cost.is_some_and(|cost| cost >= self.cutoff.load(Relaxed)) {
+            return;
+        }
+        self.cutoff.store(cost.unwrap_or(i64::MAX), Relaxed);
+        let solution = incumbent.insert(Incumbent { values: values.into(), cost });
+        if !self.referee.accept(solution) || self.is_optimal() {
+            self.finish();
+        }
+    }
+
+    /// The latest solution that was accepted.
+    pub fn incumbent(&self) -> Option<Incumbent> {
+        lock(&self.incumbent).clone()
+    }
+
+    /// The incumbent's cost. Only solutions that cost less are of use.
+    #[inline]
+    pub fn cutoff(&self) -> Option<i64> {
+        Some(self.cutoff.load(Relaxed)).filter(|&cost| cost != i64::MAX)
+    }
+
+    /// No solution that improves on the incumbent costs less than this.
+    pub fn lower_bound(&self) -> Option<i64> {
+        Some(self.lower_bound.load(Relaxed)).filter(|&cost| cost != i64::MIN)
+    }
+
+    /// Reports that no solution that improves on the incumbent costs less than `cost`.
+    pub fn raise_lower_bound(&self, cost: i64) {
+        if self.lower_bound.fetch_max(cost, Relaxed) < cost {
+            self.referee.bound(cost.min(self.cutoff.load(Relaxed)));
+            if self.is_optimal() {
+                self.finish();
+            }
+        }
+    }
+
+    /// Whether the lower bound has met the incumbent.
+    pub fn is_optimal(&self) -> bool {
+        self.cutoff().is_some_and(|cost| cost <= self.lower_bound.load(Relaxed))
+    }
+
+    /// Reports literals, on the variables of the shared flat problem, that hold in every solution
+    /// that is still of use.
+    pub fn publish_facts(&self, facts: impl IntoIterator<Item = Lit>) {
+        lock(&self.facts).extend(facts);
+    }
+
+    /// The facts after the first `*seen`, which is moved past them.
+    pub fn new_facts(&self, seen: &mut usize) -> Vec<Lit> {
+        let facts = lock(&self.facts);
+        facts[std::mem::replace(seen, facts.len())..].to_vec()
+    }
+}
+
+/// An engine that panicked leaves what it shared whole, so the others may go on.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

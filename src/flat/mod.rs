@@ -1,0 +1,70 @@
+//! Flat problems: models rewritten into primitives, the form that the complete engines read.
+
+mod primitive;
+
+pub use primitive::{Comparison, Linear, Primitive, Side, Task};
+
+use crate::model::Domain;
+use crate::term::{Lit, Var, View};
+
+/// No value of a variable or view, and no partial sum of a [`Linear`] with or without its
+/// right-hand side, exceeds this in magnitude. Engines can add or subtract two of them freely.
+pub const MAGNITUDE: i64 = 1 << 61;
+
+/// The quantity to minimise.
+#[derive(Clone, Debug)]
+pub struct Goal {
+    /// The model's cost: its first objective, negated if that is maximised.
+    pub cost: View,
+    /// `cost` as a sum, which the primitives imply: `constant`, the terms and the true flags.
+    /// If the objective is no sum, this is the variable of `cost` alone.
+    pub terms: Vec<(i64, Var)>,
+    pub flags: Vec<(i64, Lit)>,
+    pub constant: i64,
+}
+
+/// A problem over primitives. A model that is plainly unsatisfiable has an empty clause.
+#[derive(Clone, Debug)]
+pub struct Flat {
+    /// Finite and never empty; the first is that of [`Var::ZERO`].
+    pub domains: Vec<Domain>,
+    pub primitives: Vec<Primitive>,
+    /// For each primitive, the model constraint that it came from, or [`Flat::NO_SOURCE`].
+    pub sources: Vec<u32>,
+    /// Each variable of the model. One that nothing mentions, and that does not count, is constant.
+    pub inputs: Vec<View>,
+    pub goal: Option<Goal>,
+}
+
+impl Flat {
+    /// The source of what serves the objective, or follows from several constraints.
+    pub const NO_SOURCE: u32 = u32::MAX;
+
+    pub fn vars(&self) -> impl ExactSizeIterator<Item = Var> + Clone + use<> {
+        (0..self.domains.len() as u32).map(Var)
+    }
+
+    pub fn domain(&self, var: Var) -> &Domain {
+        &self.domains[var.index()]
+    }
+
+    /// The least and the greatest value of a view.
+    pub fn bounds(&self, view: View) -> (i64, i64) {
+        let domain = self.domain(view.var);
+        let (a, b) = (view.outer(domain.min()), view.outer(domain.max()));
+        (a.min(b), a.max(b))
+    }
+
+    /// The distinct variables behind `inputs`. Solutions are counted over these.
+    pub fn input_vars(&self) -> Vec<Var> {
+        let mut seen = vec![false; self.domains.len()];
+        seen[Var::ZERO.index()] = true;
+        let vars = self.inputs.iter().map(|view| view.var);
+        vars.filter(|var| !std::mem::replace(&mut seen[var.index()], true)).collect()
+    }
+
+    /// The model's solution, given the value of each variable here.
+    pub fn decode(&self, value: impl Fn(Var) -> i64) -> Vec<i64> {
+        self.inputs.iter().map(|view| view.outer(value(view.var))).collect()
+    }
+}

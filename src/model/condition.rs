@@ -1,0 +1,79 @@
+//! The comparisons that close most global constraints.
+
+use super::{Domain, Expr, Op};
+
+/// A comparison of two integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    /// `<`
+    Lt,
+    /// `<=`
+    Le,
+    /// `>=`
+    Ge,
+    /// `>`
+    Gt,
+    /// `=`
+    Eq,
+    /// `!=`
+    Ne,
+}
+
+impl Relation {
+    pub(crate) fn holds<T: Ord>(self, left: T, right: T) -> bool {
+        match self {
+            Relation::Lt => left < right,
+            Relation::Le => left <= right,
+            Relation::Ge => left >= right,
+            Relation::Gt => left > right,
+            Relation::Eq => left == right,
+            Relation::Ne => left != right,
+        }
+    }
+
+    pub(crate) fn op(self) -> Op {
+        match self {
+            Relation::Lt => Op::Lt,
+            Relation::Le => Op::Le,
+            Relation::Ge => Op::Ge,
+            Relation::Gt => Op::Gt,
+            Relation::Eq => Op::Eq,
+            Relation::Ne => Op::Ne,
+        }
+    }
+}
+
+/// What the value that a constraint computes must satisfy.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Condition {
+    /// The value is on the left of the relation, the expression on its right.
+    Compare(Relation, Expr),
+    /// The value is a member of the set.
+    In(Domain),
+    /// The value is not a member of the set.
+    NotIn(Domain),
+}
+
+impl Condition {
+    /// The value equals `operand`.
+    pub fn equals(operand: impl Into<Expr>) -> Self {
+        Condition::Compare(Relation::Eq, operand.into())
+    }
+
+    pub(crate) fn operand(&self) -> Option<&Expr> {
+        if let Condition::Compare(_, operand) = self { Some(operand) } else { None }
+    }
+
+    /// Whether `left` satisfies the condition; false if the operand is undefined.
+    pub(crate) fn holds(&self, left: impl Into<i128>, values: &[i64]) -> bool {
+        let left = left.into();
+        let is_in = |set: &Domain| i64::try_from(left).is_ok_and(|left| set.contains(left));
+        match self {
+            Condition::Compare(relation, operand) => {
+                operand.value(values).is_some_and(|right| relation.holds(left, right.into()))
+            }
+            Condition::In(set) => is_in(set),
+            Condition::NotIn(set) => !is_in(set),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! The CDCL core as an engine on a CNF formula.

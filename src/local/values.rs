@@ -1,0 +1,39 @@
+//! Picking values from a domain without enumerating it.
+
+use fastrand::Rng;
+
+use crate::model::Domain;
+
+/// The member closest to `target`. The domain is not empty.
+pub fn nearest(domain: &Domain, target: i64) -> i64 {
+    let target = target.clamp(1 - Domain::INFINITY, Domain::INFINITY - 1);
+    let ranges = domain.ranges();
+    let next = ranges.partition_point(|range| range.1 < target);
+    let above = ranges.get(next).map(|range| range.0.max(target));
+    let below = next.checked_sub(1).map(|previous| ranges[previous].1);
+    above.into_iter().chain(below).min_by_key(|value| value.abs_diff(target)).unwrap_or(target)
+}
+
+/// A random member: uniform in a bounded domain, and of a random magnitude in an unbounded one.
+pub fn random(domain: &Domain, rng: &mut Rng) -> i64 {
+    if domain.min() <= -Domain::INFINITY || domain.max() >= Domain::INFINITY {
+        let reach = 1 << rng.u32(..32);
+        return nearest(domain, nearest(domain, 0).saturating_add(rng.i64(-reach..=reach)));
+    }
+    let mut rank = rng.u64(..domain.size());
+    for &(min, max) in domain.ranges() {
+        if rank <= max.abs_diff(min) {
+            return min + rank as i64;
+        }
+        rank -= max.abs_diff(min) + 1;
+    }
+    domain.max()
+}
+
+/// All members, going up from the member `first` and then round from the least.
+pub fn cycle_from(domain: &Domain, first: i64) -> impl Iterator<Item = i64> + '_ {
+    let ranges = domain.ranges();
+    let later = &ranges[ranges.partition_point(|range| range.1 < first)..];
+    let upper = later.iter().flat_map(move |&(min, max)| min.max(first)..=max);
+    upper.chain(domain.values().take_while(move |&value| value < first))
+}

@@ -1,10 +1,18 @@
 //! Local search: incomplete engines that repair an assignment of the model's own variables.
 
+mod descent;
+mod graph;
 mod lists;
+mod min_conflicts;
 mod nrs;
+mod state;
 mod values;
+mod violation;
+mod walk;
 
+pub use min_conflicts::MinConflicts;
 pub use nrs::{Nrs, NrsOptions, suits_nrs};
+pub use violation::ViolationSearch;
 
 use crate::model::{Constraint, Model, Objective, VarId};
 

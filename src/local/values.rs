@@ -37,3 +37,16 @@ pub fn cycle_from(domain: &Domain, first: i64) -> impl Iterator<Item = i64> + '_
     let upper = later.iter().flat_map(move |&(min, max)| min.max(first)..=max);
     upper.chain(domain.values().take_while(move |&value| value < first))
 }
+
+/// A random member other than `current`, if there is one.
+pub fn other(domain: &Domain, current: i64, rng: &mut Rng) -> i64 {
+    cycle_from(domain, random(domain, rng)).find(|&value| value != current).unwrap_or(current)
+}
+
+/// A random member near `centre`: each order of magnitude of the distance is as likely.
+pub fn around(domain: &Domain, centre: i64, rng: &mut Rng) -> i64 {
+    let magnitude = domain.max().abs_diff(domain.min()).clamp(1, 1 << 60).ilog2();
+    let reach = 1 << rng.u32(..=magnitude);
+    let distance = rng.i64(1..=reach);
+    nearest(domain, centre.saturating_add(if rng.bool() { distance } else { -distance }))
+}

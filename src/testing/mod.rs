@@ -1,1 +1,27 @@
-//! Random models and brute force.
+//! What the tests of every engine share: random small problems, and brute force to judge them by.
+
+mod brute_force;
+mod definition;
+mod draw;
+mod models;
+mod primitives;
+mod recorder;
+
+pub use brute_force::{best_cost, flat_solutions, solutions};
+pub use definition::holds;
+pub use models::{random_csp, random_model};
+pub use primitives::random_primitive;
+pub use recorder::Recorder;
+
+/// `usual` times the environment's `NOGOOD_TEST_ROUNDS`, if that is set.
+pub fn rounds(usual: u64) -> u64 {
+    let factor = std::env::var("NOGOOD_TEST_ROUNDS").map(|text| text.parse::<f64>());
+    (usual as f64 * factor.unwrap_or(Ok(1.0)).expect("NOGOOD_TEST_ROUNDS is a number")).ceil() as u64
+}
+
+#[test]
+fn random_problems_are_often_but_not_always_satisfiable() {
+    let models = (0..300).filter(|&seed| !solutions(&random_model(seed)).is_empty()).count();
+    let primitives = (0..300).filter(|&seed| !flat_solutions(&random_primitive(seed)).is_empty()).count();
+    assert!((150..290).contains(&models) && (150..295).contains(&primitives), "{models} {primitives}");
+}

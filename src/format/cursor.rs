@@ -1,0 +1,168 @@
+//! Scans a piece of text with nom's parsers, and knows where in the input it is.
+
+use nom::bytes::complete::{tag, take_while};
+use nom::character::complete::{digit1, one_of, satisfy};
+use nom::combinator::{opt, recognize};
+use nom::{IResult, Parser};
+
+use super::error::{Fault, Parsed, Position, one_line};
+use crate::model::Domain;
+
+pub(super) fn identifier(text: &str) -> IResult<&str, &str> {
+    recognize((
+        satisfy(|first| first.is_alphabetic() || first == '_'),
+        take_while(|letter: char| letter.is_alphanumeric() || letter == '_'),
+    ))
+    .parse(text)
+}
+
+/// A value of a symbolic variable: an identifier that may also hold hyphens.
+pub(super) fn symbol(text: &str) -> IResult<&str, &str> {
+    recognize((
+        identifier,
+        take_while(|letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '-')),
+    ))
+    .parse(text)
+}
+
+fn numeral(text: &str) -> IResult<&str, &str> {
+    recognize((opt(one_of("+-")), digit1)).parse(text)
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Cursor<'a> {
+    whole: &'a str,
+    pub rest: &'a str,
+    start: Position,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(text: &'a str, start: Position) -> Self {
+        Self { whole: text, rest: text, start }
+    }
+
+    pub fn position(&self) -> Position {
+        self.start.after(&self.whole.as_bytes()[..self.whole.len() - self.rest.len()])
+    }
+
+    #[inline]
+    pub fn skip_blanks(&mut self) -> &mut Self {
+        self.rest = self.rest.trim_ascii_start();
+        self
+    }
+
+    /// Skips blanks, and tells whether anything is left.
+    #[inline]
+    pub fn has_more(&mut self) -> bool {
+        !self.skip_blanks().rest.is_empty()
+    }
+
+    /// Runs a parser, and moves past what it accepts.
+    #[inline]
+    pub fn take<T>(
+        &mut self,
+        mut parser: impl Parser<&'a str, Output = T, Error = nom::error::Error<&'a str>>,
+    ) -> Option<T> {
+        let (rest, value) = parser.parse(self.rest).ok()?;
+        self.rest = rest;
+        Some(value)
+    }
+
+    /// Moves past `word` if it comes next.
+    #[inline]
+    pub fn eat(&mut self, word: &str) -> bool {
+        self.take(tag(word)).is_some()
+    }
+
+    /// Moves past blanks and `word`.
+    #[inline]
+    pub fn expect(&mut self, word: &str) -> Parsed<()> {
+        if self.skip_blanks().eat(word) { Ok(()) } else { Err(self.expected(&format!("`{word}`"))) }
+    }
+
+    pub fn expect_end(&mut self) -> Parsed<()> {
+        if self.has_more() { Err(self.expected("nothing more")) } else { Ok(()) }
+    }
+
+    /// Between the items of a list there must be a blank.
+    pub fn expect_gap(&self) -> Parsed<()> {
+        if self.rest.bytes().next().is_none_or(|next| next.is_ascii_whitespace()) {
+            Ok(())
+        } else {
+            Err(self.expected("a blank"))
+        }
+    }
+
+    pub fn expected(&self, what: &str) -> Fault {
+        match self.rest.split_whitespace().next() {
+            Some(word) => {
+                self.position().fault(format_args!("expected {what}, found `{}`", one_line(word, 30)))
+            }
+            None => self.position().fault(format_args!("expected {what}, found the end of the text")),
+        }
+    }
+
+    /// An integer, if one comes next.
+    #[inline]
+    pub fn try_integer(&mut self) -> Parsed<Option<i64>> {
+        let before = *self;
+        let Some(digits) = self.take(numeral) else { return Ok(None) };
+        match digits.parse::<i64>() {
+            Ok(value) if value.unsigned_abs() < Domain::INFINITY as u64 => Ok(Some(value)),
+            _ => Err(before
+                .position()
+                .fault(format_args!("the integer {} is beyond the limit of 2^61", one_line(digits, 30)))),
+        }
+    }
+
+    #[inline]
+    pub fn integer(&mut self) -> Parsed<i64> {
+        self.skip_blanks().try_integer()?.ok_or_else(|| self.expected("an integer"))
+    }
+
+    pub fn count(&mut self) -> Parsed<usize> {
+        let before = *self.skip_blanks();
+        usize::try_from(self.integer()?).map_err(|_| before.expected("a number that is not negative"))
+    }
+
+    fn bound(&mut self) -> Parsed<i64> {
+        match () {
+            _ if self.eat("+infinity") => Ok(Domain::INFINITY),
+            _ if self.eat("-infinity") => Ok(-Domain::INFINITY),
+            _ => self.integer(),
+        }
+    }
+
+    /// A value or an inclusive range.
+    pub fn range(&mut self) -> Parsed<(i64, i64)> {
+        let (before, low) = (*self.skip_blanks(), self.bound()?);
+        let high = if self.eat("..") { self.bound()? } else { low };
+        if low > high || low == Domain::INFINITY || high == -Domain::INFINITY {
+            Err(before.expected("a range that goes up"))
+        } else {
+            Ok((low, high))
+        }
+    }
+
+    /// Values and ranges, to the end of the text.
+    pub fn domain(&mut self) -> Parsed<Domain> {
+        let mut ranges = Vec::new();
+        while self.has_more() {
+            ranges.push(self.range()?);
+            self.expect_gap()?;
+        }
+        Ok(Domain::from_ranges(ranges))
+    }
+
+    /// Items between commas, up to and including `close`.
+    pub fn commas<T>(&mut self, close: &str, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.skip_blanks().eat(close) {
+            if !items.is_empty() && !self.eat(",") {
+                return Err(self.expected(&format!("`,` or `{close}`")));
+            }
+            items.push(item(self.skip_blanks())?);
+        }
+        Ok(items)
+    }
+}

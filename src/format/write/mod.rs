@@ -1,0 +1,140 @@
+//! Writers of instances, solutions, and one-line descriptions of constraints.
+
+mod markup;
+mod xcsp3;
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+
+use super::error::one_line;
+use super::{Format, Instance};
+use crate::model::{Cnf, Domain, Model, Problem};
+use markup::Markup;
+pub use xcsp3::write_xcsp3;
+
+/// Literals on one `v` line.
+const LITERALS_PER_LINE: usize = 20;
+
+/// Writes a formula as DIMACS CNF.
+pub fn write_cnf(out: &mut impl Write, cnf: &Cnf) -> io::Result<()> {
+    writeln!(out, "p cnf {} {}", cnf.variable_count(), cnf.clauses().count())?;
+    cnf.literals
+        .iter()
+        .try_for_each(|&literal| if literal == 0 { writeln!(out, "0") } else { write!(out, "{literal} ") })
+}
+
+/// Writes the `v` lines of a solution. `objective` holds the value of each objective.
+pub fn write_solution(
+    out: &mut impl Write,
+    instance: &Instance,
+    values: &[i64],
+    objective: &[i64],
+    optimal: bool,
+) -> io::Result<()> {
+    match (&instance.problem, instance.format) {
+        (Problem::Cnf(_), _) => {
+            write!(out, "v")?;
+            for (&value, var) in values.iter().zip(1usize..) {
+                write!(
+                    out,
+                    "{}{var}{}",
+                    if value == 0 { " -" } else { " " },
+                    if var % LITERALS_PER_LINE == 0 { "\nv" } else { "" }
+                )?;
+            }
+            writeln!(out, " 0")
+        }
+        (Problem::Model(model), Format::Xcsp3) => {
+            write!(out, "v <instantiation type=\"{}\"", if optimal { "optimum" } else { "solution" })?;
+            if !objective.is_empty() {
+                write!(out, " cost=\"{}\"", spaced(objective))?;
+            }
+            write!(out, "> <list>")?;
+            model.declarations.iter().try_for_each(|declared| {
+                write!(out, " {}{}", declared.name, "[]".repeat(declared.shape.len()))
+            })?;
+            write!(out, " </list> <values>")?;
+            for declared in &model.declarations {
+                declared.cells.iter().try_for_each(|cell| match cell.map(|var| values[var.index()]) {
+                    None => write!(out, " *"),
+                    Some(value) if declared.symbolic => write!(out, " {}", model.symbols[value as usize]),
+                    Some(value) => write!(out, " {value}"),
+                })?;
+            }
+            writeln!(out, " </values> </instantiation>")
+        }
+        (Problem::Model(_), _) => writeln!(out, "v {}", spaced(values)),
+    }
+}
+
+/// A line for each constraint or clause: where the input has it, what it is called there, and its text.
+pub fn describe_constraints(problem: &Problem) -> Vec<String> {
+    match problem {
+        Problem::Model(model) => {
+            let markup = Markup::new(model);
+            (0..model.constraints.len()).map(|place| describe_with(&markup, model, place)).collect()
+        }
+        Problem::Cnf(cnf) => {
+            let place = |number: usize| {
+                if cnf.line(number) == 0 {
+                    format!("clause {}", number + 1)
+                } else {
+                    format!("line {}", cnf.line(number))
+                }
+            };
+            cnf.clauses()
+                .enumerate()
+                .map(|(number, clause)| format!("{}: {}", place(number), spaced(clause.iter().chain(&[0]))))
+                .collect()
+        }
+    }
+}
+
+pub(crate) fn describe(model: &Model, place: usize) -> String {
+    describe_with(&Markup::new(model), model, place)
+}
+
+fn describe_with(markup: &Markup, model: &Model, place: usize) -> String {
+    let origin = &model.origins[place];
+    let mut text =
+        if origin.line == 0 { format!("constraint {}", place + 1) } else { format!("line {}", origin.line) };
+    if let Some(label) = &origin.label {
+        text.extend(
+            [format!(", {}", label.element)].into_iter().chain(label.id.iter().map(|id| format!(" #{id}"))),
+        );
+        text.extend(label.note.iter().map(|note| format!(" \"{}\"", one_line(note, 80))));
+    }
+    text.extend(origin.member.map(|member| format!(", member {}", member + 1)));
+    let body =
+        markup.constraint(&model.constraints[place]).unwrap_or_else(|| "a constraint of the program".into());
+    let body = body
+        .strip_prefix("<intension> ")
+        .and_then(|body| body.strip_suffix(" </intension>"))
+        .unwrap_or(&body);
+    one_line(&format!("{text}: {body}"), 400)
+}
+
+fn spaced<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
+    joined(items, " ")
+}
+
+fn joined<T: std::fmt::Display>(items: impl IntoIterator<Item = T>, between: &str) -> String {
+    let mut text = String::new();
+    for (place, item) in items.into_iter().enumerate() {
+        let _ = write!(text, "{}{item}", if place == 0 { "" } else { between });
+    }
+    text
+}
+
+fn domain_text(domain: &Domain) -> String {
+    let bound = |value: i64| {
+        if value.abs() >= Domain::INFINITY {
+            format!("{}infinity", if value < 0 { '-' } else { '+' })
+        } else {
+            value.to_string()
+        }
+    };
+    spaced(domain.ranges().iter().map(|&(low, high)| {
+        if low == high { bound(low) } else { format!("{}..{}", bound(low), bound(high)) }
+    }))
+}

@@ -1,0 +1,74 @@
+//! Which children and attributes each constraint may have. Anything else might change the meaning,
+//! so it is refused.
+
+use super::logic::{REIFIERS, connective};
+use crate::format::error::Parsed;
+use crate::format::xml::Element;
+
+/// A constraint, its attributes, and its children. `*` marks a child that may repeat, and a child's
+/// attributes follow its name after colons.
+const SCHEMA: [(&str, &str, &str); 28] = [
+    ("intension", "", "function"),
+    ("extension", "type", "list supports conflicts"),
+    ("regular", "", "list transitions start final"),
+    ("mdd", "", "list transitions"),
+    ("allDifferent", "", "*list matrix except"),
+    ("allEqual", "", "*list except"),
+    ("ordered", "case", "list lengths operator"),
+    ("lex", "", "*list matrix operator"),
+    ("precedence", "", "list values:covered"),
+    ("sum", "", "list coeffs condition"),
+    ("count", "", "list values condition"),
+    ("nValues", "", "list except condition"),
+    ("cardinality", "", "list values:closed occurs"),
+    ("minimum", "", "list:startIndex index:rank condition"),
+    ("maximum", "", "list:startIndex index:rank condition"),
+    ("minimumArg", "rank", "list:startIndex condition"),
+    ("maximumArg", "rank", "list:startIndex condition"),
+    ("element", "", "list:startIndex matrix:startRowIndex:startColIndex index:rank value condition"),
+    ("channel", "", "*list:startIndex value"),
+    ("noOverlap", "zeroIgnored", "origins lengths"),
+    ("cumulative", "", "origins lengths ends heights condition"),
+    ("binPacking", "", "list sizes condition limits loads conditions:startIndex"),
+    ("knapsack", "", "list weights profits *condition limit"),
+    ("circuit", "startIndex", "list:startIndex size"),
+    ("instantiation", "type", "list values"),
+    ("clause", "", "list"),
+    ("stretch", "", "list values widths patterns"),
+    ("flow", "", "list balance arcs weights condition"),
+];
+
+pub(super) fn check(element: &Element) -> Parsed<()> {
+    if connective(&element.name).is_some() {
+        element.allow_attributes(&REIFIERS)?;
+        element.cursor().expect_end()?;
+        return element.children.iter().try_for_each(check);
+    }
+    let Some(&(_, attribute, children)) = SCHEMA.iter().find(|entry| entry.0 == element.name) else {
+        return Err(
+            element.misplaced(&[&SCHEMA.map(|entry| entry.0)[..], &["group", "block", "slide"]].concat())
+        );
+    };
+    element.allow_attributes(&[&REIFIERS[..], &[attribute]].concat())?;
+    check_children(element, children)
+}
+
+pub(super) fn check_children(element: &Element, schema: &str) -> Parsed<()> {
+    let rules: Vec<(bool, Vec<_>)> = schema
+        .split(' ')
+        .map(|rule| (rule.starts_with('*'), rule.trim_start_matches('*').split(':').collect()))
+        .collect();
+    for (place, child) in element.children.iter().enumerate() {
+        let Some((may_repeat, rule)) = rules.iter().find(|rule| rule.1[0] == child.name) else {
+            return Err(child.misplaced(&rules.iter().map(|rule| rule.1[0]).collect::<Vec<_>>()));
+        };
+        child.allow_attributes(&rule[1..])?;
+        if let Some(inner) = child.children.first() {
+            return Err(inner.misplaced(&[]));
+        }
+        if !may_repeat && element.children[..place].iter().any(|earlier| earlier.name == child.name) {
+            return Err(child.fault(format_args!("is repeated in <{}>", element.name)));
+        }
+    }
+    if element.children.is_empty() { Ok(()) } else { element.cursor().expect_end() }
+}

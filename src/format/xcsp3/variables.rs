@@ -1,0 +1,140 @@
+//! `<var>` and `<array>`.
+
+use rustc_hash::FxHashMap;
+
+use super::names::{Names, Slice};
+use crate::format::cursor::{Cursor, identifier, symbol};
+use crate::format::error::Parsed;
+use crate::format::limits;
+use crate::format::xml::{Document, Element};
+use crate::model::{Declaration, Domain, Model};
+
+struct Reader<'a> {
+    model: &'a mut Model,
+    names: &'a mut Names,
+    /// What `as` can borrow, and whether it is symbolic.
+    lent: FxHashMap<String, (Domain, bool)>,
+    cells: usize,
+}
+
+/// Reads the children of the open `<variables>`.
+pub(super) fn read(document: &mut Document, model: &mut Model, names: &mut Names) -> Parsed<()> {
+    let mut reader = Reader { model, names, lent: FxHashMap::default(), cells: 0 };
+    while let Some(element) = document.next_whole()? {
+        reader.declare(&element)?;
+    }
+    Ok(())
+}
+
+impl Reader<'_> {
+    fn declare(&mut self, element: &Element) -> Parsed<()> {
+        let shape = match &*element.name {
+            "var" => element.allow_attributes(&["type", "as"]).and(Ok(Vec::new()))?,
+            "array" => element.allow_attributes(&["type", "as", "size"]).and_then(|()| shape(element))?,
+            _ => return Err(element.misplaced(&["var", "array"])),
+        };
+        let name = element.required("id")?.trim();
+        if identifier(name) != Ok(("", name)) {
+            return Err(element.fault(format_args!("has the id `{name}`, which is not an identifier")));
+        }
+        if self.names.declared.insert(name.to_owned(), self.model.declarations.len()).is_some() {
+            return Err(element.fault(format_args!("declares {name} a second time")));
+        }
+        let count = shape.iter().fold(1, |count: usize, &size| count.saturating_mul(size));
+        self.cells = self.cells.saturating_add(count);
+        limits::VARIABLES.check(self.cells, element.at)?;
+        let symbolic = match element.attribute("type") {
+            None | Some("integer") => false,
+            Some("symbolic") => true,
+            Some(kind) => return Err(element.at.unsupported(format_args!("a variable of type {kind}"))),
+        };
+        let mut declaration = Declaration { name: name.to_owned(), shape, cells: Vec::new(), symbolic };
+        let domains = if element.children.is_empty() {
+            vec![Some(self.domain(element, &mut declaration.symbolic)?); count]
+        } else {
+            self.domains_by_cell(element, &mut declaration, count)?
+        };
+        declaration.cells =
+            domains.into_iter().map(|domain| domain.map(|domain| self.model.add_cell(domain))).collect();
+        self.model.declarations.push(declaration);
+        Ok(())
+    }
+
+    fn domains_by_cell(
+        &mut self,
+        array: &Element,
+        declaration: &mut Declaration,
+        count: usize,
+    ) -> Parsed<Vec<Option<Domain>>> {
+        array.cursor().expect_end()?;
+        let mut domains = vec![None; count];
+        for child in &array.children {
+            if child.name != "domain" {
+                return Err(child.misplaced(&["domain"]));
+            }
+            child.allow_attributes(&["for", "as"])?;
+            let domain = self.domain(child, &mut declaration.symbolic)?;
+            let mut cursor = Cursor::new(child.required("for")?, child.at);
+            while cursor.has_more() {
+                let start = cursor;
+                match cursor.take(identifier) {
+                    Some(name) if name == declaration.name => {
+                        for cell in Slice::parse(declaration, &mut cursor, &start)?.cells() {
+                            if domains[cell].replace(domain.clone()).is_some() {
+                                return Err(child.fault(format_args!(
+                                    "gives {} a second domain",
+                                    declaration.cell_name(cell)
+                                )));
+                            }
+                        }
+                    }
+                    Some("others") => {
+                        domains.iter_mut().for_each(|cell| _ = cell.get_or_insert_with(|| domain.clone()))
+                    }
+                    _ => return Err(start.expected(&format!("cells of {}", declaration.name))),
+                }
+            }
+        }
+        Ok(domains)
+    }
+
+    fn domain(&mut self, element: &Element, symbolic: &mut bool) -> Parsed<Domain> {
+        let mut cursor = element.cursor();
+        let domain = if let Some(lender) = element.attribute("as") {
+            cursor.expect_end()?;
+            let lent = self.lent.get(lender.trim()).ok_or_else(|| {
+                element.fault(format_args!("borrows the domain of {lender}, which has none"))
+            })?;
+            *symbolic = lent.1;
+            lent.0.clone()
+        } else if *symbolic {
+            let mut values = Vec::new();
+            while cursor.has_more() {
+                let symbol = cursor.take(symbol).ok_or_else(|| cursor.expected("a symbol"))?;
+                values.push(*self.names.symbols.entry(symbol.to_owned()).or_insert_with(|| {
+                    self.model.symbols.push(symbol.to_owned());
+                    self.model.symbols.len() as i64 - 1
+                }));
+            }
+            Domain::from_values(values)
+        } else {
+            cursor.domain()?
+        };
+        if domain.is_empty() {
+            return Err(element.fault("has no values"));
+        }
+        self.lent
+            .extend(element.attribute("id").map(|id| (id.trim().to_owned(), (domain.clone(), *symbolic))));
+        Ok(domain)
+    }
+}
+
+fn shape(array: &Element) -> Parsed<Vec<usize>> {
+    let (mut cursor, mut shape) = (Cursor::new(array.required("size")?, array.at), Vec::new());
+    while cursor.has_more() || shape.is_empty() {
+        cursor.expect("[")?;
+        shape.push(cursor.count()?);
+        cursor.expect("]")?;
+    }
+    Ok(shape)
+}

@@ -1,0 +1,51 @@
+//! Decisions and their undoing.
+
+use super::Mode;
+use crate::sat::lit::Var;
+use crate::sat::{Lit, Solver};
+
+impl Solver {
+    pub(super) fn next_assumption(&self) -> Option<Lit> {
+        self.assumptions.get(self.trail.level() as usize).copied()
+    }
+
+    pub(super) fn next_variable(&mut self) -> Var {
+        match self.mode {
+            Mode::Focused => self.queue.next(&self.trail, &mut self.stats.ticks),
+            Mode::Stable => self.scores.next(&self.trail, &mut self.stats.ticks),
+        }
+    }
+
+    /// Opens a level for the next assumption, which is not false, or else for the best variable.
+    pub(super) fn decide(&mut self) {
+        self.stats.ticks += 2;
+        match self.next_assumption() {
+            Some(lit) if self.trail.is_true(lit) => self.trail.open_level(),
+            Some(lit) => self.trail.decide(lit),
+            None => {
+                self.stats.decisions += 1;
+                let var = self.next_variable();
+                self.trail.decide(self.phases.choose(var, self.mode));
+            }
+        }
+    }
+
+    /// Undoes the levels above `level`, saving their phases.
+    pub(in crate::sat) fn backtrack(&mut self, level: u32) {
+        match self.mode {
+            Mode::Focused => self.trail.backtrack(level, |lit| {
+                self.phases.save(lit);
+                self.queue.note_unassigned(lit.var());
+            }),
+            Mode::Stable => self.trail.backtrack(level, |lit| {
+                self.phases.save(lit);
+                self.scores.insert(lit.var());
+            }),
+        }
+    }
+
+    /// Undoes trial decisions, for which the variable order was not consulted. Phases stay as they were.
+    pub(in crate::sat) fn retract(&mut self, level: u32) {
+        self.trail.backtrack(level, |_| {});
+    }
+}

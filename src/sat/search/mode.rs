@@ -1,0 +1,41 @@
+//! The two modes of search, which take turns and get equal work (Oh, 2015).
+
+use crate::sat::Solver;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Mode {
+    /// Rapid restarts and the move-to-front queue: good at refutation.
+    #[default]
+    Focused,
+    /// Rare restarts, scores and target phases: good at finding models.
+    Stable,
+}
+
+impl Solver {
+    pub(super) fn mode_switch_is_due(&self) -> bool {
+        match self.mode {
+            Mode::Focused => self.stats.conflicts >= self.schedule.mode.due,
+            Mode::Stable => self.stats.search_ticks() >= self.schedule.mode_ticks,
+        }
+    }
+
+    pub(super) fn switch_mode(&mut self) {
+        self.stats.mode_switches += 1;
+        self.backtrack(self.assumptions.len() as u32);
+        let now = self.stats.search_ticks();
+        match self.mode {
+            Mode::Focused => {
+                self.mode = Mode::Stable;
+                self.schedule.mode_ticks = now + (now - self.schedule.mode_ticks).max(1);
+                self.vars().for_each(|var| self.scores.insert(var));
+            }
+            Mode::Stable => {
+                self.mode = Mode::Focused;
+                self.schedule.mode_ticks = now;
+                self.schedule.mode.postpone(self.stats.conflicts, self.config.mode_interval, 4);
+                self.queue.rewind();
+            }
+        }
+        self.restarts.begin_mode(self.stats.conflicts);
+    }
+}

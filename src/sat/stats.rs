@@ -1,0 +1,55 @@
+//! Counters of work.
+
+macro_rules! counters {
+    ($($(#[$doc:meta])* $field:ident $name:literal,)*) => {
+        #[derive(Default)]
+        pub struct Stats {
+            /// All work, in estimated cache lines touched.
+            pub ticks: u64,
+            /// The part of `ticks` that went into simplification and local search.
+            pub side_ticks: u64,
+            $($(#[$doc])* pub $field: u64,)*
+        }
+
+        impl Stats {
+            pub fn named(&self) -> Vec<(&'static str, u64)> {
+                vec![$(($name, self.$field)),*]
+            }
+        }
+    };
+}
+
+counters! {
+    decisions "nodes",
+    conflicts "backtracks",
+    /// Long clauses read by propagation.
+    visits "checks",
+    /// Literals propagated.
+    propagations "revisions",
+    restarts "restarts",
+    reused_levels "reused_levels",
+    mode_switches "mode_switches",
+    reductions "reductions",
+    rephases "rephases",
+    flips "flips",
+    lucky "lucky_models",
+    minimized "minimized_literals",
+    shrunk "shrunk_literals",
+    failed "failed_literals",
+    substituted "substituted_variables",
+    congruent "congruent_gates",
+    vivified "vivified_clauses",
+    subsumed "subsumed_clauses",
+    strengthened "strengthened_clauses",
+    eliminated "eliminated_variables",
+    gates "eliminated_gates",
+    added "added_variables",
+    restored "restored_clauses",
+    compactions "compactions",
+}
+
+impl Stats {
+    pub fn search_ticks(&self) -> u64 {
+        self.ticks - self.side_ticks
+    }
+}

@@ -1,0 +1,11 @@
+//! The data structures under the search: clauses, watches and the assignment.
+
+mod arena;
+mod lists;
+mod table;
+mod trail;
+
+pub(super) use arena::{Arena, ClauseRef, Header};
+pub(super) use lists::{Lists, Watch};
+pub(super) use table::{ByLit, ByVar};
+pub(super) use trail::{Reason, Trail};

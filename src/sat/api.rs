@@ -69,6 +69,7 @@ impl Solver {
             restarts: Restarts::default(),
             tiers: Default::default(),
             schedule: Schedule::new(&config),
+            simplifier: Default::default(),
             assumptions: Vec::new(),
             names: Default::default(),
             extension: Default::default(),

@@ -3,6 +3,7 @@
 
 use super::Solver;
 use super::lit::Lit;
+use super::names::Names;
 
 /// A stack of clauses on outer literals. The first literal of each, its witness, is on the
 /// eliminated variable. The others were still in the search at that time.
@@ -14,14 +15,16 @@ pub struct Extension {
     stale: bool,
 }
 
-impl Solver {
-    /// Records a clause that leaves the formula with the variable of `witness`.
-    pub(super) fn push_extension(&mut self, witness: Lit, clause: &[Lit]) {
+impl Extension {
+    /// Records a clause of inner literals that leaves the formula with the variable of `witness`.
+    pub fn push(&mut self, names: &Names, witness: Lit, clause: &[Lit]) {
         let others = clause.iter().copied().filter(|&lit| lit != witness);
-        self.extension.lits.extend([witness].into_iter().chain(others).map(|lit| self.names.outer(lit)));
-        self.extension.lengths.push(clause.len() as u32);
+        self.lits.extend([witness].into_iter().chain(others).map(|lit| names.outer(lit)));
+        self.lengths.push(clause.len() as u32);
     }
+}
 
+impl Solver {
     /// Turns the full assignment into a value for each outer variable.
     pub(super) fn extend_model(&mut self, model: &mut Vec<bool>) {
         model.clear();

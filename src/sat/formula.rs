@@ -18,6 +18,8 @@ pub struct Flags {
     pub try_eliminate: bool,
     /// It is in an irredundant clause that is new since the last subsumption.
     pub try_subsume: bool,
+    /// By sign: the literal is in an irredundant clause that is new since variable addition tried it.
+    pub try_factor: [bool; 2],
 }
 
 impl Solver {
@@ -35,7 +37,13 @@ impl Solver {
 
     pub(super) fn new_var(&mut self, outer: Option<Var>) -> Var {
         let var = self.names.new_inner(outer);
-        self.flags.push(Flags { frozen: false, removed: false, try_eliminate: true, try_subsume: true });
+        self.flags.push(Flags {
+            frozen: false,
+            removed: false,
+            try_eliminate: true,
+            try_subsume: true,
+            try_factor: [true; 2],
+        });
         self.marks.extend([false; 2]);
         self.watches.add_var();
         self.trail.add_var();
@@ -120,7 +128,11 @@ impl Solver {
     }
 
     pub(super) fn note_added(&mut self, lits: &[Lit]) {
-        lits.iter().for_each(|lit| self.flags[lit.var()].try_subsume = true);
+        for lit in lits {
+            let flags = &mut self.flags[lit.var()];
+            flags.try_subsume = true;
+            flags.try_factor[usize::from(lit.is_negative())] = true;
+        }
     }
 
     /// Takes a clause out of the formula but not out of the proof. Its watches stay until the next sweep.

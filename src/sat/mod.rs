@@ -23,8 +23,11 @@ mod lit;
 mod names;
 mod proof;
 mod search;
+mod simplify;
 mod stats;
 mod store;
+#[cfg(test)]
+mod tests;
 
 pub use api::Answer;
 pub(crate) use config::Config;
@@ -61,6 +64,7 @@ pub struct Solver {
     restarts: search::Restarts,
     tiers: search::Tiers,
     schedule: search::Schedule,
+    simplifier: simplify::Simplifier,
     /// Assumption `k` owns decision level `k + 1`.
     assumptions: Vec<Lit>,
 

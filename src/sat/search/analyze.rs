@@ -51,6 +51,11 @@ impl Analysis {
         self.marks.push(Mark::None);
     }
 
+    /// Follows a compaction that keeps the variables `kept`.
+    pub fn compact(&mut self, kept: &[Var]) {
+        self.marks.keep(kept);
+    }
+
     /// Marks a variable as involved. False if it already was.
     #[inline]
     fn involve(&mut self, var: Var) -> bool {

@@ -54,6 +54,10 @@ impl Solver {
                 self.restart();
             } else if self.rephase_is_due() {
                 self.aside(|solver| solver.rephase(stop));
+            } else if self.probing_is_due() {
+                self.aside(|solver| solver.probing_round(stop));
+            } else if self.elimination_is_due() {
+                self.aside(|solver| solver.elimination_round(stop));
             } else {
                 self.decide();
             }

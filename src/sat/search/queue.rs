@@ -61,10 +61,16 @@ impl Queue {
     }
 
     /// Rebuilds the queue from all its variables, back to front.
-    pub fn reorder(&mut self, order: impl IntoIterator<Item = Var>) {
+    fn reorder(&mut self, order: impl IntoIterator<Item = Var>) {
         self.links[RING] = Link::default();
         order.into_iter().for_each(|var| self.push_front(var));
         self.rewind();
+    }
+
+    /// Follows a compaction to `count` variables, given their new names from back to front.
+    pub fn compact(&mut self, count: usize, order: impl IntoIterator<Item = Var>) {
+        self.links = ByVar::filled(Link::default(), count);
+        self.reorder(order);
     }
 
     /// Renumbers the stamps if `count` more would overflow.

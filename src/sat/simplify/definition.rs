@@ -1,0 +1,83 @@
+//! Finding the clauses that define a variable as the output of a gate.
+
+use super::occurrences::Indexed;
+use crate::sat::Lit;
+use crate::sat::store::ClauseRef;
+
+const MAX_XOR_LENGTH: usize = 5;
+/// Gates of several long clauses are sought only among so many occurrences.
+const MAX_OCCURRENCES: usize = 60;
+
+impl Indexed<'_> {
+    /// The clauses of a gate with output `pivot`, whose lists are clean, or none.
+    pub fn find_definition(&mut self, pivot: Lit) -> Vec<ClauseRef> {
+        let and = self.find_and(pivot).or_else(|| self.find_and(!pivot));
+        let (positive, negative) = (self.lists[pivot].len(), self.lists[!pivot].len());
+        if and.is_some() || positive.min(negative) < 2 || positive + negative > MAX_OCCURRENCES {
+            return and.unwrap_or_default();
+        }
+        self.solver.stats.ticks += (positive * (positive + negative) / 8) as u64;
+        self.find_if_then_else(pivot).or_else(|| self.find_xor(pivot)).unwrap_or_default()
+    }
+
+    /// `output` is the conjunction of some literals. With one, that is an equivalence.
+    fn find_and(&mut self, output: Lit) -> Option<Vec<ClauseRef>> {
+        let (arena, marks) = (&self.solver.arena, &mut self.solver.marks);
+        let input = |&clause: &ClauseRef| match *arena.lits(clause) {
+            [a, b] => Some((clause, if a == !output { b } else { a })),
+            _ => None,
+        };
+        let inputs = self.lists[!output].iter().filter_map(input);
+        inputs.clone().for_each(|(_, lit)| marks[lit] = true);
+        let is_base =
+            |&clause: &ClauseRef| arena.lits(clause).iter().all(|&lit| lit == output || marks[!lit]);
+        let base = self.lists[output].iter().copied().find(is_base);
+        inputs.clone().for_each(|(_, lit)| marks[lit] = false);
+        let base = base?;
+        let sides = inputs.filter(|&(_, lit)| arena.lits(base).contains(&!lit));
+        Some(sides.map(|(clause, _)| clause).chain([base]).collect())
+    }
+
+    /// The clause with exactly these literals.
+    fn find_clause(&self, lits: &[Lit]) -> Option<ClauseRef> {
+        self.lists[lits[0]].iter().copied().find(|&clause| {
+            let found = self.lits(clause);
+            found.len() == lits.len() && lits[1..].iter().all(|lit| found.contains(lit))
+        })
+    }
+
+    /// Under some literal and under its negation, `output` is equivalent to another literal.
+    fn find_if_then_else(&self, output: Lit) -> Option<Vec<ClauseRef>> {
+        let mut branches: Vec<(Lit, [ClauseRef; 2])> = Vec::new();
+        for &clause in &self.lists[output] {
+            let &[a, b, c] = self.lits(clause) else { continue };
+            let (a, b) = (if a == output { c } else { a }, if b == output { c } else { b });
+            for (guard, input) in [(a, b), (b, a)] {
+                let Some(converse) = self.find_clause(&[!output, guard, !input]) else { continue };
+                if let Some((_, other)) = branches.iter().find(|branch| branch.0 == !guard) {
+                    return Some(vec![clause, converse, other[0], other[1]]);
+                }
+                branches.push((guard, [clause, converse]));
+            }
+        }
+        None
+    }
+
+    /// All clauses of one parity over the variables of some clause.
+    fn find_xor(&self, output: Lit) -> Option<Vec<ClauseRef>> {
+        let lengths = 4..=MAX_XOR_LENGTH;
+        self.lists[output].iter().filter(|&&base| lengths.contains(&self.lits(base).len())).find_map(
+            |&base| {
+                let mut lits = self.lits(base).to_vec();
+                lits.sort_unstable_by_key(|&lit| lit != output);
+                let even_flips = (0..1u32 << lits.len()).filter(|flips| flips.count_ones() % 2 == 0);
+                let find = |flips: u32| {
+                    let flipped =
+                        lits.iter().enumerate().map(|(bit, lit)| lit.negated_if(flips >> bit & 1 == 1));
+                    self.find_clause(&flipped.collect::<Vec<_>>())
+                };
+                even_flips.map(find).collect()
+            },
+        )
+    }
+}

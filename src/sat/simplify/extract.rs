@@ -1,0 +1,153 @@
+//! Recognising the AND, XOR and if-then-else gates of the whole attached formula.
+
+use crate::sat::lit::Var;
+use crate::sat::search::Budget;
+use crate::sat::store::Lists;
+use crate::sat::{Lit, Solver};
+
+const MAX_AND_INPUTS: usize = 256;
+pub const MAX_XOR_INPUTS: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    And,
+    Xor,
+    /// The inputs are the condition and the two branches.
+    IfThenElse,
+}
+
+/// `output` equals a function of the inputs, and unit propagation derives it from them.
+#[derive(Clone, Copy)]
+pub struct Gate {
+    pub kind: Kind,
+    pub output: Lit,
+    start: u32,
+    end: u32,
+}
+
+#[derive(Default)]
+pub struct Circuit {
+    pub gates: Vec<Gate>,
+    inputs: Vec<Lit>,
+}
+
+impl Circuit {
+    pub fn inputs(&self, gate: Gate) -> &[Lit] {
+        &self.inputs[gate.start as usize..gate.end as usize]
+    }
+
+    fn add(&mut self, kind: Kind, output: Lit, inputs: impl IntoIterator<Item = Lit>) {
+        let start = self.inputs.len() as u32;
+        self.inputs.extend(inputs);
+        self.gates.push(Gate { kind, output, start, end: self.inputs.len() as u32 });
+    }
+}
+
+/// A clause of `N` literals as its sorted variables and a bit for each that is negated.
+type Shape<const N: usize> = ([Var; N], u8);
+
+/// `(output, guard, input)`: unless `guard` is true, `output` equals `input`.
+type Branch = (Var, Lit, Lit);
+
+impl Solver {
+    pub(super) fn extract_gates(&mut self, budget: &mut Budget) -> Circuit {
+        let mut circuit = Circuit::default();
+        self.extract_ands(&mut circuit, budget);
+        if !budget.is_spent(self.stats.ticks) {
+            let ternaries = self.shapes::<3>();
+            extract_xors(&ternaries, &mut circuit);
+            extract_if_then_elses(&ternaries, &mut circuit);
+        }
+        if !budget.is_spent(self.stats.ticks) {
+            extract_xors(&self.shapes::<4>(), &mut circuit);
+            extract_xors(&self.shapes::<{ MAX_XOR_INPUTS + 1 }>(), &mut circuit);
+        }
+        circuit
+    }
+
+    /// A literal of a clause is an output if it excludes each other literal by a binary clause.
+    fn extract_ands(&mut self, circuit: &mut Circuit, budget: &mut Budget) {
+        let mut partners =
+            Lists::with_room(2 * self.var_count(), self.watches.binaries().flatten(), Lit::TRUE);
+        // Filling in this order leaves each list sorted.
+        for lit in self.lits() {
+            self.watches.partners(lit).for_each(|other| partners.push(other, lit));
+            self.stats.ticks += 1 + self.watches[lit].len() as u64;
+        }
+        for clause in self.arena.irredundant() {
+            let lits = self.arena.lits(clause);
+            if budget.is_spent(self.stats.ticks) {
+                return;
+            }
+            for &output in lits.iter().filter(|_| lits.len() <= MAX_AND_INPUTS) {
+                let implied = &partners[!output];
+                let mut inputs = lits.iter().filter(|&&lit| lit != output).map(|&lit| !lit);
+                let rest = inputs.clone();
+                let is_implied = |input| {
+                    self.stats.ticks += 1;
+                    implied.binary_search(&input).is_ok()
+                };
+                if implied.len() + 1 >= lits.len() && inputs.all(is_implied) {
+                    circuit.add(Kind::And, output, rest);
+                }
+            }
+        }
+    }
+
+    /// The irredundant clauses of length `N`, sorted so that those on the same variables are together.
+    fn shapes<const N: usize>(&mut self) -> Vec<Shape<N>> {
+        let shape = |clause| {
+            let mut lits: [Lit; N] = self.arena.lits(clause).try_into().ok()?;
+            lits.sort_unstable();
+            let signs = lits.iter().rev().fold(0, |signs, lit| signs << 1 | u8::from(lit.is_negative()));
+            Some((lits.map(Lit::var), signs))
+        };
+        let mut shapes: Vec<_> = self.arena.irredundant().filter_map(shape).collect();
+        shapes.sort_unstable();
+        shapes.dedup();
+        self.stats.ticks += (8 * shapes.len() + self.arena.size() / 16) as u64;
+        shapes
+    }
+}
+
+/// All clauses of one parity on some variables make each of them the output of a gate.
+fn extract_xors<const N: usize>(shapes: &[Shape<N>], circuit: &mut Circuit) {
+    for group in shapes.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() >= 1 << (N - 1)) {
+        for parity in [0, 1] {
+            if group.iter().filter(|shape| shape.1.count_ones() % 2 == parity).count() < 1 << (N - 1) {
+                continue;
+            }
+            // Clauses with an even number of negations rule out an even number of true variables.
+            let vars = group[0].0;
+            for output in vars {
+                let inputs = vars.into_iter().filter(|&var| var != output).map(Var::lit);
+                circuit.add(Kind::Xor, output.lit().negated_if(parity == 0), inputs);
+            }
+        }
+    }
+}
+
+/// Two ternary clauses that differ in two signs are a branch. Two with opposite guards are a gate.
+fn extract_if_then_elses(shapes: &[Shape<3>], circuit: &mut Circuit) {
+    let mut branches: Vec<Branch> = Vec::new();
+    for group in shapes.chunk_by(|a, b| a.0 == b.0) {
+        for (position, &(vars, signs)) in group.iter().enumerate() {
+            let lit = |at: usize| vars[at % 3].lit().negated_if(signs >> (at % 3) & 1 == 1);
+            for differing in
+                group[..position].iter().map(|other| other.1 ^ signs).filter(|bits| bits.count_ones() == 2)
+            {
+                let guard = differing.trailing_ones() as usize;
+                for (output, input) in [(lit(guard + 1), lit(guard + 2)), (lit(guard + 2), lit(guard + 1))] {
+                    branches.push((output.var(), lit(guard), input.negated_if(!output.is_negative())));
+                }
+            }
+        }
+    }
+    branches.sort_unstable();
+    for pair in branches.windows(2) {
+        let ((output, condition, otherwise), (other_output, guard, then)) = (pair[0], pair[1]);
+        if output == other_output && guard == !condition && then.var() != otherwise.var() {
+            circuit.add(Kind::IfThenElse, output.lit(), [condition, then, otherwise]);
+        }
+    }
+}

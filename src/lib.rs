@@ -1,4 +1,30 @@
 //! A constraint solver for XCSP3 and DIMACS CNF.
+//!
+//! Build a [`model::Model`] or read one with [`format::read`], then [`solve`] it. Every solution is
+//! verified against the definitions of the constraints before it is returned.
+//!
+//! ```
+//! use nogood::model::{Condition, Constraint, Expr, Model, Op, Sense};
+//! use nogood::{Options, Status};
+//!
+//! // Three different digits that add up to 20, with the greatest product.
+//! let mut model = Model::new();
+//! let digits = model.add_array("digit", &[3], 0..=9);
+//! let list: Vec<Expr> = digits.iter().map(|&digit| digit.into()).collect();
+//! model.post(Constraint::AllDifferent { list: list.clone(), except: vec![] });
+//! model.post(Constraint::Sum { list, coeffs: vec![1; 3], condition: Condition::equals(20) });
+//! model.optimize(Sense::Maximize, Expr::apply(Op::Mul, digits.clone()));
+//!
+//! let outcome = nogood::solve(&model.into(), &Options::default())?;
+//! assert_eq!(outcome.status, Status::Optimal);
+//! let solution = outcome.solution.unwrap();
+//! assert_eq!(solution.objective(), [5 * 7 * 8]);
+//! assert!([5, 7, 8].contains(&solution[digits[0]]));
+//! # Ok::<(), nogood::Error>(())
+//! ```
+//!
+//! A [`Solver`] also reports solutions as they are found, stops on request and writes proofs.
+//! [`check`] verifies an assignment from anywhere.
 
 pub mod chr;
 mod compile;
@@ -20,3 +46,6 @@ mod solver;
 mod term;
 #[cfg(test)]
 mod testing;
+
+pub use options::{Algorithm, Options, Wanted};
+pub use solver::{Encoding, Error, Listener, Outcome, Solution, Solver, Status, Stop, Summary, check, solve, to_cnf};

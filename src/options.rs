@@ -1,7 +1,11 @@
 //! What a caller may choose about a search.
 
+use std::fmt;
+
+use clap::ValueEnum;
+
 /// A named search.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 #[non_exhaustive]
 pub enum Algorithm {
     /// The engines in turn, sharing what they find; `cdcl` for CNF
@@ -23,6 +27,20 @@ pub enum Algorithm {
     Violation,
 }
 
+impl Algorithm {
+    /// Whether it can prove that no solution is left.
+    pub(crate) fn is_complete(self) -> bool {
+        !matches!(self, Algorithm::Nrs | Algorithm::Minconflicts | Algorithm::Violation)
+    }
+}
+
+/// Its name on the command line.
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
+    }
+}
+
 /// Which solutions are wanted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -35,6 +53,12 @@ pub enum Wanted {
 }
 
 /// The settings of a search.
+///
+/// ```
+/// let mut options = nogood::Options::default();
+/// options.algorithm = nogood::Algorithm::Mac;
+/// options.wanted = nogood::Wanted::All(Some(10));
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {

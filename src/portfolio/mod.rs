@@ -1,6 +1,6 @@
 //! Builds the engines that the options ask for, and runs them in slices.
 
-mod cdcl;
+pub(crate) mod cdcl;
 
 use crate::exchange::{Counters, Exchange, Progress};
 use crate::flatten::Unsupported;

@@ -1,0 +1,38 @@
+//! A model as clauses for other solvers.
+
+use super::stages::with_objectives;
+use super::{Error, validate::validate_model};
+use crate::encode;
+use crate::flatten::{Freedom, flatten};
+use crate::model::{Cnf, Model};
+
+/// A formula that is satisfiable exactly when a model has a solution.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Encoding {
+    /// The clauses.
+    pub cnf: Cnf,
+    /// How to read each variable of the model from a solution of the formula, as in
+    /// `x[0] = 3 + 1*[7] + 2*[8]`, where `[k]` is 1 if variable `k` is true, else 0.
+    pub legend: Vec<String>,
+}
+
+/// Encodes the constraints of `model`, as [`Algorithm::Sat`](crate::Algorithm::Sat) does.
+pub fn to_cnf(model: &Model) -> Result<Encoding, Error> {
+    validate_model(model)?;
+    let flat =
+        flatten(&with_objectives(model, &[], 0), Freedom::KeepSolutions).map_err(Error::unsupported)?;
+    let unsupported =
+        |cause: encode::Unencodable| Error::Unsupported { line: None, cause: cause.to_string() };
+    let (cnf, readings) =
+        (encode::to_cnf(&flat).map_err(unsupported)?, encode::legend(&flat).map_err(unsupported)?);
+    let mut legend = Vec::with_capacity(readings.len());
+    for declaration in &model.declarations {
+        for (cell, var) in declaration.cells.iter().enumerate() {
+            legend.extend(
+                var.map(|var| format!("{} = {}", declaration.cell_name(cell), readings[var.index()])),
+            );
+        }
+    }
+    Ok(Encoding { cnf, legend })
+}

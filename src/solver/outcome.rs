@@ -1,0 +1,82 @@
+//! What a search returns.
+
+use std::fmt;
+use std::ops::Index;
+use std::sync::Arc;
+
+use crate::model::{Problem, VarId};
+
+/// What is known about a problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// There is a solution. With an objective, a better one may exist.
+    Satisfiable,
+    /// There is no solution.
+    Unsatisfiable,
+    /// No solution is better than the one found.
+    Optimal,
+    /// The search ended without a solution or a proof.
+    Unknown,
+}
+
+/// The words of the competitions' `s` line.
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Status::Satisfiable => "SATISFIABLE",
+            Status::Unsatisfiable => "UNSATISFIABLE",
+            Status::Optimal => "OPTIMUM FOUND",
+            Status::Unknown => "UNKNOWN",
+        })
+    }
+}
+
+/// A verified solution. Index it by a variable to get that variable's value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Solution {
+    values: Arc<[i64]>,
+    objective: Vec<i64>,
+}
+
+impl Solution {
+    /// `values` must have been verified.
+    pub(super) fn new(problem: &Problem, values: Arc<[i64]>) -> Self {
+        let objective = problem.objectives().iter().filter_map(|goal| goal.value(&values)).collect();
+        Self { values, objective }
+    }
+
+    /// One value for each variable, in the order in which they were added.
+    pub fn values(&self) -> &[i64] {
+        &self.values
+    }
+
+    /// The value of each objective, by priority. Empty if there is none.
+    pub fn objective(&self) -> &[i64] {
+        &self.objective
+    }
+}
+
+impl Index<VarId> for Solution {
+    type Output = i64;
+
+    fn index(&self, var: VarId) -> &i64 {
+        &self.values[var.index()]
+    }
+}
+
+/// The result of a search.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What the search established.
+    pub status: Status,
+    /// The last solution found, which is the best when optimising.
+    pub solution: Option<Solution>,
+    /// The number of solutions found: different ones when listing, improving ones when optimising.
+    pub found: u64,
+    /// Whether it is proved that no further solution, or no better one, exists.
+    pub complete: bool,
+    /// The work done, by name.
+    pub counters: Vec<(&'static str, u64)>,
+}

@@ -1,0 +1,165 @@
+//! Stands between the engines and the caller: verifies, counts and keeps what they find.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::verifier::Verifier;
+use super::{Error, Listener, Outcome, Solution, Status};
+use crate::exchange::{Counters, Exchange, Incumbent, Progress, Referee, Rejected};
+use crate::model::Problem;
+use crate::options::Wanted;
+
+/// What all the stages of one search have found.
+pub(super) struct Record<'a> {
+    problem: &'a Problem,
+    wanted: Wanted,
+    listener: &'a dyn Listener,
+    interrupted: &'a AtomicBool,
+    verifier: Verifier<'a>,
+    findings: Mutex<Findings>,
+}
+
+#[derive(Default)]
+struct Findings {
+    best: Option<Solution>,
+    found: u64,
+    /// Why a solution was rejected.
+    fault: Option<String>,
+    counters: Counters,
+}
+
+/// What one stage looks for.
+#[derive(Default)]
+pub(super) struct Goal {
+    /// The values that the first objectives must keep. The next one, if any, is optimised.
+    pub settled: Vec<i64>,
+    /// Whether the stage's bounds hold for the problem itself.
+    pub proves_bounds: bool,
+}
+
+/// The referee of one stage.
+struct Stage<'a> {
+    record: &'a Record<'a>,
+    goal: Goal,
+}
+
+impl<'a> Record<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        wanted: Wanted,
+        listener: &'a dyn Listener,
+        interrupted: &'a AtomicBool,
+    ) -> Self {
+        let verifier = Verifier::new(problem);
+        Self { problem, wanted, listener, interrupted, verifier, findings: Mutex::default() }
+    }
+
+    pub fn best(&self) -> Option<Solution> {
+        self.findings().best.clone()
+    }
+
+    /// Runs `search` from the best solution so far, and tells whether it proved that nothing is left.
+    pub fn run_stage(
+        &self,
+        goal: Goal,
+        search: impl FnOnce(&Exchange, &(dyn Fn(Counters) + Sync)) -> Result<Progress, Error>,
+    ) -> Result<bool, Error> {
+        let stage = Stage { record: self, goal };
+        let exchange = Exchange::new(&stage, self.interrupted);
+        if let Some(best) = self.best() {
+            exchange.submit(best.values().to_vec());
+        }
+        if exchange.should_stop() {
+            return Ok(false);
+        }
+        let earlier = self.findings().counters.clone();
+        let progress = search(&exchange, &|counters| {
+            let total = added(&earlier, counters);
+            self.listener.counters(&total);
+            self.findings().counters = total;
+        });
+        match self.findings().fault.take() {
+            Some(fault) => Err(Error::Internal(fault)),
+            None => Ok(progress? == Progress::Exhausted || exchange.is_optimal()),
+        }
+    }
+
+    pub fn into_outcome(self, exhausted: bool) -> Outcome {
+        let Findings { best, found, counters, .. } = std::mem::take(&mut *self.findings());
+        // Solutions past the limit are dropped, so exhaustion after it proves nothing.
+        let complete = exhausted && self.wants_more(found);
+        let status = match (best.is_some(), complete) {
+            (true, true) if self.wanted == Wanted::Best => Status::Optimal,
+            (true, _) => Status::Satisfiable,
+            (false, true) => Status::Unsatisfiable,
+            (false, false) => Status::Unknown,
+        };
+        Outcome { status, solution: best, found, complete, counters }
+    }
+
+    fn wants_more(&self, found: u64) -> bool {
+        match self.wanted {
+            Wanted::Best => found == 0 || !self.problem.objectives().is_empty(),
+            Wanted::All(limit) => limit.is_none_or(|limit| found < limit),
+        }
+    }
+
+    fn findings(&self) -> MutexGuard<'_, Findings> {
+        self.findings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Stage<'_> {
+    fn cost(&self, values: &[i64]) -> Result<Option<i64>, String> {
+        self.record.verifier.verify(values).map_err(|error| error.to_string())?;
+        let (settled, open) = self.record.problem.objectives().split_at(self.goal.settled.len());
+        if settled
+            .iter()
+            .zip(&self.goal.settled)
+            .any(|(objective, &kept)| objective.value(values) != Some(kept))
+        {
+            return Err("it changes an objective that was settled".into());
+        }
+        let optimised = open.first().filter(|_| self.record.wanted == Wanted::Best);
+        Ok(optimised.and_then(|objective| Some(objective.sense.orient(objective.value(values)?))))
+    }
+}
+
+impl Referee for Stage<'_> {
+    fn verify(&self, values: &[i64]) -> Result<Option<i64>, Rejected> {
+        self.cost(values).map_err(|fault| {
+            self.record.findings().fault.get_or_insert(fault);
+            Rejected
+        })
+    }
+
+    fn accept(&self, incumbent: &Incumbent) -> bool {
+        let record = self.record;
+        let solution = Solution::new(record.problem, incumbent.values.clone());
+        let mut findings = record.findings();
+        let starts_stage = record.wanted == Wanted::Best && findings.best.as_ref() == Some(&solution);
+        if !starts_stage {
+            findings.found += 1;
+            record.listener.solution(findings.best.insert(solution));
+        }
+        record.wants_more(findings.found)
+    }
+
+    fn bound(&self, cost: i64) {
+        if let Some(objective) = self.record.problem.objectives().first().filter(|_| self.goal.proves_bounds)
+        {
+            self.record.listener.bound(objective.sense.orient(cost));
+        }
+    }
+}
+
+fn added(earlier: &Counters, later: Counters) -> Counters {
+    let mut total = earlier.clone();
+    for (name, count) in later {
+        match total.iter_mut().find(|counter| counter.0 == name) {
+            Some(counter) => counter.1 += count,
+            None => total.push((name, count)),
+        }
+    }
+    total
+}

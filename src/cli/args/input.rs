@@ -1,0 +1,60 @@
+//! Where the instance comes from.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+use nogood::format::{self, Instance, ReadOptions};
+
+use crate::cli::exit::Failure;
+
+#[derive(Debug, Args)]
+pub struct InputArgs {
+    /// XCSP3, DIMACS CNF, XCSP 2.1, .csp or .col, plain or compressed; - is standard input
+    ///
+    /// The format and the compression (xz, lzma, gzip, bzip2, zstd) are told from the content.
+    /// Give a file that is named like a command as ./NAME.
+    #[arg(default_value = "-", value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Treat warnings about the input as errors
+    #[arg(long, help_heading = "Input")]
+    strict: bool,
+}
+
+impl InputArgs {
+    /// What messages call the input.
+    pub fn name(&self) -> String {
+        name(&self.file)
+    }
+
+    /// Reads the instance and logs its warnings.
+    pub fn read(&self) -> Result<Instance, Failure> {
+        let (input, name) = open(&self.file)?;
+        let mut options = ReadOptions::default();
+        options.strict = self.strict;
+        let instance = format::read(input, &name, &options)?;
+        instance.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        Ok(instance)
+    }
+}
+
+fn name(path: &Path) -> String {
+    if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() }
+}
+
+/// Opens a file, or standard input for `-`, and names it.
+pub fn open(path: &Path) -> Result<(Box<dyn Read>, String), Failure> {
+    let name = name(path);
+    if path == Path::new("-") {
+        if io::stdin().is_terminal() {
+            log::warn!("reading from the terminal; `solve --help` shows how to give a file");
+        }
+        return Ok((Box::new(io::stdin().lock()), name));
+    }
+    let file = File::open(path).map_err(|error| {
+        let hint = super::similar_command(path).map(|command| format!("; did you mean `solve {command}`?"));
+        Failure::Error(format!("cannot read {name}: {error}{}", hint.unwrap_or_default()))
+    })?;
+    Ok((Box::new(file), name))
+}

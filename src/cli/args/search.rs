@@ -1,0 +1,38 @@
+//! How to search.
+
+use std::num::NonZeroUsize;
+
+use clap::Args;
+use nogood::{Algorithm, Options};
+
+const MAX_THREADS: usize = 4096;
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Search")]
+pub struct SearchArgs {
+    /// The algorithm
+    #[arg(long, value_name = "NAME", value_enum, default_value_t, ignore_case = true)]
+    alg: Algorithm,
+    /// With one thread, the same seed and input give the same search
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The number of threads; auto uses every core
+    #[arg(long, value_name = "N|auto", default_value = "1", value_parser = threads)]
+    threads: usize,
+}
+
+impl SearchArgs {
+    pub fn apply(&self, options: &mut Options) {
+        options.algorithm = self.alg;
+        options.seed = self.seed;
+        options.threads = self.threads;
+    }
+}
+
+fn threads(text: &str) -> Result<usize, String> {
+    if text == "auto" {
+        return Ok(std::thread::available_parallelism().map_or(1, NonZeroUsize::get));
+    }
+    let count = text.parse().ok().filter(|count| (1..=MAX_THREADS).contains(count));
+    count.ok_or_else(|| format!("expected auto or a number from 1 to {MAX_THREADS}"))
+}

@@ -1,0 +1,48 @@
+//! What `solve` can do, one file for each command.
+
+mod check;
+mod convert;
+mod generate;
+mod info;
+mod manual;
+mod solve;
+
+use clap::Subcommand;
+
+pub use solve::Solve;
+
+use super::args::InputArgs;
+use super::exit::Failure;
+use super::watch::Job;
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Verify any solver's solution, and name the first constraint that it violates
+    Check(check::CheckArgs),
+    /// Write an instance in another format
+    Convert(convert::ConvertArgs),
+    /// Generate a benchmark instance
+    Gen(generate::GenerateArgs),
+    /// Print an instance's sizes and kinds of constraint
+    Info(InputArgs),
+    /// Print the completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, in roff
+    Man,
+}
+
+impl Job for Command {
+    fn run(&self) -> Result<(), Failure> {
+        match self {
+            Command::Check(args) => check::run(args),
+            Command::Convert(args) => convert::run(args),
+            Command::Gen(args) => generate::run(args),
+            Command::Info(input) => info::run(input),
+            Command::Completions { shell } => manual::completions(*shell),
+            Command::Man => manual::man(),
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The allocator: mimalloc, except that running out of memory does not abort the process.
+//!
+//! A thread whose allocation fails raises a flag and sleeps for good. The watching thread sees the
+//! flag and prints the best answer so far, drawing on a reserve that was set aside at the start.
+
+#![allow(unsafe_code, reason = "`GlobalAlloc` is an unsafe trait")]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use mimalloc::MiMalloc;
+
+const RESERVE_BYTES: usize = 4 << 20;
+
+static EXHAUSTED: AtomicBool = AtomicBool::new(false);
+/// Never written to, so it takes address space only.
+static RESERVE: Mutex<Vec<u8>> = Mutex::new(Vec::new());
+
+thread_local! {
+    static MAY_USE_RESERVE: Cell<bool> = const { Cell::new(false) };
+}
+
+pub struct Allocator;
+
+// SAFETY: every call goes to `MiMalloc` unchanged, and a failed one, which has no effect, may be repeated.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's guarantees are those that `MiMalloc` asks for.
+        insist(|| unsafe { MiMalloc.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as for `alloc`.
+        insist(|| unsafe { MiMalloc.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as for `alloc`; `block` came from `MiMalloc`.
+        insist(|| unsafe { MiMalloc.realloc(block, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: as for `realloc`.
+        unsafe { MiMalloc.dealloc(block, layout) }
+    }
+}
+
+#[inline]
+fn insist(allocate: impl Fn() -> *mut u8) -> *mut u8 {
+    let block = allocate();
+    if block.is_null() {
+        run_out();
+        return allocate();
+    }
+    block
+}
+
+#[cold]
+fn run_out() {
+    EXHAUSTED.store(true, Relaxed);
+    while !MAY_USE_RESERVE.get() {
+        std::thread::sleep(Duration::from_secs(60));
+    }
+    if let Ok(mut reserve) = RESERVE.lock() {
+        *reserve = Vec::new();
+    }
+}
+
+/// Sets the reserve aside, if there is room for it, and entitles this thread to it.
+pub fn set_reserve_aside() {
+    use_reserve();
+    let mut bytes = Vec::new();
+    if bytes.try_reserve_exact(RESERVE_BYTES).is_ok()
+        && let Ok(mut reserve) = RESERVE.lock()
+    {
+        *reserve = bytes;
+    }
+}
+
+/// Entitles this thread, which is to end the process, to the reserve.
+pub fn use_reserve() {
+    MAY_USE_RESERVE.set(true);
+}
+
+/// Whether an allocation has failed.
+pub fn is_exhausted() -> bool {
+    EXHAUSTED.load(Relaxed)
+}
+
+/// Whether the address space has room for `bytes` more.
+pub fn has_room(bytes: usize) -> bool {
+    let Ok(layout) = Layout::array::<u8>(bytes.max(1)) else { return false };
+    // SAFETY: the layout is not empty, and the block is freed with it, by the same allocator.
+    unsafe {
+        let block = std::hint::black_box(System.alloc(layout));
+        if !block.is_null() {
+            System.dealloc(block, layout);
+        }
+        !block.is_null()
+    }
+}

@@ -1,0 +1,27 @@
+//! The command line: arguments, the commands, and the care of the process that runs them.
+
+mod args;
+mod commands;
+mod exit;
+mod file;
+mod memory;
+mod report;
+mod terminal;
+mod watch;
+
+pub use memory::Allocator;
+
+use args::{Cli, Limits};
+use commands::Solve;
+use watch::Watch;
+
+/// Runs what the arguments ask for, and ends the process.
+pub fn run() -> ! {
+    let watch = Watch::start();
+    let cli = Cli::from_command_line();
+    terminal::start_logging(cli.verbosity.level());
+    match &cli.command {
+        None => watch.supervise(&Solve::new(&cli.solve, watch.started), &cli.solve.limits),
+        Some(command) => watch.supervise(command, &Limits::default()),
+    }
+}

@@ -1,0 +1,52 @@
+//! The answer as one JSON object. Listed solutions are streamed into it as they are found.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value, json};
+
+use super::{Answer, Listing};
+
+/// Raised when a field changes its meaning or goes; new fields may come without it.
+const VERSION: u32 = 1;
+
+/// Adds a solution, already in JSON, to the `earlier` ones.
+pub fn write_listed(out: &mut impl Write, solution: &[u8], earlier: u64) -> io::Result<()> {
+    match earlier {
+        0 => write!(out, r#"{{"version":{VERSION},"solutions":["#)?,
+        _ => write!(out, ",")?,
+    }
+    out.write_all(solution)?;
+    writeln!(out)
+}
+
+pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
+    match (answer.listing, answer.findings.found) {
+        (Listing::Each, 0) => write!(out, r#"{{"version":{VERSION},"solutions":[]"#)?,
+        (Listing::Each, _) => write!(out, "]")?,
+        _ => write!(out, r#"{{"version":{VERSION}"#)?,
+    }
+    let enumerates = answer.listing != Listing::Best;
+    let objective = answer.solution.map(|(_, best)| best.objective()).filter(|values| !values.is_empty());
+    let bound = if answer.optimal { objective.map(|values| values[0]) } else { answer.findings.bound };
+    let stats = answer.stats.as_ref().map(|stats| {
+        stats.iter().map(|&(name, count)| (name.to_owned(), count.into())).collect::<Map<String, Value>>()
+    });
+    let fields = [
+        ("status", json!(answer.status)),
+        ("objective", json!(objective)),
+        ("bound", json!(bound)),
+        ("count", json!(enumerates.then_some(answer.findings.found))),
+        ("complete", json!(enumerates.then_some(answer.complete))),
+        ("stopped", json!(answer.interruption.map(|interruption| interruption.to_string()))),
+        ("error", json!(answer.error)),
+        ("stats", json!(stats)),
+    ];
+    for (name, value) in fields.iter().filter(|field| !field.1.is_null()) {
+        write!(out, r#","{name}":{value}"#)?;
+    }
+    if let Some((instance, solution)) = answer.solution {
+        write!(out, r#","solution":"#)?;
+        solution.write_json(out, &instance.problem)?;
+    }
+    writeln!(out, "}}")
+}

@@ -1,0 +1,47 @@
+//! The lines of the XCSP3 and SAT competitions.
+
+use std::io::{self, Write};
+
+use nogood::Solution;
+use nogood::format::{self, Instance};
+
+use super::{Answer, Listing};
+
+/// The `o` line, if there is an objective.
+pub fn write_objective(out: &mut impl Write, solution: &Solution) -> io::Result<()> {
+    let Some((first, others)) = solution.objective().split_first() else { return Ok(()) };
+    write!(out, "o {first}")?;
+    others.iter().try_for_each(|value| write!(out, " {value}"))?;
+    writeln!(out)
+}
+
+pub fn write_bound(out: &mut impl Write, bound: i64) -> io::Result<()> {
+    writeln!(out, "c bound {bound}")
+}
+
+pub fn write_solution(
+    out: &mut impl Write,
+    instance: &Instance,
+    solution: &Solution,
+    optimal: bool,
+) -> io::Result<()> {
+    format::write_solution(out, instance, solution.values(), solution.objective(), optimal)
+}
+
+pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
+    if let Some(bound) = answer.findings.fresh_bound.filter(|_| !answer.complete) {
+        write_bound(out, bound)?;
+    }
+    if let Some(interruption) = answer.interruption {
+        writeln!(out, "c stopped: {interruption}")?;
+    }
+    writeln!(out, "s {}", answer.status)?;
+    if let Some((instance, solution)) = answer.solution {
+        write_solution(out, instance, solution, answer.optimal)?;
+    }
+    if answer.listing != Listing::Best {
+        writeln!(out, "d FOUND SOLUTIONS {}", answer.findings.found)?;
+        writeln!(out, "d {} EXPLORATION", if answer.complete { "COMPLETE" } else { "INCOMPLETE" })?;
+    }
+    answer.stats.iter().flatten().try_for_each(|(name, count)| writeln!(out, "c {name} {count}"))
+}

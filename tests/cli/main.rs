@@ -1,0 +1,9 @@
+//! The command line's contract, tested end to end on the binary.
+
+mod answers;
+mod commands;
+mod errors;
+mod harness;
+mod instances;
+#[cfg(unix)]
+mod stopping;

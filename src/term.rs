@@ -127,6 +127,15 @@ impl Lit {
     pub const TRUE: Lit = Var::ZERO.is(0);
     pub const FALSE: Lit = Var::ZERO.is_not(0);
 
+    pub const fn constant(truth: bool) -> Self {
+        if truth { Self::TRUE } else { Self::FALSE }
+    }
+
+    /// The literal if `sign`, else its negation.
+    pub fn signed(self, sign: bool) -> Self {
+        if sign { self } else { !self }
+    }
+
     /// Whether the statement is true when the variable has `value`.
     #[inline]
     pub fn holds(self, value: i64) -> bool {
@@ -135,6 +144,16 @@ impl Lit {
             Test::Le => value <= self.value,
             Test::Eq => value == self.value,
             Test::Ne => value != self.value,
+        }
+    }
+
+    /// Whether this literal implies `other`, a literal on the same variable.
+    #[inline]
+    pub fn implies(self, other: Lit) -> bool {
+        match (self.test, other.test) {
+            (Test::Eq, _) | (Test::Ge, Test::Ge) | (Test::Le, Test::Le) => other.holds(self.value),
+            (_, Test::Ne) => !self.holds(other.value),
+            _ => false,
         }
     }
 }

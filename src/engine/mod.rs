@@ -1,1 +1,23 @@
-//! .
+//! Domains, the trail, the propagation queue, and reasons.
+
+mod atoms;
+pub mod bits;
+mod cells;
+mod clauses;
+mod domains;
+mod event;
+mod explain;
+mod history;
+mod network;
+mod propagator;
+mod queue;
+mod store;
+
+pub use atoms::{Code, Truth};
+pub use cells::{Agenda, Cell};
+pub use domains::Layout;
+pub use event::{Event, PropagatorId, Reason};
+pub use history::Past;
+pub use network::Network;
+pub use propagator::{Cost, Filtered, Filtering, Inference, Propagator, Subscriptions, Trigger, state_scope};
+pub use store::{Conflict, Store};

@@ -145,6 +145,51 @@ impl Primitive {
         scope
     }
 
+    /// The same constraint on other variables. `rename` must keep distinct ones distinct.
+    pub fn renamed(&self, rename: &dyn Fn(Var) -> Var) -> Self {
+        use Primitive::*;
+        let views =
+            |views: &mut dyn Iterator<Item = &mut View>| views.for_each(|view| view.var = rename(view.var));
+        let mut copy = self.clone();
+        match &mut copy {
+            Clause(literals) => literals.iter_mut().for_each(|lit| lit.var = rename(lit.var)),
+            Linear(linear) => {
+                let (terms, flags) = (
+                    linear.terms.iter_mut().map(|term| &mut term.1),
+                    linear.flags.iter_mut().map(|flag| &mut flag.1.var),
+                );
+                terms.chain(flags).chain([&mut linear.guard.var]).for_each(|var| *var = rename(*var));
+            }
+            Table { vars, .. } | Regular { vars, .. } | Predicate { vars, .. } => {
+                vars.iter_mut().for_each(|var| *var = rename(*var))
+            }
+            AllDifferent { items, .. } | Precedence { items, .. } | Circuit { successors: items } => {
+                views(&mut items.iter_mut())
+            }
+            Cardinality { items: first, counts: second, .. }
+            | Inverse { forward: first, backward: second }
+            | Lex { left: first, right: second, .. } => views(&mut first.iter_mut().chain(second)),
+            Maximum { items, result } => views(&mut items.iter_mut().chain([result])),
+            Abs { operand, result } => views(&mut [operand, result].into_iter()),
+            Product { left, right, result } => views(&mut [left, right, result].into_iter()),
+            Element { items, index, result } => {
+                views(&mut Arc::make_mut(items).iter_mut().chain([index, result]))
+            }
+            NoOverlap { boxes, .. } => {
+                views(&mut boxes.iter_mut().flatten().flat_map(|side| [&mut side.start, &mut side.length]))
+            }
+            Cumulative { tasks, capacity } => {
+                views(
+                    &mut tasks
+                        .iter_mut()
+                        .flat_map(|task| [&mut task.start, &mut task.length, &mut task.height])
+                        .chain([capacity]),
+                );
+            }
+        }
+        copy
+    }
+
     /// Calls `visit` on each occurrence of a variable.
     pub fn for_each_var(&self, mut visit: impl FnMut(Var)) {
         use Primitive::*;

@@ -57,7 +57,7 @@ impl Cnf {
     /// The same formula as a model, in which variable `k` is `x[k - 1]`.
     pub(crate) fn to_model(&self) -> Model {
         let mut model = Model::new();
-        model.counts_unused = true;
+        (model.counts_unused, model.is_formula) = (true, true);
         model.add_array("x", &[self.variables], Domain::range(0, 1));
         for (number, clause) in self.clauses().enumerate() {
             let literals = clause.iter().map(|&literal| (VarId(literal.unsigned_abs() - 1), literal > 0));

@@ -64,6 +64,26 @@ impl Condition {
         if let Condition::Compare(_, operand) = self { Some(operand) } else { None }
     }
 
+    /// The expression that is true when `item` satisfies the condition.
+    pub(crate) fn applied_to(&self, item: Expr) -> Expr {
+        let within = |set: &Domain| {
+            if set.size() <= 2 * set.ranges().len() as u64 {
+                return Expr::apply(Op::In, [item.clone()].into_iter().chain(set.values().map(Expr::Const)));
+            }
+            Expr::apply(
+                Op::Or,
+                set.ranges()
+                    .iter()
+                    .map(|&(low, high)| Expr::apply(Op::Le, [low.into(), item.clone(), high.into()])),
+            )
+        };
+        match self {
+            Condition::Compare(relation, operand) => Expr::binary(relation.op(), item, operand.clone()),
+            Condition::In(set) => within(set),
+            Condition::NotIn(set) => Expr::apply(Op::Not, [within(set)]),
+        }
+    }
+
     /// Whether `left` satisfies the condition; false if the operand is undefined.
     pub(crate) fn holds(&self, left: impl Into<i128>, values: &[i64]) -> bool {
         let left = left.into();

@@ -1,9 +1,8 @@
 //! The kinds of constraint. Their meaning is in `definition`.
 
-use std::fmt;
 use std::sync::Arc;
 
-use super::{Automaton, Condition, Expr, Op, Relation, Table, VarId};
+use super::{Automaton, Condition, Expr, Op, Predicate, Relation, Table, VarId};
 
 /// Which of several matching positions an index must name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,29 +36,6 @@ pub enum Loads {
         /// The condition on each bin's load.
         conditions: Vec<Condition>,
     },
-}
-
-/// A test on the values of a scope, supplied by a program.
-#[derive(Clone)]
-pub struct Predicate(Arc<Test>);
-
-type Test = dyn Fn(&[i64]) -> bool + Send + Sync;
-
-impl Predicate {
-    /// Wraps `test`, which receives one value for each variable of the scope, in order.
-    pub fn new(test: impl Fn(&[i64]) -> bool + Send + Sync + 'static) -> Self {
-        Self(Arc::new(test))
-    }
-
-    pub(crate) fn holds(&self, tuple: &[i64]) -> bool {
-        (self.0)(tuple)
-    }
-}
-
-impl fmt::Debug for Predicate {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Predicate")
-    }
 }
 
 /// A constraint, with the meaning that XCSP3 gives it.
@@ -137,6 +113,12 @@ pub enum Constraint {
 }
 
 impl Constraint {
+    /// The conjunction of `parts`.
+    pub(crate) fn all_of(parts: impl IntoIterator<Item = Constraint>) -> Self {
+        let mut parts: Vec<_> = parts.into_iter().collect();
+        if parts.len() == 1 { parts.remove(0) } else { Constraint::Logic(Op::And, parts) }
+    }
+
     /// The distinct variables, in order of first occurrence.
     pub(crate) fn scope(&self) -> Vec<VarId> {
         let mut seen = rustc_hash::FxHashSet::default();

@@ -3,6 +3,7 @@
 mod cnf;
 mod condition;
 mod constraint;
+mod custom;
 mod definition;
 mod domain;
 mod expr;
@@ -14,7 +15,9 @@ use std::sync::Arc;
 
 pub use cnf::Cnf;
 pub use condition::{Condition, Relation};
-pub use constraint::{Constraint, Extreme, Loads, Predicate, Rank};
+pub use constraint::{Constraint, Extreme, Loads, Rank};
+pub(crate) use custom::Filter;
+pub use custom::{Domains, Narrowing, Predicate};
 pub use domain::Domain;
 pub(crate) use expr::evaluate;
 pub use expr::{Expr, Op};
@@ -79,6 +82,8 @@ pub struct Model {
     pub(crate) decision: Vec<VarId>,
     /// Whether a variable that nothing mentions multiplies the number of solutions.
     pub(crate) counts_unused: bool,
+    /// Whether it was made from a CNF formula.
+    pub(crate) is_formula: bool,
 }
 
 /// Why an assignment is not a solution.
@@ -139,6 +144,24 @@ impl Model {
     /// The number of variables.
     pub fn variable_count(&self) -> usize {
         self.domains.len()
+    }
+
+    /// The variables that `name` stands for: a variable, a whole array, or the cells of an array
+    /// that a pattern such as `x[2][]` names. Empty if there are none.
+    pub fn find(&self, name: &str) -> Vec<VarId> {
+        let mut wanted = name.split('[');
+        let (array, wanted) = (wanted.next(), wanted.collect::<Vec<_>>());
+        let declared = self
+            .declarations
+            .iter()
+            .filter(|declared| Some(&*declared.name) == array && wanted.len() <= declared.shape.len());
+        let cells = declared.flat_map(|declared| {
+            declared.cells.iter().enumerate().map(|(cell, &var)| (declared.cell_name(cell), var))
+        });
+        let matches = |name: &str| {
+            name.split('[').skip(1).zip(&wanted).all(|(index, &wanted)| wanted == "]" || wanted == index)
+        };
+        cells.filter(|(name, _)| matches(name)).filter_map(|cell| cell.1).collect()
     }
 
     pub(crate) fn vars(&self) -> impl ExactSizeIterator<Item = VarId> + Clone + use<> {

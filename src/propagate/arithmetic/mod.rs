@@ -1,0 +1,21 @@
+//! Sums, comparisons and arithmetic functions.
+
+mod abs;
+mod addition;
+mod difference;
+pub(super) mod equal;
+mod fan;
+mod linear;
+mod linear_ne;
+mod maximum;
+mod product;
+
+pub use abs::Abs;
+pub use addition::Addition;
+pub use difference::Difference;
+pub use equal::{Equal, NotEqual};
+pub use fan::Fan;
+pub use linear::LinearLe;
+pub use linear_ne::LinearNe;
+pub use maximum::Maximum;
+pub use product::Product;

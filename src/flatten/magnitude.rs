@@ -1,0 +1,86 @@
+//! Refuses a model whose arithmetic might leave the range in which the engines are exact.
+
+use super::Unsupported;
+use crate::flat::MAGNITUDE;
+use crate::model::{Constraint, Domain, Expr, Model, Op, VarId};
+
+/// What the items of one constraint may add up to, in absolute values.
+const LIMIT: i64 = MAGNITUDE / 2;
+
+type Of<'a> = &'a dyn Fn(VarId) -> i64;
+
+/// The check for an engine that works on the model itself.
+pub fn check_magnitudes(model: &Model) -> Result<(), Unsupported> {
+    check(model, &|var| of_domain(model.domain(var)))
+}
+
+pub(super) fn of_domain(domain: &Domain) -> i64 {
+    domain.min().saturating_abs().max(domain.max().saturating_abs())
+}
+
+pub(super) fn check(model: &Model, of: Of) -> Result<(), Unsupported> {
+    if let Some(var) = model.vars().find(|&var| of(var) > LIMIT) {
+        let cause = if of(var) >= Domain::INFINITY {
+            "is unbounded, and no linear constraint bounds it"
+        } else {
+            "has values beyond 2^60"
+        };
+        return Err(Unsupported { line: 0, cause: format!("the domain of {} {cause}", model.name(var)) });
+    }
+    let too_large = |line| Unsupported {
+        line,
+        cause: "the arithmetic could pass 2^60, beyond which it would not be exact".into(),
+    };
+    if let Some(place) = model.constraints.iter().position(|constraint| !fits(constraint, of)) {
+        return Err(too_large(model.origins[place].line));
+    }
+    let mut items = model.objectives.iter().flat_map(|objective| objective.items());
+    if items.all(|item| of_expr(item, of).is_some()) { Ok(()) } else { Err(too_large(0)) }
+}
+
+fn fits(constraint: &Constraint, of: Of) -> bool {
+    let (mut total, mut place) = (0i64, 0);
+    let weights: &[i64] = match constraint {
+        Constraint::Logic(_, parts) => return parts.iter().all(|part| fits(part, of)),
+        Constraint::Sum { coeffs, .. } => coeffs,
+        Constraint::BinPacking { sizes, .. } => {
+            total = sizes.iter().fold(0, |total, size| total.saturating_add(size.saturating_abs()));
+            &[]
+        }
+        _ => &[],
+    };
+    constraint.for_each_expr(&mut |item| {
+        let weight = weights.get(place).map_or(1, |weight| weight.saturating_abs().max(1));
+        total = total.saturating_add(of_expr(item, of).unwrap_or(i64::MAX).saturating_mul(weight));
+        place += 1;
+    });
+    total <= LIMIT
+}
+
+/// A bound, of at least 1, on the absolute value. `None` if that or a step toward it may pass the limit.
+fn of_expr(expr: &Expr, of: Of) -> Option<i64> {
+    let magnitude = match expr {
+        Expr::Const(value) => value.saturating_abs(),
+        Expr::Var(var) => of(*var),
+        Expr::Apply(op, operands) => {
+            let (mut sum, mut product, mut largest, mut first) = (0i64, 1i64, 0, None);
+            for operand in operands {
+                let next = of_expr(operand, of)?;
+                (sum, product, largest) =
+                    (sum.saturating_add(next), product.saturating_mul(next), largest.max(next));
+                first.get_or_insert(next);
+            }
+            let first = first.unwrap_or(0);
+            match op {
+                Op::Neg | Op::Abs | Op::Min | Op::Max | Op::If => largest,
+                Op::Add | Op::Sub | Op::Dist => sum,
+                Op::Mul => product,
+                Op::Sqr => first.saturating_mul(first),
+                Op::Div | Op::Mod => (sum <= LIMIT / 2).then_some(first)?,
+                Op::Pow => first.saturating_pow((sum - first).min(64) as u32),
+                _ => 1,
+            }
+        }
+    };
+    (magnitude <= LIMIT).then_some(magnitude.max(1))
+}

@@ -1,0 +1,106 @@
+//! Lazy clause generation (Ohrimenko, Stuckey and Codish, 2009): restarts and bounding around the learner.
+
+use super::chooser::Focus;
+use super::learner::{self, Learner, Pause, Stop};
+use crate::compile::Compiled;
+use crate::engine::Network;
+use crate::exchange::{Counters, Engine, Exchange, Progress};
+use crate::flat::Flat;
+use crate::search::ambition::Ambition;
+use crate::search::liaison::Liaison;
+use crate::search::restarts;
+use crate::term::Lit;
+
+pub struct Lcg<'a> {
+    learner: Learner,
+    liaison: Liaison<'a>,
+    ambition: Ambition,
+    demand: Option<Lit>,
+    cutoffs: Box<dyn Iterator<Item = u64> + Send>,
+    /// The focus of each run, in turn.
+    rotation: Vec<Focus>,
+    runs: usize,
+    enumerates: bool,
+}
+
+impl<'a> Lcg<'a> {
+    pub fn new(flat: &'a Flat, compiled: Compiled, seed: u64, enumerates: bool) -> Self {
+        let liaison = Liaison::new(flat);
+        Self {
+            learner: Learner::for_problem(&liaison, compiled, seed),
+            liaison,
+            ambition: Ambition::default(),
+            demand: None,
+            cutoffs: Box::new(restarts::luby(50)),
+            rotation: vec![Focus::Variables, Focus::Literals, Focus::Literals, Focus::Literals],
+            runs: 0,
+            enumerates,
+        }
+    }
+
+    pub(super) fn with_rotation(self, rotation: Vec<Focus>) -> Self {
+        Self { rotation, ..self }
+    }
+
+    pub(super) fn network(&self) -> &Network {
+        &self.learner.network
+    }
+
+    fn step(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), Stop> {
+        let Self { learner, liaison, .. } = self;
+        if learner.patience == 0 {
+            learner.restart(liaison, exchange, pause)?;
+            learner.chooser.focus = self.rotation[self.runs % self.rotation.len()];
+            learner.patience = self.cutoffs.next().unwrap_or(u64::MAX);
+            self.demand = liaison.cost().and_then(|cost| self.ambition.demand(&learner.network, cost));
+            self.runs += 1;
+        }
+        match learner.search(self.demand.as_slice(), &liaison.guide, pause) {
+            Stop::Solution => self.leave_solution(exchange),
+            Stop::Unassumable(_) | Stop::OutOfConflicts => self.ambition.failed(),
+            stop => return Err(stop),
+        }
+        self.learner.patience = 0;
+        Ok(())
+    }
+
+    fn leave_solution(&mut self, exchange: &Exchange) {
+        let network = &mut self.learner.network;
+        self.liaison.submit(network, exchange);
+        match self.liaison.cost() {
+            Some(cost) => self.ambition.succeeded(network.min(cost)),
+            None => {
+                let differs: Vec<_> = self
+                    .liaison
+                    .flat
+                    .input_vars()
+                    .into_iter()
+                    .map(|var| var.is_not(network.min(var)))
+                    .collect();
+                self.learner.backtrack(0);
+                self.learner.network.add_clause(differs);
+            }
+        }
+    }
+}
+
+impl Engine for Lcg<'_> {
+    fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
+        let pause = learner::after(ticks, &self.learner.network, exchange);
+        if self.liaison.is_outdated(exchange) {
+            self.learner.patience = 0;
+        }
+        if std::iter::repeat_with(|| self.step(exchange, &pause)).find_map(Result::err) == Some(Stop::Refuted)
+        {
+            return Progress::Exhausted;
+        }
+        if !self.enumerates {
+            self.liaison.export(&mut self.learner.network, exchange);
+        }
+        Progress::Paused
+    }
+
+    fn counters(&self) -> Counters {
+        self.learner.counters()
+    }
+}

@@ -1,0 +1,162 @@
+//! The conflict-driven loop that every learning search is built on.
+
+use super::analysis::Analysis;
+use super::chooser::Chooser;
+use crate::compile::Compiled;
+use crate::engine::Network;
+use crate::exchange::{Counters, Exchange};
+use crate::search::liaison::Liaison;
+use crate::search::{POLL_TICKS, network_counters};
+use crate::term::Lit;
+
+const FIRST_REDUCTION: u64 = 2000;
+
+/// Why the loop returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// Every variable is fixed.
+    Solution,
+    /// There is no solution, or none in the current trial.
+    Refuted,
+    /// This assumption is false under those before it.
+    Unassumable(Lit),
+    OutOfConflicts,
+    /// It can be called again as it is.
+    Paused,
+}
+
+/// Tells, from the network's ticks, whether to pause.
+pub type Pause<'a> = &'a dyn Fn(u64) -> bool;
+
+/// The pause after a slice of `ticks`, or when the exchange asks.
+pub fn after<'a>(
+    ticks: u64,
+    network: &Network,
+    exchange: &'a Exchange<'a>,
+) -> impl Fn(u64) -> bool + use<'a> {
+    let deadline = network.ticks().saturating_add(ticks);
+    move |now| now >= deadline || exchange.should_stop()
+}
+
+pub struct Learner {
+    pub network: Network,
+    pub chooser: Chooser,
+    analysis: Analysis,
+    /// The conflicts that the current run may still have.
+    pub patience: u64,
+    nodes: u64,
+    pub conflicts: u64,
+    reductions: u64,
+    next_reduction: u64,
+}
+
+impl Learner {
+    pub fn new(network: Network, chooser: Chooser) -> Self {
+        Self {
+            network,
+            chooser,
+            analysis: Analysis::default(),
+            patience: 0,
+            nodes: 0,
+            conflicts: 0,
+            reductions: 0,
+            next_reduction: FIRST_REDUCTION,
+        }
+    }
+
+    /// A learner for the flat problem of `liaison`.
+    pub fn for_problem(liaison: &Liaison, compiled: Compiled, seed: u64) -> Self {
+        let chooser = Chooser::new(
+            &compiled.network,
+            liaison.candidates(&compiled, seed),
+            liaison.prefers_max(&compiled.network),
+        );
+        Self::new(compiled.network, chooser)
+    }
+
+    pub fn backtrack(&mut self, level: usize) {
+        if level < self.network.level() {
+            self.chooser.before_backtrack(&mut self.network, level);
+            self.network.backtrack(level);
+        }
+        if level == 0 {
+            self.chooser.refresh();
+        }
+    }
+
+    /// Returns to the root, propagates it, and forgets clauses if that is due. `Err` holds what ends the attempt.
+    pub fn settle(&mut self, pause: Pause) -> Result<(), Stop> {
+        self.backtrack(0);
+        while !self.network.propagate_until(self.network.ticks() + POLL_TICKS).map_err(|_| Stop::Refuted)? {
+            if pause(self.network.ticks()) {
+                return Err(Stop::Paused);
+            }
+        }
+        if self.is_reduction_due() {
+            self.network.reduce();
+            self.reductions += 1;
+            self.next_reduction = self.conflicts + FIRST_REDUCTION + 300 * self.reductions.isqrt();
+        }
+        Ok(())
+    }
+
+    pub fn is_reduction_due(&self) -> bool {
+        self.conflicts >= self.next_reduction
+    }
+
+    /// Returns to the root and brings it up to date with the exchange.
+    pub fn restart(&mut self, liaison: &mut Liaison, exchange: &Exchange, pause: Pause) -> Result<(), Stop> {
+        self.settle(pause)?;
+        liaison.import(&mut self.network, exchange).map_err(|_| Stop::Refuted)?;
+        self.settle(pause)
+    }
+
+    /// Searches on, with `assumptions` as the first decisions, a level each. Other decisions follow
+    /// `guide`, a value for each variable, unless it is empty.
+    pub fn search(&mut self, assumptions: &[Lit], guide: &[i64], pause: Pause) -> Stop {
+        while !pause(self.network.ticks()) {
+            match self.network.propagate_until(self.network.ticks() + POLL_TICKS) {
+                Ok(false) => {}
+                Err(_) if !self.learn() => return Stop::Refuted,
+                Err(_) => {}
+                Ok(true) if self.patience == 0 => return Stop::OutOfConflicts,
+                Ok(true) => {
+                    let assumption = assumptions.get(self.network.level() - self.network.floor()).copied();
+                    match assumption.or_else(|| self.chooser.choose(&mut self.network, guide)) {
+                        None => return Stop::Solution,
+                        Some(lit) if self.network.is_false(lit) => return Stop::Unassumable(lit),
+                        Some(lit) if self.network.is_true(lit) => self.network.push_level(),
+                        Some(lit) => {
+                            self.nodes += 1;
+                            self.network.decide(lit);
+                        }
+                    }
+                }
+            }
+        }
+        Stop::Paused
+    }
+
+    /// Learns from the conflict and jumps back. False if there is nowhere to go.
+    fn learn(&mut self) -> bool {
+        self.conflicts += 1;
+        self.patience = self.patience.saturating_sub(1);
+        if self.network.level() == self.network.floor() {
+            return false;
+        }
+        let Some(lesson) = self.analysis.run(&mut self.network) else { return false };
+        self.backtrack(lesson.level);
+        self.network.learn(&self.analysis.nogood, lesson.glue);
+        self.chooser.bump(&mut self.network, &self.analysis.involved);
+        true
+    }
+
+    /// After [`Stop::Unassumable`], that assumption and those that it failed under.
+    pub fn core(&mut self, failed: Lit) -> Vec<Lit> {
+        [vec![failed], self.analysis.decisions_behind(&mut self.network, !failed)].concat()
+    }
+
+    pub fn counters(&self) -> Counters {
+        network_counters(&self.network, [("nodes", self.nodes), ("backtracks", self.conflicts)])
+    }
+}

@@ -1,0 +1,80 @@
+//! The constraint-filtered union of conflict sets (Bacchus, 2000; Katsirelos, 2001, section 2.3).
+//!
+//! At a dead end, each value of a variable has a conflict set, and the search must jump to the
+//! deepest level among them. A value that a constraint forbids together with that level's
+//! assignment needs no other reason, so its set stays out of the union.
+
+use super::levels::Levels;
+use super::path::Path;
+use crate::term::Var;
+
+/// The sets of a larger domain are united as they are.
+const MOST_FILTERED: i64 = 4096;
+
+impl Path<'_> {
+    /// The conflict set of a dead end at `var`. The values in `failed` have their own sets, any other
+    /// value that it still has falls to `rest`, and those that it has lost have their reasons.
+    pub fn filtered_union(&mut self, var: Var, rest: Levels, failed: &[(i64, Levels)]) -> Levels {
+        let mut union = self.blame_domain(var);
+        union.unite(&rest);
+        failed.iter().for_each(|(_, levels)| union.unite(levels));
+        let (min, max) = (self.network.root_min(var), self.network.root_max(var));
+        let Some(jump) = union.deepest().filter(|_| max - min < MOST_FILTERED) else { return union };
+        let target = self.decision(jump).var;
+        let is_link = |&group: &usize| {
+            let scope = &self.groups.all[group].scope;
+            let is_past = |other: &Var| *other == var || (1..=jump).contains(&self.level_of[other.index()]);
+            self.groups.is_constraint(group)
+                && self.groups.all[group].unassigned == 1
+                && scope.contains(&target)
+                && scope.iter().all(is_past)
+        };
+        let mut links: Vec<_> =
+            self.groups.of_var[var.index()].iter().map(|&group| group as usize).filter(is_link).collect();
+        if links.is_empty() {
+            return union;
+        }
+        links.sort_by_key(|&group| self.groups.all[group].scope.len());
+        let (mut filtered, mut tuple, mut failed) =
+            (Levels::default(), Vec::new(), failed.iter().collect::<Vec<_>>());
+        failed.sort_unstable_by_key(|failed| failed.0);
+        for value in min..=max {
+            let lost = var.is_not(value);
+            let own = match failed.binary_search_by_key(&value, |failed| failed.0) {
+                Ok(place) => failed[place].1.clone(),
+                Err(_) if !self.network.is_true(lost) => rest.clone(),
+                Err(_) => {
+                    self.premises.push(lost);
+                    self.resolve()
+                }
+            };
+            // A check can only help if the value's own set would add something.
+            if own.iter().all(|level| level == jump || filtered.contains(level)) {
+                filtered.unite(&own);
+                continue;
+            }
+            let forbids = links.iter().copied().find(|&group| {
+                tuple.clear();
+                tuple.extend(
+                    self.groups.all[group]
+                        .scope
+                        .iter()
+                        .map(|&other| if other == var { value } else { self.network.min(other) }),
+                );
+                self.checks += 1;
+                self.network.spend(30 + 5 * tuple.len());
+                !self.groups.accepts(group, &tuple)
+            });
+            let others =
+                forbids.map(|group| self.groups.all[group].scope.iter().filter(|&&other| other != var));
+            // A sharp reason may already be part of the constraint's scope.
+            match others.filter(|others| {
+                !own.iter().all(|level| others.clone().any(|other| self.level_of[other.index()] == level))
+            }) {
+                Some(others) => others.for_each(|other| filtered.insert(self.level_of[other.index()])),
+                None => filtered.unite(&own),
+            }
+        }
+        filtered
+    }
+}

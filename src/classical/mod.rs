@@ -1,0 +1,306 @@
+//! The textbook searches, on one skeleton with two choices: how far to look ahead, and what to make
+//! of a failure (Katsirelos, 2001, figure 2.1).
+//!
+//! They work on the model as it was written: they assign its variables, one on each level, and know
+//! its constraints one by one. A *pass* is one search from the top, under a bound on the cost and
+//! perhaps a limit on failures, discrepancies or breadth.
+
+mod blame;
+mod checker;
+mod conjoin;
+mod dynamic;
+mod eliminations;
+mod filter;
+mod groups;
+mod levels;
+mod lookahead;
+mod marks;
+mod options;
+mod ordering;
+mod path;
+mod plan;
+mod sac;
+#[cfg(test)]
+mod tests;
+mod trace;
+mod tree;
+
+use rustc_hash::FxHashSet;
+
+use crate::compile::{Distinctness, Settings, compile};
+use crate::exchange::{Counters, Engine, Exchange, Progress};
+use crate::flat::Flat;
+use crate::model::{Model, VarId};
+use crate::search::restarts;
+use crate::term::{Lit, Var};
+use dynamic::Dynamic;
+use groups::Groups;
+use levels::Levels;
+pub use options::{
+    Bounding, Branching, Heuristic, Lookahead, Lookback, Restarts, SearchOptions, Tracer, ValueOrder,
+    VarOrder,
+};
+use ordering::Ordering;
+use path::Path;
+pub(crate) use plan::{Name, Plan, Variant};
+use trace::Narrator;
+pub use trace::Step;
+use tree::Tree;
+
+/// The level of the first decision. The one before holds the bound of the pass.
+const FIRST_LEVEL: usize = 2;
+
+/// A failed look-ahead, with its conflict set if the look-back keeps any.
+type Failure = Levels;
+
+fn to_flat(var: VarId) -> Var {
+    Var(var.0 + 1)
+}
+
+fn to_model(var: Var) -> VarId {
+    VarId(var.0 - 1)
+}
+
+enum Moved {
+    On,
+    Solution,
+    Exhausted,
+}
+
+/// What every look-back works with.
+struct Walk<'a> {
+    path: Path<'a>,
+    ordering: Ordering,
+    nodes: u64,
+    backtracks: u64,
+}
+
+impl Walk<'_> {
+    /// Visits a node. On failure, its level is still open.
+    fn try_decision(&mut self, lit: Lit) -> Result<(), Failure> {
+        let path = &mut self.path;
+        let (depth, since) = (path.decisions.len() + 1, path.network.events().len());
+        self.nodes += 1;
+        path.narrator.tell(|words| Step::Decision { depth, choice: words.literal(lit) });
+        path.push(lit);
+        let result = path.look_ahead(lit);
+        if let Some(weights) = &mut self.ordering.weights {
+            weights.tried(lit.var, result.is_err());
+            if result.is_err() {
+                weights.blame(&path.network, since, |var| {
+                    var.index() < path.level_of.len() && !path.is_future(var)
+                });
+            }
+        }
+        match &result {
+            Ok(()) if path.network.is_fixed(lit.var) && !self.ordering.has_solution => {
+                self.ordering.saved[lit.var.index()] = path.network.value(lit.var);
+            }
+            Err(conflict) if path.plan.keeps_conflict_sets() => path.narrate_conflict_set(conflict),
+            _ => {}
+        }
+        self.backtracks += u64::from(result.is_err());
+        result
+    }
+}
+
+enum Look {
+    Tree(Tree),
+    Dynamic(Dynamic),
+}
+
+struct Pass {
+    look: Look,
+    /// The cost that it asks for, at most.
+    bound: Option<i64>,
+    /// The number of backtracks at which it gives way to a restart.
+    ends_at: u64,
+}
+
+/// A classical search as an engine. Its flat problem must be made with no freedom.
+pub(crate) struct Classical<'a> {
+    flat: &'a Flat,
+    walk: Walk<'a>,
+    pass: Option<Pass>,
+    /// The limit of the next pass on discrepancies or breadth.
+    limit: u64,
+    cutoffs: Box<dyn Iterator<Item = u64> + Send>,
+    wants_sac: bool,
+    /// The solutions so far, if a later pass could come by them again.
+    reported: Option<FxHashSet<Vec<i64>>>,
+    passes: u64,
+}
+
+impl<'a> Classical<'a> {
+    pub fn new(
+        model: &'a Model,
+        flat: &'a Flat,
+        plan: Plan,
+        options: &SearchOptions,
+        distinctness: Option<Distinctness>,
+        seed: u64,
+    ) -> Self {
+        let distinctness = distinctness.or(Some(Distinctness::Gac));
+        let mut compiled =
+            compile(flat, Settings { explaining: plan.keeps_conflict_sets(), holdable: true, distinctness });
+        let groups = Groups::new(model, flat, &mut compiled, plan.lookahead, options.conjoin);
+        let path = Path::new(
+            plan,
+            compiled.network,
+            groups,
+            flat.input_vars(),
+            Narrator::new(model, options.tracer.clone()),
+        );
+        let repeats = plan.restarts != Restarts::None
+            || matches!(plan.variant, Variant::Discrepancies | Variant::Broadening);
+        Self {
+            flat,
+            walk: Walk {
+                ordering: Ordering::new(model, &path, options, seed),
+                path,
+                nodes: 0,
+                backtracks: 0,
+            },
+            pass: None,
+            limit: Self::first_limit(plan),
+            cutoffs: match plan.restarts {
+                Restarts::None => Box::new(std::iter::empty()),
+                Restarts::Luby => Box::new(restarts::luby(100)),
+                Restarts::Geometric => {
+                    Box::new(std::iter::successors(Some(100), |&last: &u64| last.checked_add(last / 2)))
+                }
+            },
+            wants_sac: options.sac,
+            reported: (repeats && flat.goal.is_none()).then(FxHashSet::default),
+            passes: 0,
+        }
+    }
+
+    fn first_limit(plan: Plan) -> u64 {
+        if plan.variant == Variant::Broadening { 2 } else { 0 }
+    }
+
+    /// Goes to the top and sets the bound. `None` if the root has no solution.
+    fn begin_pass(&mut self, exchange: &Exchange) -> Option<(Pass, Moved)> {
+        let (plan, path) = (self.walk.path.plan, &mut self.walk.path);
+        if self.passes == 0 {
+            if self.wants_sac {
+                sac::enforce(&mut path.network, &self.flat.input_vars(), exchange).ok()?;
+            }
+            path.groups
+                .all
+                .iter()
+                .filter(|group| group.unassigned > plan.arity)
+                .for_each(|group| group.hold(&mut path.network));
+        }
+        self.passes += 1;
+        path.retreat(0);
+        (path.eliminations, path.marks) = Default::default();
+        path.network.propagate().ok()?;
+        let cost = self.flat.goal.as_ref().map(|goal| goal.cost);
+        let bound = cost.zip(exchange.cutoff()).map(|(cost, best)| match plan.bounding {
+            Bounding::Descent => best - 1,
+            Bounding::Dichotomy => (best - 1).min(
+                (exchange.lower_bound().unwrap_or(i64::MIN).max(path.network.min(cost)) + best - 1)
+                    .div_euclid(2),
+            ),
+        });
+        let limits = [
+            bound.map(|bound| format!("a cost of at most {bound}")),
+            (plan.variant == Variant::Discrepancies).then(|| format!("at most {} discrepancies", self.limit)),
+            (plan.variant == Variant::Broadening)
+                .then(|| format!("at most {} values for each variable", self.limit)),
+        ];
+        path.narrator.tell(|_| Step::Start {
+            limit: limits.into_iter().flatten().reduce(|a, b| format!("{a} and {b}")),
+        });
+        path.network.push_level();
+        let demand = cost.zip(bound).map_or(Lit::TRUE, |(cost, bound)| cost.at_most(bound));
+        let is_open = path.network.impose(demand).is_ok() && path.settle().is_ok();
+        let look = if plan.is_dynamic() {
+            Look::Dynamic(Dynamic::default())
+        } else {
+            Look::Tree(Tree::new(self.limit))
+        };
+        let ends_at =
+            self.cutoffs.next().map_or(u64::MAX, |cutoff| self.walk.backtracks.saturating_add(cutoff));
+        Some((Pass { look, bound, ends_at }, if is_open { Moved::On } else { Moved::Exhausted }))
+    }
+
+    fn report(&mut self, exchange: &Exchange) {
+        let Walk { path, ordering, .. } = &mut self.walk;
+        path.narrator.tell(|_| Step::Solution);
+        let values = self.flat.decode(|var| path.network.min(var));
+        if self.flat.goal.is_some() {
+            ordering.has_solution = true;
+            ordering.saved[1..].iter_mut().zip(&values).for_each(|(saved, &value)| *saved = Some(value));
+        }
+        path.network.spend(20 * self.flat.primitives.len());
+        if self.reported.as_mut().is_none_or(|reported| reported.insert(values.clone())) {
+            exchange.submit(values);
+        }
+    }
+
+    /// Takes one step. False when the whole search is over.
+    fn step(&mut self, exchange: &Exchange) -> bool {
+        let mut moved = match &mut self.pass {
+            Some(Pass { look: Look::Tree(tree), .. }) => tree.step(&mut self.walk),
+            Some(Pass { look: Look::Dynamic(dynamic), .. }) => dynamic.step(&mut self.walk),
+            None => {
+                let Some((pass, moved)) = self.begin_pass(exchange) else { return false };
+                self.pass = Some(pass);
+                moved
+            }
+        };
+        if matches!(moved, Moved::Solution) {
+            self.report(exchange);
+            if self.flat.goal.is_some() {
+                (self.pass, self.limit) = (None, Self::first_limit(self.walk.path.plan));
+            }
+            let path = &mut self.walk.path;
+            let everything = Path::all_levels(path.network.level());
+            moved = match &mut self.pass {
+                Some(Pass { look: Look::Tree(tree), .. }) => tree.look_back(path, everything),
+                Some(Pass { look: Look::Dynamic(dynamic), .. }) => dynamic.look_back(path, everything),
+                None => Moved::On,
+            };
+        }
+        let is_over = matches!(moved, Moved::Exhausted);
+        match self.pass.take_if(|pass| is_over || self.walk.backtracks >= pass.ends_at) {
+            Some(Pass { look: Look::Tree(Tree { was_cut: true, .. }), .. }) => self.limit += 1,
+            Some(Pass { bound, .. }) if is_over => {
+                let Some(bound) = bound.filter(|&bound| Some(bound + 1) != exchange.cutoff()) else {
+                    return false;
+                };
+                exchange.raise_lower_bound(bound + 1);
+            }
+            _ => {}
+        }
+        true
+    }
+}
+
+impl Engine for Classical<'_> {
+    fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
+        let deadline = self.walk.path.network.ticks().saturating_add(ticks);
+        while self.walk.path.network.ticks() < deadline && !exchange.should_stop() {
+            if !self.step(exchange) {
+                return Progress::Exhausted;
+            }
+        }
+        Progress::Paused
+    }
+
+    fn counters(&self) -> Counters {
+        let Walk { path, nodes, backtracks, .. } = &self.walk;
+        let (checks, network) = (path.checks + path.network.checks, &path.network);
+        vec![
+            ("nodes", *nodes),
+            ("backtracks", *backtracks),
+            ("checks", checks),
+            ("revisions", network.revisions()),
+            ("passes", self.passes),
+            ("ticks", network.ticks()),
+        ]
+    }
+}

@@ -1,0 +1,210 @@
+//! The current branch: its decisions, the network under them, and what is known of their failures.
+
+use super::FIRST_LEVEL;
+use super::blame::Blame;
+use super::eliminations::Eliminations;
+use super::groups::Groups;
+use super::levels::Levels;
+use super::marks::Marks;
+use super::plan::Plan;
+use super::trace::{Narrator, Step};
+use crate::engine::{Conflict, Network, Reason};
+use crate::term::{Lit, Test, Var};
+
+#[derive(Clone, Copy)]
+pub struct Decision {
+    pub lit: Lit,
+    /// The number of decisions made by then, this one included.
+    pub clock: u64,
+}
+
+pub struct Path<'a> {
+    pub plan: Plan,
+    pub network: Network,
+    pub groups: Groups<'a>,
+    /// The decision of level `FIRST_LEVEL + i` is at `i`.
+    pub decisions: Vec<Decision>,
+    /// For each variable of the model, the level that assigned it, or 0.
+    pub level_of: Vec<usize>,
+    /// The variables to assign, the unassigned ones first, and where each is.
+    order: Vec<Var>,
+    places: Vec<usize>,
+    unassigned: usize,
+    /// For each variable, its groups with another unassigned variable.
+    pub degrees: Vec<u32>,
+    pub blame: Blame,
+    pub eliminations: Eliminations,
+    pub marks: Marks,
+    pub narrator: Narrator<'a>,
+    /// The events before this time have been narrated.
+    narrated: usize,
+    pub premises: Vec<Lit>,
+    pub clock: u64,
+    pub checks: u64,
+}
+
+impl<'a> Path<'a> {
+    pub fn new(
+        plan: Plan,
+        network: Network,
+        groups: Groups<'a>,
+        order: Vec<Var>,
+        narrator: Narrator<'a>,
+    ) -> Self {
+        let mut places = vec![0; groups.of_var.len()];
+        order.iter().enumerate().for_each(|(place, var)| places[var.index()] = place);
+        let is_link = |&&group: &&u32| groups.all[group as usize].scope.len() > 1;
+        Self {
+            degrees: groups.of_var.iter().map(|list| list.iter().filter(is_link).count() as u32).collect(),
+            level_of: vec![0; places.len()],
+            unassigned: order.len(),
+            decisions: Vec::new(),
+            blame: Blame::default(),
+            eliminations: Eliminations::default(),
+            marks: Marks::default(),
+            narrated: 0,
+            premises: Vec::new(),
+            clock: 0,
+            checks: 0,
+            plan,
+            network,
+            groups,
+            order,
+            places,
+            narrator,
+        }
+    }
+
+    pub fn unassigned(&self) -> &[Var] {
+        &self.order[..self.unassigned]
+    }
+
+    /// Whether a variable is one of the model's, and has not been assigned.
+    #[inline]
+    pub fn is_future(&self, var: Var) -> bool {
+        var != Var::ZERO && self.level_of.get(var.index()) == Some(&0)
+    }
+
+    pub fn decision(&self, level: usize) -> Lit {
+        self.decisions[level - FIRST_LEVEL].lit
+    }
+
+    /// Opens a level with a decision that is not false. An equality assigns its variable.
+    pub fn push(&mut self, lit: Lit) {
+        self.clock += 1;
+        self.decisions.push(Decision { lit, clock: self.clock });
+        self.network.push_level();
+        self.network.impose(lit).expect("a decision is not false");
+        self.network.spend(30 + 3 * self.groups.of_var[lit.var.index()].len());
+        if lit.test != Test::Eq {
+            return;
+        }
+        self.level_of[lit.var.index()] = self.network.level();
+        self.unassigned -= 1;
+        let (place, last) = (self.places[lit.var.index()], self.order[self.unassigned]);
+        self.order.swap(place, self.unassigned);
+        self.places.swap(lit.var.index(), last.index());
+        for &group in &self.groups.of_var[lit.var.index()] {
+            let group = &mut self.groups.all[group as usize];
+            group.unassigned -= 1;
+            if group.unassigned == 1 {
+                group
+                    .scope
+                    .iter()
+                    .filter(|var| self.level_of[var.index()] == 0)
+                    .for_each(|var| self.degrees[var.index()] -= 1);
+            }
+        }
+    }
+
+    /// Undoes the decisions of the levels deeper than `level`.
+    pub fn retreat(&mut self, level: usize) {
+        while self.decisions.len() + FIRST_LEVEL > level + 1 {
+            let Some(Decision { lit, .. }) = self.decisions.pop() else { break };
+            if lit.test != Test::Eq {
+                continue;
+            }
+            for &group in &self.groups.of_var[lit.var.index()] {
+                let group = &mut self.groups.all[group as usize];
+                if group.unassigned == 1 {
+                    group
+                        .scope
+                        .iter()
+                        .filter(|var| self.level_of[var.index()] == 0)
+                        .for_each(|var| self.degrees[var.index()] += 1);
+                }
+                if group.unassigned == self.plan.arity {
+                    group.hold(&mut self.network);
+                }
+                group.unassigned += 1;
+            }
+            self.level_of[lit.var.index()] = 0;
+            self.unassigned += 1;
+        }
+        self.undo_events(level);
+        self.eliminations.unpost_above(level);
+    }
+
+    pub fn undo_events(&mut self, level: usize) {
+        self.network.backtrack(level);
+        self.blame.forget(self.network.events().len());
+        self.narrated = self.narrated.min(self.network.events().len());
+    }
+
+    /// Makes `lit` true because of `levels`. On failure, the conflict set is the network's and those.
+    pub fn infer(&mut self, lit: Lit, levels: &Levels) -> Result<(), Conflict> {
+        if !self.network.is_true(lit) {
+            self.blame.grant(self.network.events().len(), levels.clone());
+        }
+        self.network.infer(lit, &[])
+    }
+
+    /// The levels behind the literals in `premises`, which it empties.
+    pub fn resolve(&mut self) -> Levels {
+        self.blame.resolve(&mut self.network, &mut self.premises)
+    }
+
+    /// The levels behind the values that a variable has lost.
+    pub fn blame_domain(&mut self, var: Var) -> Levels {
+        self.network.now().state_domain(var, &mut self.premises);
+        self.resolve()
+    }
+
+    /// Every level down to `level`: the conflict set of a branch that did not fail for a reason.
+    pub fn all_levels(level: usize) -> Levels {
+        Levels::range(FIRST_LEVEL, level)
+    }
+
+    pub fn group_of(&self, reason: Reason) -> Option<usize> {
+        reason.propagator().map(|id| self.groups.owners[id.index()] as usize)
+    }
+
+    /// Tells the prunings that have not been told.
+    pub fn narrate(&mut self) {
+        if !self.narrator.is_heard() {
+            return;
+        }
+        for time in std::mem::replace(&mut self.narrated, self.network.events().len())..self.narrated {
+            let event = self.network.events()[time];
+            if event.reason != Reason::DECISION && event.var().index() < self.level_of.len() {
+                let group = self.group_of(event.reason);
+                self.narrator.tell(|words| Step::Pruning {
+                    change: words.literal(event.lit),
+                    cause: words.cause(group),
+                });
+            }
+        }
+    }
+
+    /// Notes that the latest prunings have been told in other words.
+    pub fn skip_narration(&mut self) {
+        self.narrated = self.network.events().len();
+    }
+
+    pub fn narrate_conflict_set(&mut self, levels: &Levels) {
+        let decisions = &self.decisions;
+        self.narrator.tell(|words| Step::ConflictSet {
+            choices: levels.iter().map(|level| words.literal(decisions[level - FIRST_LEVEL].lit)).collect(),
+        });
+    }
+}

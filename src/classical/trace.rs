@@ -1,0 +1,115 @@
+//! The steps of a classical search, in words.
+
+use std::fmt;
+
+use super::options::Tracer;
+use super::to_model;
+use crate::model::Model;
+use crate::term::{Lit, Test};
+
+/// Something that a classical search does. The first decision is at depth 1.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's sentence names its fields")]
+pub enum Step {
+    /// The search begins at the top, under `limit` if there is one.
+    Start { limit: Option<String> },
+    /// It tries `choice` at `depth`.
+    Decision { depth: usize, choice: String },
+    /// Dynamic backtracking keeps `choice`, which moves up to `depth`.
+    Kept { depth: usize, choice: String },
+    /// `change` follows from `cause`.
+    Pruning { change: String, cause: String },
+    /// The latest choice fails for `cause`.
+    Failure { cause: String },
+    /// These `choices` cannot all stand.
+    ConflictSet { choices: Vec<String> },
+    /// It goes back from depth `from` to undo the choice at depth `to`, passing over those between.
+    Jump { from: usize, to: usize },
+    /// Every variable is assigned.
+    Solution,
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Step::Start { limit: None } => write!(f, "start"),
+            Step::Start { limit: Some(limit) } => write!(f, "start with {limit}"),
+            Step::Decision { depth, choice } => write!(f, "depth {depth}: try {choice}"),
+            Step::Kept { depth, choice } => write!(f, "depth {depth}: keep {choice}"),
+            Step::Pruning { change, cause } => write!(f, "  prune: {change}, by {cause}"),
+            Step::Failure { cause } => write!(f, "  fail: {cause}"),
+            Step::ConflictSet { choices } => write!(f, "  conflict set {{{}}}", choices.join(", ")),
+            Step::Jump { from, to } => write!(f, "jump from depth {from} back to depth {to}"),
+            Step::Solution => write!(f, "  solution"),
+        }
+    }
+}
+
+/// Puts steps into words for as long as someone listens.
+pub struct Narrator<'a> {
+    model: &'a Model,
+    tracer: Option<Tracer>,
+    names: Vec<String>,
+}
+
+impl<'a> Narrator<'a> {
+    pub fn new(model: &'a Model, tracer: Option<Tracer>) -> Self {
+        let mut names = vec![String::new(); if tracer.is_some() { model.variable_count() } else { 0 }];
+        for declaration in model.declarations.iter().filter(|_| tracer.is_some()) {
+            for (cell, var) in
+                declaration.cells.iter().enumerate().filter_map(|(cell, var)| Some((cell, (*var)?)))
+            {
+                // The variables of a formula are known by their numbers, from 1.
+                names[var.index()] =
+                    if model.is_formula { format!("x{}", cell + 1) } else { declaration.cell_name(cell) };
+            }
+        }
+        Self { model, tracer, names }
+    }
+
+    #[inline]
+    pub fn is_heard(&self) -> bool {
+        self.tracer.is_some()
+    }
+
+    #[inline]
+    pub fn tell(&mut self, step: impl FnOnce(&Self) -> Step) {
+        if self.tracer.as_ref().is_some_and(|tracer| !(tracer.0)(&step(self))) {
+            self.tracer = None;
+        }
+    }
+
+    /// Stops telling, until the result is given to [`Self::unmute`].
+    pub fn mute(&mut self) -> Option<Tracer> {
+        self.tracer.take()
+    }
+
+    pub fn unmute(&mut self, tracer: Option<Tracer>) {
+        self.tracer = tracer;
+    }
+
+    /// A literal on a variable of the model.
+    pub fn literal(&self, lit: Lit) -> String {
+        let relation = match lit.test {
+            Test::Ge => ">=",
+            Test::Le => "<=",
+            Test::Eq => "=",
+            Test::Ne => "!=",
+        };
+        format!("{} {relation} {}", self.names[to_model(lit.var).index()], lit.value)
+    }
+
+    /// A group of propagators, or, without one, the search's own records.
+    pub fn cause(&self, group: Option<usize>) -> String {
+        match group {
+            None => "an earlier failure".to_owned(),
+            Some(group) if group == self.model.constraints.len() => "the bound on the objective".to_owned(),
+            Some(group) if group > self.model.constraints.len() => "a conjunction of constraints".to_owned(),
+            Some(group) => match self.model.origins[group].line {
+                0 => format!("constraint {}", group + 1),
+                line => format!("constraint {} (line {line})", group + 1),
+            },
+        }
+    }
+}

@@ -4,7 +4,7 @@ TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
 SOLVE := $(TARGET_DIR)/release/solve
 HOST = $(shell rustc -vV | sed -n 's/^host: //p')
 
-.PHONY: build test lint bench install uninstall competition clean
+.PHONY: build test lint bench papers install uninstall competition clean
 
 # The optimised binary, target/release/solve.
 build:
@@ -32,6 +32,10 @@ bench: build
 			'/^s / { answer = substr($$0, 3) } /^c total_ms / { ms = $$3 } \
 			END { printf "%-46s %-10s %-14s %9s\n", name, options, answer, ms; exit answer == "" }' || exit 1; \
 	done
+
+# The tables of docs/papers.md.
+papers:
+	$(CARGO) bench --locked --bench papers
 
 # The binary, its manual page and its completions, under PREFIX.
 BIN := $(DESTDIR)$(PREFIX)/bin/solve

@@ -27,6 +27,7 @@
 //! [`check`] verifies an assignment from anywhere.
 
 pub mod chr;
+pub mod classical;
 mod compile;
 mod encode;
 mod engine;
@@ -35,6 +36,7 @@ mod flat;
 mod flatten;
 pub mod format;
 pub mod generate;
+pub mod incremental;
 mod local;
 pub mod model;
 mod options;
@@ -47,5 +49,9 @@ mod term;
 #[cfg(test)]
 mod testing;
 
+pub use compile::Distinctness;
+pub use local::NrsOptions;
 pub use options::{Algorithm, Options, Wanted};
-pub use solver::{Encoding, Error, Listener, Outcome, Solution, Solver, Status, Stop, Summary, check, solve, to_cnf};
+pub use solver::{
+    Encoding, Error, Listener, Outcome, Solution, Solver, Status, Stop, Summary, check, solve, to_cnf,
+};

@@ -4,6 +4,10 @@ use std::fmt;
 
 use clap::ValueEnum;
 
+use crate::classical::{Lookahead, Lookback, Name, Plan, SearchOptions, Variant};
+use crate::compile::Distinctness;
+use crate::local::NrsOptions;
+
 /// A named search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 #[non_exhaustive]
@@ -25,12 +29,74 @@ pub enum Algorithm {
     Minconflicts,
     /// Weighted violation search (incomplete)
     Violation,
+    /// Chronological backtracking
+    Bt,
+    /// Backchecking
+    Bc,
+    /// Backmarking
+    Bm,
+    /// Gaschnig's backjumping
+    Bj,
+    /// Conflict-directed backjumping
+    Cbj,
+    /// cbj with a conflict set for each value
+    Vscbj,
+    /// Forward checking
+    Fc,
+    /// fc with cbj
+    Fccbj,
+    /// fc with constraint-filtered conflict sets
+    Cffc,
+    /// Partial look-ahead
+    Pla,
+    /// Maintaining generalised arc consistency, in textbook form
+    Gac,
+    /// gac with cbj; also called maccbj
+    #[value(alias = "maccbj")]
+    Gaccbj,
+    /// gac with constraint-filtered conflict sets
+    Cfgac,
+    /// Ginsberg's dynamic backtracking
+    Dbt,
+    /// Baker's variant of dbt
+    Fbt,
+    /// Limited discrepancy search
+    Lds,
+    /// Iterative broadening
+    Ib,
 }
 
 impl Algorithm {
     /// Whether it can prove that no solution is left.
     pub(crate) fn is_complete(self) -> bool {
         !matches!(self, Algorithm::Nrs | Algorithm::Minconflicts | Algorithm::Violation)
+    }
+
+    /// What it settles of a classical search, if it can be one.
+    pub(crate) fn classical_name(self) -> Option<Name> {
+        let (lookahead, lookback, variant) = match self {
+            Algorithm::Auto => (None, None, Variant::Plain),
+            Algorithm::Mac => (Some(Lookahead::Gac), Some(Lookback::Bt), Variant::Mac),
+            Algorithm::Bt => (Some(Lookahead::None), Some(Lookback::Bt), Variant::Plain),
+            Algorithm::Bc => (Some(Lookahead::None), Some(Lookback::Bt), Variant::Backchecking),
+            Algorithm::Bm => (Some(Lookahead::None), Some(Lookback::Bt), Variant::Backmarking),
+            Algorithm::Bj => (Some(Lookahead::None), Some(Lookback::Bj), Variant::Plain),
+            Algorithm::Cbj => (Some(Lookahead::None), Some(Lookback::Cbj), Variant::Plain),
+            Algorithm::Vscbj => (Some(Lookahead::None), Some(Lookback::Vscbj), Variant::Plain),
+            Algorithm::Fc => (Some(Lookahead::Fc), Some(Lookback::Bt), Variant::Plain),
+            Algorithm::Fccbj => (Some(Lookahead::Fc), Some(Lookback::Cbj), Variant::Plain),
+            Algorithm::Cffc => (Some(Lookahead::Fc), Some(Lookback::Vscbj), Variant::Plain),
+            Algorithm::Pla => (Some(Lookahead::Pla), Some(Lookback::Bt), Variant::Plain),
+            Algorithm::Gac => (Some(Lookahead::Gac), Some(Lookback::Bt), Variant::Plain),
+            Algorithm::Gaccbj => (Some(Lookahead::Gac), Some(Lookback::Cbj), Variant::Plain),
+            Algorithm::Cfgac => (Some(Lookahead::Gac), Some(Lookback::Vscbj), Variant::Plain),
+            Algorithm::Dbt => (None, Some(Lookback::Dbt), Variant::Plain),
+            Algorithm::Fbt => (None, Some(Lookback::Fbt), Variant::Plain),
+            Algorithm::Lds => (None, None, Variant::Discrepancies),
+            Algorithm::Ib => (None, None, Variant::Broadening),
+            _ => return None,
+        };
+        Some(Name { lookahead, lookback, variant })
     }
 }
 
@@ -72,4 +138,30 @@ pub struct Options {
     pub threads: usize,
     /// In bytes. An engine that would pass it is left out.
     pub memory_limit: Option<u64>,
+    /// How hard allDifferent is propagated. By default that depends on its shape, except that the
+    /// classical searches keep it arc consistent.
+    pub distinctness: Option<Distinctness>,
+    /// The settings of a classical search. With any of them set, `Auto` and `Mac` run as one.
+    pub search: SearchOptions,
+    /// The constants of non-return search.
+    pub nrs: NrsOptions,
+}
+
+impl Options {
+    /// The classical search that the options ask for, if they do. `Err` tells why they cannot work.
+    pub(crate) fn classical_plan(&self) -> Result<Option<Plan>, String> {
+        let (algorithm, is_default) = (self.algorithm, self.search.is_default());
+        match algorithm.classical_name() {
+            Some(_) if is_default && matches!(algorithm, Algorithm::Auto | Algorithm::Mac) => Ok(None),
+            Some(_) if self.threads > 1 => Err("a classical search runs on one thread".into()),
+            Some(name) => Ok(Some(Plan::new(name, &self.search)?)),
+            None if !is_default => {
+                Err(format!("{algorithm} is not a classical search, so it takes none of their settings"))
+            }
+            None if self.distinctness.is_some() && algorithm != Algorithm::Lcg => {
+                Err(format!("{algorithm} has no allDifferent propagator to choose"))
+            }
+            None => Ok(None),
+        }
+    }
 }

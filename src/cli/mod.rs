@@ -7,12 +7,13 @@ mod file;
 mod memory;
 mod report;
 mod terminal;
+mod trace;
 mod watch;
 
 pub use memory::Allocator;
 
 use args::{Cli, Limits};
-use commands::Solve;
+use commands::{Command, Explain, Solve};
 use watch::Watch;
 
 /// Runs what the arguments ask for, and ends the process.
@@ -22,6 +23,7 @@ pub fn run() -> ! {
     terminal::start_logging(cli.verbosity.level());
     match &cli.command {
         None => watch.supervise(&Solve::new(&cli.solve, watch.started), &cli.solve.limits),
+        Some(Command::Explain(args)) => watch.supervise(&Explain::new(args), &args.limits),
         Some(command) => watch.supervise(command, &Limits::default()),
     }
 }

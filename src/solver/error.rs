@@ -40,7 +40,7 @@ pub enum Error {
 }
 
 impl Error {
-    pub(super) fn unsupported(Unsupported { line, cause }: Unsupported) -> Self {
+    pub(crate) fn unsupported(Unsupported { line, cause }: Unsupported) -> Self {
         Error::Unsupported { line: (line > 0).then_some(line), cause }
     }
 }

@@ -22,10 +22,11 @@ pub fn to_cnf(model: &Model) -> Result<Encoding, Error> {
     validate_model(model)?;
     let flat =
         flatten(&with_objectives(model, &[], 0), Freedom::KeepSolutions).map_err(Error::unsupported)?;
-    let unsupported =
-        |cause: encode::Unencodable| Error::Unsupported { line: None, cause: cause.to_string() };
-    let (cnf, readings) =
-        (encode::to_cnf(&flat).map_err(unsupported)?, encode::legend(&flat).map_err(unsupported)?);
+    let unsupported = |cause: &dyn ToString| Error::Unsupported { line: None, cause: cause.to_string() };
+    let (cnf, readings) = (
+        encode::to_cnf(&flat).map_err(|cause| unsupported(&cause))?,
+        encode::legend(&flat).map_err(|cause| unsupported(&cause))?,
+    );
     let mut legend = Vec::with_capacity(readings.len());
     for declaration in &model.declarations {
         for (cell, var) in declaration.cells.iter().enumerate() {

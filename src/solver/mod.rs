@@ -25,10 +25,11 @@ pub use export::{Encoding, to_cnf};
 pub use outcome::{Outcome, Solution, Status};
 pub use summary::Summary;
 
-use crate::model::Problem;
+use crate::model::{Problem, VarId};
 use crate::options::{Algorithm, Options, Wanted};
 use crate::sat::ProofFormat;
 use referee::Record;
+pub(crate) use validate::validate_model;
 
 /// Searches until the answer is known, or an incomplete algorithm gives up.
 ///
@@ -75,6 +76,10 @@ impl Stop {
     /// Makes the searches that were given this handle return soon, with what they have found.
     pub fn request(&self) {
         self.0.store(true, Relaxed);
+    }
+
+    pub(crate) fn is_requested(&self) -> bool {
+        self.0.load(Relaxed)
     }
 }
 
@@ -153,15 +158,20 @@ impl<'a> Solver<'a> {
     fn runs_cdcl(&self) -> bool {
         matches!(self.problem, Problem::Cnf(_))
             && matches!(self.options.algorithm, Algorithm::Auto | Algorithm::Cdcl | Algorithm::Sat)
+            && self.options.search.is_default()
     }
 
     fn refuse_impossible(&self) -> Result<(), String> {
+        self.options.classical_plan()?;
         let algorithm = self.options.algorithm;
+        let is_foreign = |var: &VarId| !matches!(self.problem, Problem::Model(model) if var.index() < model.variable_count());
         let enumerates = self.options.wanted != Wanted::Best;
         let is_model = matches!(self.problem, Problem::Model(_));
         let proves = self.proof.is_some();
         Err(if enumerates && !algorithm.is_complete() {
             format!("{algorithm} is incomplete, so it cannot count or list solutions")
+        } else if self.options.search.decision.iter().any(is_foreign) {
+            "a decision variable is not a variable of the model".into()
         } else if is_model && algorithm == Algorithm::Cdcl {
             "cdcl solves CNF only; `--alg sat` encodes a model as clauses and runs cdcl on them".into()
         } else if proves && is_model {

@@ -220,7 +220,7 @@ fn impossible_combinations_are_refused() {
     for (problem, algorithm, wanted, proves) in cases {
         let options = options(algorithm, wanted);
         let solver = Solver::new(problem, &options);
-        let solver = if proves { solver.proof(std::io::sink(), ProofFormat::Drat) } else { solver };
+        let solver = if proves { solver.proof(std::io::sink(), ProofFormat::Text) } else { solver };
         assert!(matches!(solver.run(), Err(Error::Refused(_))), "{options:?}");
     }
 }

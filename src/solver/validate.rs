@@ -9,7 +9,7 @@ pub(super) fn validate(problem: &Problem) -> Result<(), Error> {
     if let Problem::Model(model) = problem { validate_model(model) } else { Ok(()) }
 }
 
-pub(super) fn validate_model(model: &Model) -> Result<(), Error> {
+pub(crate) fn validate_model(model: &Model) -> Result<(), Error> {
     let too_wide = |domain: &Domain| domain.min() < -Domain::INFINITY || domain.max() > Domain::INFINITY;
     if let Some(var) = model.vars().find(|&var| too_wide(model.domain(var))) {
         let cause = format!("the domain of {} reaches beyond 2^61 in magnitude", model.name(var));

@@ -40,7 +40,7 @@ fn bad_usage_exits_2_with_the_reason() {
         (&["--time-limit", "nan"], SAT, "seconds"),
         (&["--threads", "0"], SAT, "auto"),
         (&["--count", "--all"], SAT, "--all"),
-        (&["--proof-format", "drat"], SAT, "--proof"),
+        (&["--proof-format", "text"], SAT, "--proof"),
         (&["--alg", "cdcl"], COP, "--alg sat"),
         (&["--alg", "nrs", "--count"], COP, "incomplete"),
         (&["--proof", &proof, "--alg", "mac"], SAT, "cdcl"),

@@ -1,5 +1,6 @@
 //! The arguments, one file for each group of `--help`.
 
+mod classical;
 mod input;
 mod limits;
 mod output;
@@ -24,6 +25,7 @@ const EXAMPLES: &str = "\
 Examples:
   solve model.xml                       find a solution, or a best one
   xzcat formula.cnf.xz | solve          read standard input
+  solve model.xml --alg cfgac --stats   run a textbook algorithm and count its work
   solve model.xml --count               count the solutions
   solve model.xml --time-limit 60       print the best solution found in a minute
   solve formula.cnf --proof proof.drat  prove that there is no solution
@@ -53,6 +55,8 @@ pub struct SolveArgs {
     #[command(flatten)]
     pub search: search::SearchArgs,
     #[command(flatten)]
+    pub classical: classical::ClassicalArgs,
+    #[command(flatten)]
     pub solutions: solutions::SolutionArgs,
     #[command(flatten)]
     pub limits: Limits,
@@ -66,6 +70,7 @@ impl SolveArgs {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         self.search.apply(&mut options);
+        self.classical.apply(&mut options);
         options.wanted = self.solutions.wanted();
         options.memory_limit = self.limits.memory_bytes();
         options

@@ -12,23 +12,23 @@ pub struct ProofArgs {
     #[arg(long = "proof", value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub path: Option<PathBuf>,
     /// The format of the proof
-    #[arg(long, value_name = "FORMAT", default_value = "drat", requires = "path")]
+    #[arg(long, value_name = "FORMAT", default_value = "binary", requires = "path")]
     proof_format: Format,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Format {
-    /// DRAT as text
-    Drat,
-    /// DRAT in the binary encoding, less than half the size
-    BinaryDrat,
+    /// Less than half the size of text
+    Binary,
+    /// One clause a line
+    Text,
 }
 
 impl ProofArgs {
     pub fn format(&self) -> ProofFormat {
         match self.proof_format {
-            Format::Drat => ProofFormat::Drat,
-            Format::BinaryDrat => ProofFormat::BinaryDrat,
+            Format::Binary => ProofFormat::Binary,
+            Format::Text => ProofFormat::Text,
         }
     }
 }

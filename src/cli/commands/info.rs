@@ -2,7 +2,6 @@
 
 use std::io::Write;
 
-use nogood::format::Format;
 use nogood::model::Sense;
 
 use crate::cli::args::InputArgs;
@@ -12,16 +11,8 @@ use crate::cli::file;
 pub fn run(input: &InputArgs) -> Result<(), Failure> {
     let instance = input.read()?;
     let summary = instance.problem.summary();
-    let format = match instance.format {
-        Format::Xcsp3 => "XCSP3",
-        Format::Xcsp2 => "XCSP 2.1",
-        Format::Cnf => "DIMACS CNF",
-        Format::BinaryCsp => "binary CSP text",
-        Format::Col => "DIMACS graph",
-        _ => "other",
-    };
     file::write(None, |out| {
-        writeln!(out, "format: {format}")?;
+        writeln!(out, "format: {}", instance.format)?;
         writeln!(out, "variables: {}", summary.variables)?;
         if let Some((least, greatest)) = summary.domain_sizes {
             writeln!(out, "domain sizes: {least}..{greatest}")?;

@@ -2,6 +2,7 @@
 
 mod check;
 mod convert;
+mod explain;
 mod generate;
 mod info;
 mod manual;
@@ -9,6 +10,7 @@ mod solve;
 
 use clap::Subcommand;
 
+pub use explain::Explain;
 pub use solve::Solve;
 
 use super::args::InputArgs;
@@ -19,6 +21,8 @@ use super::watch::Job;
 pub enum Command {
     /// Verify any solver's solution, and name the first constraint that it violates
     Check(check::CheckArgs),
+    /// Find a minimal set of constraints that leaves an instance without a solution
+    Explain(explain::ExplainArgs),
     /// Write an instance in another format
     Convert(convert::ConvertArgs),
     /// Generate a benchmark instance
@@ -38,6 +42,7 @@ impl Job for Command {
     fn run(&self) -> Result<(), Failure> {
         match self {
             Command::Check(args) => check::run(args),
+            Command::Explain(args) => Explain::new(args).run(),
             Command::Convert(args) => convert::run(args),
             Command::Gen(args) => generate::run(args),
             Command::Info(input) => info::run(input),

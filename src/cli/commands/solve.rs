@@ -9,6 +9,7 @@ use crate::cli::args::SolveArgs;
 use crate::cli::exit::Failure;
 use crate::cli::file;
 use crate::cli::report::Report;
+use crate::cli::trace::Trace;
 use crate::cli::watch::{Interruption, Job};
 
 /// With `--stats`, how long an interrupted search has to hand in its last counters.
@@ -17,6 +18,7 @@ const STATS_GRACE: Duration = Duration::from_millis(50);
 pub struct Solve<'a> {
     args: &'a SolveArgs,
     report: Report<'a>,
+    trace: Trace,
     stop: Stop,
 }
 
@@ -25,6 +27,7 @@ impl<'a> Solve<'a> {
         Self {
             args,
             report: Report::new(&args.output, args.solutions.listing(), started),
+            trace: Trace::new(args.classical.trace, args.classical.tree.clone()),
             stop: Stop::default(),
         }
     }
@@ -38,8 +41,10 @@ impl Job for Solve<'_> {
                 "standard output is for the answer; give --proof a file or a pipe".into(),
             ));
         }
-        let options = self.args.options();
+        let mut options = self.args.options();
         let instance = self.report.keep(input.read()?);
+        options.search.decision = self.args.classical.decision(&instance.problem)?;
+        options.search.tracer = self.trace.tracer();
         log::info!("read {}; searching with {}", input.name(), options.algorithm);
         let mut solver = Solver::new(&instance.problem, &options).listener(&self.report).stop(&self.stop);
         if let Some(path) = &proof.path {
@@ -49,7 +54,7 @@ impl Job for Solve<'_> {
         if outcome.status != Status::Unknown {
             file::commit()?;
         }
-        self.report.conclude(Some(&outcome), None)
+        self.report.conclude(Some(&outcome), self.trace.finish().err())
     }
 
     fn fail(&self, failure: Failure) -> ! {
@@ -66,7 +71,7 @@ impl Job for Solve<'_> {
         {
             std::thread::sleep(STATS_GRACE);
         }
-        self.report.conclude(None, None)
+        self.report.conclude(None, self.trace.finish().err())
     }
 
     fn tick(&self) {

@@ -1,0 +1,136 @@
+//! Shares one thread among engines, in slices of ticks.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use crate::exchange::{Counters, Engine, Exchange, Progress};
+
+/// Slices grow with the work done, from about half a millisecond to about fifty.
+const SHORTEST_SLICE: u64 = 50_000;
+const LONGEST_SLICE: u64 = 5_000_000;
+/// How much recent success can multiply an engine's share.
+const MOST_BOOST: f64 = 4.0;
+
+/// Gives `None` if the engine turns out not to apply.
+pub type Build<'a> = Box<dyn FnOnce() -> Option<Box<dyn Engine + 'a>> + Send + 'a>;
+
+/// An engine that has not been built yet.
+pub struct Entrant<'a> {
+    pub name: String,
+    /// Its part of the time, against the others', before and after the first solution.
+    pub shares: [f64; 2],
+    /// The ticks that building it is expected to take. It starts when its share has earned them.
+    pub start_up: u64,
+    /// Whether it can settle any problem by itself.
+    pub is_complete: bool,
+    pub build: Build<'a>,
+}
+
+impl<'a> Entrant<'a> {
+    /// An engine that has a thread to itself.
+    pub fn alone(name: impl ToString, build: impl FnOnce() -> Box<dyn Engine + 'a> + Send + 'a) -> Self {
+        Self {
+            name: name.to_string(),
+            shares: [1.0; 2],
+            start_up: 0,
+            is_complete: true,
+            build: Box::new(|| Some(build())),
+        }
+    }
+}
+
+struct Runner<'a> {
+    name: String,
+    shares: [f64; 2],
+    build: Option<Build<'a>>,
+    engine: Option<Box<dyn Engine + 'a>>,
+    /// The ticks that it is owed. Whoever is owed most runs next.
+    credit: f64,
+    /// From 0 to 1: how lately it moved a bound.
+    success: f64,
+}
+
+impl Runner<'_> {
+    fn share(&self, exchange: &Exchange) -> f64 {
+        self.shares[usize::from(exchange.cutoff().is_some())] * (1.0 + (MOST_BOOST - 1.0) * self.success)
+    }
+
+    fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
+        let (cutoff, bound, started) = (exchange.cutoff(), exchange.lower_bound(), std::time::Instant::now());
+        if let Some(build) = self.build.take() {
+            self.engine = build();
+        }
+        let progress = self.engine.as_mut().map_or(Progress::GaveUp, |engine| engine.run(ticks, exchange));
+        let (new_cutoff, new_bound) = (exchange.cutoff(), exchange.lower_bound());
+        log::trace!("{}: {ticks} ticks in {:?}", self.name, started.elapsed());
+        if (cutoff, bound) != (new_cutoff, new_bound) || progress != Progress::Paused {
+            log::debug!("{}: {progress:?}, cost {new_cutoff:?}, bound {new_bound:?}", self.name);
+        }
+        // A bound counts as far as it closes the gap.
+        let closed = match (bound, new_bound, new_cutoff) {
+            (Some(old), Some(new), Some(cost)) => 20.0 * (new - old) as f64 / (cost - old).max(1) as f64,
+            _ => 0.0,
+        };
+        let gain = if cutoff == new_cutoff { closed.min(1.0) } else { 1.0 };
+        self.success = 0.9 * self.success + 0.4 * gain * (1.0 - self.success);
+        self.credit -= ticks as f64;
+        progress
+    }
+}
+
+/// Runs the entrants until one settles the problem, all give up, or the exchange asks to stop.
+/// An engine that panics is reported and dropped, unless it was the last.
+pub fn run(entrants: Vec<Entrant>, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
+    let mut runners: Vec<_> = (entrants.into_iter())
+        .map(|Entrant { name, shares, start_up, build, .. }| Runner {
+            name,
+            shares,
+            build: Some(build),
+            engine: None,
+            credit: -(start_up as f64),
+            success: 0.0,
+        })
+        .collect();
+    let (mut spent, mut retired) = (0, Counters::new());
+    let progress = loop {
+        let eligible = runners.iter().enumerate().filter(|(_, runner)| runner.share(exchange) > 0.0);
+        let Some((next, _)) = eligible.rev().max_by(|a, b| a.1.credit.total_cmp(&b.1.credit)) else {
+            break Progress::GaveUp;
+        };
+        let ticks = (spent / 40).clamp(SHORTEST_SLICE, LONGEST_SLICE);
+        let total: f64 = runners.iter().map(|runner| runner.share(exchange)).sum();
+        runners.iter_mut().for_each(|runner| runner.credit += ticks as f64 * runner.share(exchange) / total);
+        spent += ticks;
+        match catch_unwind(AssertUnwindSafe(|| runners[next].run(ticks, exchange))) {
+            Ok(Progress::Exhausted) => break Progress::Exhausted,
+            Ok(_) if exchange.should_stop() => break Progress::Paused,
+            Ok(Progress::Paused) => {}
+            Ok(Progress::GaveUp) => {
+                retired.extend(runners.remove(next).engine.iter().flat_map(|engine| engine.counters()))
+            }
+            Err(panic) if runners.len() == 1 => resume_unwind(panic),
+            Err(_) => {
+                log::error!("internal error in the engine `{}`; the others go on", runners.remove(next).name)
+            }
+        }
+        report(counters(&runners, &retired));
+    };
+    report(counters(&runners, &retired));
+    progress
+}
+
+fn counters(runners: &[Runner], retired: &Counters) -> Counters {
+    let running = runners.iter().flat_map(|runner| &runner.engine).flat_map(|engine| engine.counters());
+    add_up(running.chain(retired.iter().copied()))
+}
+
+/// Adds up the counters of one name.
+pub fn add_up(counters: impl IntoIterator<Item = (&'static str, u64)>) -> Counters {
+    let mut totals = Counters::new();
+    for (name, count) in counters {
+        match totals.iter_mut().find(|total| total.0 == name) {
+            Some(total) => total.1 += count,
+            None => totals.push((name, count)),
+        }
+    }
+    totals
+}

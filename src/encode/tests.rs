@@ -1,1 +1,200 @@
+//! Every encoding against brute force.
 
+use std::sync::atomic::AtomicBool;
+
+use fastrand::Rng;
+
+use super::integer::Coding;
+use super::plan::{Plan, Policy};
+use super::sum::layout::Shape;
+use super::{SatSearch, estimate, legend, to_cnf};
+use crate::exchange::{Engine, Exchange, Progress};
+use crate::flat::{Comparison, Flat, Linear, Primitive};
+use crate::flatten::{Freedom, flatten};
+use crate::model::Domain;
+use crate::sat::{self, Answer, Solver};
+use crate::term::{Lit, Var, View};
+use crate::testing::{
+    Recorder, best_cost, flat_solutions, random_model, random_primitive, rounds, solutions,
+};
+
+const CODINGS: [Coding; 4] = [Coding::Direct, Coding::Order, Coding::Both, Coding::Log];
+
+/// Balanced trees, chains, and the compact encoding of everything.
+const POLICIES: [Policy; 3] = [
+    Policy { widest: 1 << 10, premium: 1 << 20, shapes: &[Shape::Balanced] },
+    Policy { widest: 1 << 10, premium: 1 << 20, shapes: &[Shape::Chain] },
+    Policy::new(3, 0),
+];
+
+/// The plan for a seed: each policy in turn with each coding, with a mix, and with its own choice.
+fn forced_plan(flat: &Flat, seed: u64) -> Plan {
+    let policy = POLICIES[seed as usize % POLICIES.len()];
+    let mut plan = Plan::with_policy(flat, &flat.domains, policy).unwrap();
+    let mut rng = Rng::with_seed(seed);
+    let listable = plan.codings.iter_mut().zip(&flat.domains).filter(|pair| pair.1.size() <= 1 << 10);
+    for (coding, _) in listable {
+        *coding = match seed as usize / POLICIES.len() % 6 {
+            4 => CODINGS[rng.usize(..CODINGS.len())],
+            5 => *coding,
+            forced => CODINGS[forced],
+        };
+    }
+    plan
+}
+
+/// Runs in slices so short that every phase is interrupted.
+fn finish(search: &mut SatSearch, exchange: &Exchange) {
+    while !exchange.should_stop() {
+        match search.run(300, exchange) {
+            Progress::Paused => {}
+            Progress::Exhausted => return,
+            Progress::GaveUp => panic!("the search gave up"),
+        }
+    }
+}
+
+fn enumerate(flat: &Flat, seed: u64) -> Vec<Vec<i64>> {
+    let (recorder, interrupted) = (Recorder::unchecked(), AtomicBool::new(false));
+    let mut search = SatSearch::new(flat, seed, true);
+    search.start(forced_plan(flat, seed));
+    finish(&mut search, &Exchange::new(&recorder, &interrupted));
+    sorted(recorder.solutions())
+}
+
+fn sorted(mut solutions: Vec<Vec<i64>>) -> Vec<Vec<i64>> {
+    solutions.sort_unstable();
+    solutions
+}
+
+/// One primitive over variables that are all inputs. They are numbered from 1.
+fn problem(domains: Vec<Domain>, primitive: Primitive) -> Flat {
+    let inputs = (1..=domains.len() as u32).map(|var| Var(var).into()).collect();
+    let domains = [vec![Domain::range(0, 0)], domains].concat();
+    Flat { domains, primitives: vec![primitive], sources: vec![0], inputs, goal: None }
+}
+
+fn assert_exact(flat: &Flat, plans: impl IntoIterator<Item = u64>) {
+    let expected = sorted(flat_solutions(flat));
+    for plan in plans {
+        assert_eq!(enumerate(flat, plan), expected, "plan {plan} for {flat:?}");
+    }
+}
+
+#[test]
+fn primitives_keep_their_solutions() {
+    for seed in 0..rounds(3000) {
+        let first = Rng::with_seed(seed).u64(..1 << 32);
+        assert_exact(&random_primitive(seed), (0..3).map(|i| first + 7 * i));
+    }
+}
+
+#[test]
+fn models_keep_their_solutions() {
+    for seed in 0..rounds(1500) {
+        let model = random_model(seed);
+        let flat = flatten(&model, Freedom::KeepSolutions).unwrap();
+        assert_eq!(enumerate(&flat, seed), sorted(solutions(&model)), "seed {seed}");
+    }
+}
+
+#[test]
+fn long_sums_keep_their_solutions() {
+    for seed in 0..rounds(400) {
+        let mut rng = Rng::with_seed(seed);
+        let domains: Vec<_> = (0..rng.u32(4..8))
+            .map(|_| Domain::from_values((0..rng.u32(2..4)).map(|_| rng.i64(-3..6))))
+            .collect();
+        // Huge weights leave the range that trees can handle.
+        let scale = [1, 1, 9, 1000, 1 << 54][rng.usize(..5)];
+        let (mut terms, mut flags, mut rhs) = (Vec::new(), Vec::new(), 0);
+        for (var, domain) in (1..).map(Var).zip(&domains) {
+            let weight = rng.i64(1..=scale) * if rng.bool() { 1 } else { -1 };
+            if rng.bool() {
+                terms.push((weight, var));
+                rhs += weight * domain.max();
+            } else {
+                flags.extend([(weight, var.is(domain.min())), (rng.i64(1..=scale), var.at_least(1))]);
+            }
+        }
+        let comparison = [Comparison::Le, Comparison::Eq, Comparison::Ne][rng.usize(..3)];
+        let guard = if rng.bool() { Lit::TRUE } else { Var(1).at_most(1) };
+        let linear = Linear { guard, terms, flags, comparison, rhs };
+        assert_exact(&problem(domains, Primitive::Linear(linear)), [rng.u64(..18)]);
+    }
+}
+
+#[test]
+fn at_most_one_of_any_size_is_exact() {
+    for count in 2..60 {
+        let terms = (1..=count).map(|var| (1, Var(var))).collect();
+        let linear =
+            Linear { guard: Lit::TRUE, terms, flags: Vec::new(), comparison: Comparison::Le, rhs: 1 };
+        let flat = problem(vec![Domain::range(0, 1); count as usize], Primitive::Linear(linear));
+        let found = enumerate(&flat, 0);
+        assert_eq!(found.len(), count as usize + 1);
+        assert!(found.iter().all(|values| values.iter().sum::<i64>() <= 1));
+    }
+}
+
+#[test]
+fn circuits_and_near_permutations_are_exact() {
+    let items: Vec<View> = (1..=6).map(|var| Var(var).into()).collect();
+    let circuit = Primitive::Circuit { successors: items.clone() };
+    assert_exact(&problem(vec![Domain::range(0, 5); 6], circuit), [0, 2, 11]);
+    let windows = (0..6).map(|first| Domain::range(first, first + 2)).collect();
+    assert_exact(&problem(windows, Primitive::AllDifferent { items, except: Vec::new() }), [0, 2, 4]);
+}
+
+#[test]
+fn wide_domains_factor_a_number() {
+    let (left, right) = (Var(1).into(), -View::from(Var(2)));
+    let product = Primitive::Product { left, right, result: View::constant(-1009 * 2003) };
+    let domains = vec![Domain::range(2, 1_000_000_000); 2];
+    let flat = problem(domains, product);
+    assert_eq!(enumerate(&flat, 0), [[1009, 2003], [2003, 1009]]);
+    assert!(estimate(&flat).unwrap() < 100_000);
+}
+
+#[test]
+fn optima_bounds_and_facts_are_right() {
+    for seed in 0..rounds(1500) {
+        let model = random_model(seed);
+        let flat = flatten(&model, Freedom::KeepOptimum).unwrap();
+        let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
+        let exchange = Exchange::new(&recorder, &interrupted);
+        if flat.goal.is_none() {
+            continue;
+        }
+        // Two searches take turns, so each meets the solutions, bounds and facts of another.
+        let mut searches = [seed, seed + 1].map(|seed| SatSearch::new(&flat, seed, false));
+        searches[0].start(forced_plan(&flat, seed));
+        while !exchange.should_stop()
+            && searches.iter_mut().all(|search| search.run(300, &exchange) == Progress::Paused)
+        {}
+        assert_eq!(exchange.cutoff(), best_cost(&model), "seed {seed}");
+    }
+}
+
+#[test]
+fn the_legend_reads_a_solution_from_the_formula() {
+    for seed in 0..rounds(500) {
+        let flat = random_primitive(seed);
+        let (cnf, expected) = (to_cnf(&flat).unwrap(), flat_solutions(&flat));
+        let mut solver = Solver::new();
+        (0..cnf.variable_count()).for_each(|_| _ = solver.new_lit());
+        for clause in cnf.clauses() {
+            solver
+                .add_clause(&clause.iter().map(|&number| sat::Lit::from_dimacs(number)).collect::<Vec<_>>());
+        }
+        if solver.solve(&[], u64::MAX, &|| false) == Answer::Unsatisfiable {
+            assert!(expected.is_empty(), "seed {seed}");
+            continue;
+        }
+        let read = |reading: super::export::Reading| {
+            let held = reading.weights.iter().filter(|term| solver.value(sat::Lit::from_dimacs(term.1)));
+            reading.constant + held.map(|term| term.0).sum::<i64>()
+        };
+        assert!(expected.contains(&legend(&flat).unwrap().into_iter().map(read).collect()), "seed {seed}");
+    }
+}

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Answer, Assumption, Explanation, Incremental, explain};
+use super::{Answer, Assumption, ConstraintId, Explanation, Incremental, explain};
 use crate::model::{Cnf, Condition, Constraint, Expr, Model, Op, Problem, Relation};
 use crate::solver::Stop;
 use crate::testing::{random_csp, rounds, solutions};
@@ -30,7 +30,7 @@ fn any_history_agrees_with_brute_force() {
         let (model, mut rng) = (random_csp(seed), Rng::with_seed(seed));
         let mut solver = Incremental::new();
         let vars: Vec<_> = model.domains.iter().map(|domain| solver.add_var(domain.clone())).collect();
-        let mut in_force = Vec::new();
+        let mut in_force: Vec<(ConstraintId, usize)> = Vec::new();
         for _ in 0..12 {
             if !in_force.is_empty() && rng.u8(..3) == 0 {
                 assert!(solver.retract(in_force.swap_remove(rng.usize(..in_force.len())).0));

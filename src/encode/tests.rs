@@ -9,13 +9,13 @@ use super::plan::{Plan, Policy};
 use super::sum::layout::Shape;
 use super::{SatSearch, estimate, legend, to_cnf};
 use crate::exchange::{Engine, Exchange, Progress};
-use crate::flat::{Comparison, Flat, Linear, Primitive};
+use crate::flat::{Comparison, Flat, Linear, MAGNITUDE, Primitive};
 use crate::flatten::{Freedom, flatten};
-use crate::model::Domain;
+use crate::model::{Domain, Model};
 use crate::sat::{self, Answer, Solver};
 use crate::term::{Lit, Var, View};
 use crate::testing::{
-    Recorder, best_cost, flat_solutions, random_model, random_primitive, rounds, solutions,
+    Recorder, best_cost, flat_solutions, random_csp, random_model, random_primitive, rounds, solutions,
 };
 
 const CODINGS: [Coding; 4] = [Coding::Direct, Coding::Order, Coding::Both, Coding::Log];
@@ -55,16 +55,19 @@ fn finish(search: &mut SatSearch, exchange: &Exchange) {
 }
 
 fn enumerate(flat: &Flat, seed: u64) -> Vec<Vec<i64>> {
-    let (recorder, interrupted) = (Recorder::unchecked(), AtomicBool::new(false));
+    let mut unconstrained = Model::new();
+    unconstrained.add_array("x", &[flat.inputs.len()], Domain::range(-MAGNITUDE + 1, MAGNITUDE - 1));
+    let (recorder, interrupted) = (Recorder::new(&unconstrained), AtomicBool::new(false));
     let mut search = SatSearch::new(flat, seed, true);
     search.start(forced_plan(flat, seed));
     finish(&mut search, &Exchange::new(&recorder, &interrupted));
-    sorted(recorder.solutions())
+    recorder.sorted_solutions()
 }
 
-fn sorted(mut solutions: Vec<Vec<i64>>) -> Vec<Vec<i64>> {
-    solutions.sort_unstable();
-    solutions
+fn brute_force(flat: &Flat) -> Vec<Vec<i64>> {
+    let mut found: Vec<_> = flat_solutions(flat).iter().map(|values| flat.decode(|var| values[var.index()])).collect();
+    found.sort_unstable();
+    found
 }
 
 /// One primitive over variables that are all inputs. They are numbered from 1.
@@ -75,7 +78,7 @@ fn problem(domains: Vec<Domain>, primitive: Primitive) -> Flat {
 }
 
 fn assert_exact(flat: &Flat, plans: impl IntoIterator<Item = u64>) {
-    let expected = sorted(flat_solutions(flat));
+    let expected = brute_force(flat);
     for plan in plans {
         assert_eq!(enumerate(flat, plan), expected, "plan {plan} for {flat:?}");
     }
@@ -92,9 +95,9 @@ fn primitives_keep_their_solutions() {
 #[test]
 fn models_keep_their_solutions() {
     for seed in 0..rounds(1500) {
-        let model = random_model(seed);
+        let model = random_csp(seed);
         let flat = flatten(&model, Freedom::KeepSolutions).unwrap();
-        assert_eq!(enumerate(&flat, seed), sorted(solutions(&model)), "seed {seed}");
+        assert_eq!(enumerate(&flat, seed), solutions(&model), "seed {seed}");
     }
 }
 
@@ -160,7 +163,7 @@ fn wide_domains_factor_a_number() {
 fn optima_bounds_and_facts_are_right() {
     for seed in 0..rounds(1500) {
         let model = random_model(seed);
-        let flat = flatten(&model, Freedom::KeepOptimum).unwrap();
+        let flat = flatten(&model, Freedom::KeepSolutions).unwrap();
         let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
         let exchange = Exchange::new(&recorder, &interrupted);
         if flat.goal.is_none() {
@@ -180,7 +183,7 @@ fn optima_bounds_and_facts_are_right() {
 fn the_legend_reads_a_solution_from_the_formula() {
     for seed in 0..rounds(500) {
         let flat = random_primitive(seed);
-        let (cnf, expected) = (to_cnf(&flat).unwrap(), flat_solutions(&flat));
+        let (cnf, expected) = (to_cnf(&flat).unwrap(), brute_force(&flat));
         let mut solver = Solver::new();
         (0..cnf.variable_count()).for_each(|_| _ = solver.new_lit());
         for clause in cnf.clauses() {

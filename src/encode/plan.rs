@@ -50,10 +50,6 @@ impl Plan {
     /// The most generous plan within the budget, for `flat` with these `domains`. If there is none,
     /// propagation is given up only where that halves the size. None if nothing can encode it.
     pub fn new(flat: &Flat, domains: &[Domain]) -> Option<Self> {
-        if let Ok(tune) = std::env::var("TUNE") {
-            let tune: Vec<u64> = tune.split(',').map(|n| n.parse().unwrap()).collect();
-            return Self::with_policy(flat, domains, Policy::new(tune[0], tune[1]));
-        }
         let mut best = Self::with_policy(flat, domains, Policy::LADDER[0])?;
         for &policy in &Policy::LADDER[1..] {
             if best.size <= BUDGET {

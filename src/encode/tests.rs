@@ -65,7 +65,8 @@ fn enumerate(flat: &Flat, seed: u64) -> Vec<Vec<i64>> {
 }
 
 fn brute_force(flat: &Flat) -> Vec<Vec<i64>> {
-    let mut found: Vec<_> = flat_solutions(flat).iter().map(|values| flat.decode(|var| values[var.index()])).collect();
+    let mut found: Vec<_> =
+        flat_solutions(flat).iter().map(|values| flat.decode(|var| values[var.index()])).collect();
     found.sort_unstable();
     found
 }

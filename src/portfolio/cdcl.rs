@@ -138,3 +138,87 @@ impl Engine for Cdcl<'_> {
         self.solver.counters()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+    use std::sync::atomic::AtomicBool;
+
+    use super::*;
+    use crate::exchange::{Incumbent, Referee, Rejected};
+
+    /// Keeps every model, as a bit for each variable.
+    struct Collector<'a>(&'a Cnf, Mutex<Vec<u64>>);
+
+    impl Referee for Collector<'_> {
+        fn verify(&self, values: &[i64]) -> Result<Option<i64>, Rejected> {
+            assert_eq!(self.0.first_violated(values), None);
+            Ok(None)
+        }
+
+        fn accept(&self, solution: &Incumbent) -> bool {
+            let bits = solution.values.iter().rev().fold(0, |bits, &value| bits << 1 | value as u64);
+            self.1.lock().unwrap().push(bits);
+            true
+        }
+    }
+
+    /// Runs the engine to its end in small slices, and returns the models sorted.
+    fn run(cnf: &Cnf, engine: &mut Cdcl) -> (Progress, Vec<u64>) {
+        let (collector, interrupted) = (Collector(cnf, Mutex::default()), AtomicBool::new(false));
+        let exchange = Exchange::new(&collector, &interrupted);
+        let mut slices = std::iter::repeat_with(|| engine.run(50, &exchange));
+        let end = slices.find(|&progress| progress != Progress::Paused).unwrap();
+        let mut models = collector.1.lock().unwrap().clone();
+        models.sort_unstable();
+        (end, models)
+    }
+
+    /// The models in order, by backtracking from the last variable. `bits` sets those above `free`.
+    fn brute_force(cnf: &Cnf, free: usize, bits: u64) -> Vec<u64> {
+        let is_false = |literal: &i32| {
+            literal.unsigned_abs() as usize > free && (bits >> (literal.abs() - 1) & 1 == 1) != (*literal > 0)
+        };
+        match free {
+            _ if cnf.clauses().any(|clause| clause.iter().all(is_false)) => Vec::new(),
+            0 => vec![bits],
+            _ => [0, 1].map(|value| brute_force(cnf, free - 1, bits | value << (free - 1))).concat(),
+        }
+    }
+
+    #[test]
+    fn enumeration_finds_each_model_once() {
+        let mut simplified = 0;
+        for seed in 0..400 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            // The larger formulas have enough conflicts for simplification to run between models.
+            let (used, length, density) = match seed % 20 {
+                0 => (18, 5, 13),
+                _ => (random.i32(0..11), random.usize(1..5), random.i32(0..5)),
+            };
+            let mut cnf = Cnf::new(used as usize + random.usize(..3));
+            for _ in 0..used * density {
+                let literal = |_| random.i32(1..=used) * if random.bool() { 1 } else { -1 };
+                cnf.add_clause(&(0..length).map(literal).collect::<Vec<_>>());
+            }
+            let expected = brute_force(&cnf, cnf.variable_count(), 0);
+            let (_, first) = run(&cnf, &mut Cdcl::new(&cnf, seed, false, None));
+            assert_eq!(first.len(), expected.len().min(1), "seed {seed}");
+            let mut engine = Cdcl::new(&cnf, seed, true, None);
+            assert_eq!(run(&cnf, &mut engine), (Progress::Exhausted, expected), "seed {seed}");
+            simplified += usize::from(!engine.counters().contains(&("compactions", 0)));
+        }
+        assert!(simplified > 0);
+    }
+
+    #[test]
+    fn a_refutation_whose_proof_is_lost_is_not_reported() {
+        let mut cnf = Cnf::new(1);
+        cnf.add_clause(&[1]);
+        cnf.add_clause(&[-1]);
+        let full = Box::new(io::Cursor::new([0; 0]));
+        let mut engine = Cdcl::new(&cnf, 0, false, Some((full, ProofFormat::Binary)));
+        assert_eq!(run(&cnf, &mut engine).0, Progress::GaveUp);
+        assert_eq!(engine.finish().unwrap_err().kind(), io::ErrorKind::WriteZero);
+    }
+}

@@ -233,7 +233,6 @@ impl Solver {
         }
         self.drop_repeated_binaries();
         self.arena.sweep(|_, _, _| {});
-        self.arena.shrink_to_fit();
         for clause in self.arena.clauses() {
             self.watches.watch(clause, self.arena.lits(clause));
         }

@@ -216,8 +216,4 @@ impl Arena {
         }
         self.words.truncate(target.at(0));
     }
-
-    pub fn shrink_to_fit(&mut self) {
-        self.words.shrink_to_fit();
-    }
 }

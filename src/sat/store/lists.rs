@@ -55,7 +55,11 @@ impl<T: Copy> Lists<T> {
             span.start = pool_offset(size);
             size += span.capacity as usize;
         }
-        Self { spans, pool: Table::filled(filler, pool_offset(size) as usize), abandoned: 0 }
+        // Spare capacity costs nothing until it is used, and saves copying the pool when a list moves.
+        let mut pool = Table::default();
+        pool.reserve(2 * size);
+        pool.resize(pool_offset(size) as usize, filler);
+        Self { spans, pool, abandoned: 0 }
     }
 
     pub fn add_var(&mut self) {

@@ -6,6 +6,8 @@ mod lists;
 mod min_conflicts;
 mod nrs;
 mod state;
+#[cfg(test)]
+mod tests;
 mod values;
 mod violation;
 mod walk;

@@ -60,7 +60,7 @@ impl Obstacles {
 }
 
 impl<'a> Board<'a> {
-    /// An empty board, and the number of binary constraints that each variable stands in.
+    /// An empty board, and the number of constraints on each variable.
     pub fn new(model: &'a Model) -> (Self, Vec<f64>) {
         let count = model.variable_count();
         let (mut groups, mut members, mut rivals, mut tests) = (vec![], vec![], vec![], vec![]);
@@ -85,7 +85,7 @@ impl<'a> Board<'a> {
                         for &View { var, offset } in &views {
                             let Some(var) = var else { continue };
                             members.push((var.0, Link { to: groups.len() as u32, offset }));
-                            degrees[var.index()] += (views.len() - 1) as f64;
+                            degrees[var.index()] += 1.0;
                         }
                         groups.push(Group::new(&views, except, model));
                     }
@@ -144,7 +144,7 @@ impl<'a> Board<'a> {
             }
         }
         self.tests_of[var].iter().for_each(|&test| self.tests[test as usize].unassigned -= 1);
-        self.ticks += (4 * self.groups_of[var].len() + self.tests_of[var].len()) as u64;
+        self.ticks += (6 * self.groups_of[var].len() + self.tests_of[var].len()) as u64;
     }
 
     pub fn unassign(&mut self, var: u32) {
@@ -208,6 +208,20 @@ impl<'a> Board<'a> {
             self.checks += 1;
             self.ticks += self.tests[id as usize].ticks;
             self.passes(&self.tests[id as usize]) || visit(victim)
+        })
+    }
+
+    /// The values of `var` that are free in some group, if it has several and those are below `limit`.
+    pub fn partly_free(&self, var: u32, limit: u64) -> Option<Vec<i64>> {
+        let links = &self.groups_of[var];
+        let free = |link: &Link| self.groups[link.to as usize].holders.free();
+        let count: usize = links.iter().map(|link| Some(free(link)?.1.len())).sum::<Option<_>>()?;
+        (links.len() > 1 && (count as u64) < limit).then(|| {
+            let mut values = Vec::with_capacity(count);
+            for (link, (base, cells)) in links.iter().filter_map(|link| Some((link, free(link)?))) {
+                values.extend(cells.iter().map(|&cell| base + i64::from(cell) - link.offset));
+            }
+            values
         })
     }
 

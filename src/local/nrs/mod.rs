@@ -21,7 +21,7 @@ use crate::model::{Domain, Model, VarId};
 /// When each value needs a constraint's definition, a larger domain is sampled so many times.
 const SAMPLES: u64 = 1024;
 
-/// The three constants of Loenko's non-return search. The defaults are the paper's.
+/// The settings of non-return search: Loenko's three constants, with his defaults, and one more.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct NrsOptions {
@@ -32,11 +32,15 @@ pub struct NrsOptions {
     /// *P unassign*, at least 0: what a value costs for each variable that it evicts, on top of that
     /// variable's own cost. The default is 1e4.
     pub unassign: f64,
+    /// How many times a step that evicts several variables first resets all costs. Without that, a
+    /// ring of variables that took turns evicting each other stays too costly to move, and blocks
+    /// later repairs. The default is 32; 0 gives the paper's algorithm.
+    pub amnesties: u32,
 }
 
 impl Default for NrsOptions {
     fn default() -> Self {
-        Self { initial: 1.0, max: 1e300, unassign: 1e4 }
+        Self { initial: 1.0, max: 1e300, unassign: 1e4, amnesties: 32 }
     }
 }
 
@@ -120,6 +124,15 @@ impl<'a> Nrs<'a> {
         is_below.then_some(price)
     }
 
+    /// Makes `value` the `best` if it is cheaper.
+    #[inline]
+    fn bid(&mut self, value: i64, best: &mut Option<(i64, f64)>) {
+        self.board.ticks += 1;
+        if let Some(price) = self.price(value, best.map_or(f64::INFINITY, |(_, price)| price)) {
+            *best = Some((value, price));
+        }
+    }
+
     /// A cheapest value of `var` with its cost; `None` if none can be had at any cost.
     fn cheapest(&mut self, var: u32, exchange: &Exchange) -> Option<(i64, f64)> {
         let domain = self.model.domain(VarId(var));
@@ -139,13 +152,22 @@ impl<'a> Nrs<'a> {
             }
             floor = self.least_eviction;
         }
-        let mut in_turn = values::cycle_from(domain, values::random(domain, &mut self.rng));
         let mut best = None;
+        // Any other value is held in all groups, and so evicts two unless one variable holds it in all.
+        if let Some(mut values) = self.board.partly_free(var, size.min(SAMPLES) / 2) {
+            self.rng.shuffle(&mut values);
+            values
+                .into_iter()
+                .filter(|&value| domain.contains(value))
+                .for_each(|value| self.bid(value, &mut best));
+            if best.is_some_and(|(_, price)| price < 2.0 * self.least_eviction) {
+                return best;
+            }
+        }
+        let mut in_turn = values::cycle_from(domain, values::random(domain, &mut self.rng));
         for _ in 0..if is_sampled { SAMPLES } else { size } {
             let value = if is_sampled { values::random(domain, &mut self.rng) } else { in_turn.next()? };
-            if let Some(price) = self.price(value, best.map_or(f64::INFINITY, |(_, price)| price)) {
-                best = Some((value, price));
-            }
+            self.bid(value, &mut best);
             if best.is_some_and(|(_, price)| price <= floor || exchange.should_stop()) {
                 break;
             }
@@ -162,16 +184,29 @@ impl<'a> Nrs<'a> {
             return false;
         };
         self.steps += 1;
-        self.costs[var as usize] += self.initial_costs[var as usize];
         if price != 0.0 {
             self.price(value, f64::INFINITY);
+            if self.victims.len() > 1 && self.options.amnesties > 0 {
+                self.options.amnesties -= 1;
+                self.forget_costs();
+            }
             while let Some(victim) = self.victims.pop() {
                 self.costs[var as usize] += self.costs[victim as usize];
                 self.evict(victim);
             }
         }
+        self.costs[var as usize] += self.initial_costs[var as usize];
         self.board.assign(var, value);
         true
+    }
+
+    /// Lowers each cost to that of a variable assigned once, without evictions.
+    fn forget_costs(&mut self) {
+        self.costs
+            .iter_mut()
+            .zip(&self.initial_costs)
+            .for_each(|(cost, initial)| *cost = cost.min(2.0 * initial));
+        self.board.ticks += self.costs.len() as u64 / 8;
     }
 
     /// Submits the full assignment, and reopens it for a better one; false if there can be none.
@@ -179,7 +214,7 @@ impl<'a> Nrs<'a> {
         exchange.submit(self.board.values.clone());
         self.board.ticks += (self.costs.len() + self.model.constraints.len()) as u64 * 4;
         let Some(&var) = self.rng.choice(&self.objective_scope) else { return false };
-        self.costs.iter_mut().zip(&self.initial_costs).for_each(|(cost, initial)| *cost = 2.0 * initial);
+        self.forget_costs();
         self.evict(var.0);
         true
     }

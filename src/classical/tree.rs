@@ -71,6 +71,7 @@ impl Tree {
                 by_value: Vec::new(),
             });
         }
+        let from = self.frames.len();
         let conflict = match self.next_branch(path) {
             Some(lit) => match walk.try_decision(lit) {
                 Ok(()) => return Moved::On,
@@ -82,6 +83,10 @@ impl Tree {
             },
             None => self.dead_end(path),
         };
+        let to = conflict.deepest().map_or(0, |level| level + 1 - FIRST_LEVEL);
+        if to + 1 < from {
+            walk.path.narrator.tell(|_| Step::Jump { from, to });
+        }
         self.look_back(&mut walk.path, conflict)
     }
 
@@ -117,18 +122,15 @@ impl Tree {
             }
             _ => {}
         }
-        let (from, to) = (
-            path.network.level() + 2 - FIRST_LEVEL,
-            conflicts.deepest().map_or(0, |level| level + 1 - FIRST_LEVEL),
-        );
         if path.plan.keeps_conflict_sets() {
             path.narrate_conflict_set(&conflicts);
         }
-        if to + 1 < from {
-            path.narrator.tell(|_| Step::Jump { from, to });
-        }
         // Gaschnig's jump is sound only from a leaf: the frame that it reaches can but step back.
-        if path.plan.lookback == Lookback::Bj { Path::all_levels(to + FIRST_LEVEL - 1) } else { conflicts }
+        if path.plan.lookback == Lookback::Bj {
+            Path::all_levels(conflicts.deepest().unwrap_or(0))
+        } else {
+            conflicts
+        }
     }
 
     /// Undoes the deepest decision of a conflict set, and gives the rest of the set to its frame.

@@ -256,6 +256,10 @@ impl Domains {
     pub fn load(&self, view: View, base: i64, set: &mut [u64]) {
         set.fill(0);
         let state = &self.states[view.var.index()];
+        // So far off that no value can fit, and the arithmetic below might overflow.
+        if base > self.max(view) || base < self.min(view) - 64 * set.len() as i64 {
+            return;
+        }
         if state.extra == NONE && state.slots <= 64 {
             let word = self.word(view.var, 0);
             let (word, first) =

@@ -4,6 +4,7 @@ mod atoms;
 pub mod bits;
 mod cells;
 mod clauses;
+mod cycles;
 mod domains;
 mod event;
 mod explain;

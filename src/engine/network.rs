@@ -13,6 +13,8 @@ use crate::term::{Lit, Var};
 
 /// Steps of [`Store::work`] in a tick.
 const STEPS_PER_TICK: u64 = 5;
+/// A propagation this long, and each time twice as long, is searched for a cycle.
+const EVENTS_BEFORE_CYCLE_SEARCH: usize = 200;
 
 pub(super) struct Member {
     pub propagator: Box<dyn Propagator>,
@@ -258,7 +260,7 @@ impl Network {
         self.store.work / STEPS_PER_TICK
     }
 
-    /// Counts the search's own work, in steps of about a nanosecond.
+    /// Counts the search's own work, in the steps of [`Store::work`].
     #[inline]
     pub fn spend(&mut self, steps: usize) {
         self.store.spend(steps);
@@ -363,7 +365,13 @@ impl Network {
 
     fn reach_fixpoint(&mut self, work_limit: u64) -> Result<bool, Conflict> {
         self.announce();
+        let (start, mut patience) = (self.events().len(), EVENTS_BEFORE_CYCLE_SEARCH);
         loop {
+            if self.events().len() > start + patience {
+                self.store.spend(2 * patience);
+                patience *= 2;
+                self.break_cycle()?;
+            }
             if self.clauses.has_work(&self.atoms) {
                 self.propagate_clauses()?;
                 self.announce();

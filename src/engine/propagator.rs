@@ -3,7 +3,7 @@
 use super::event::Event;
 use super::history::Past;
 use super::store::{Conflict, Store};
-use crate::term::{Lit, Var, View};
+use crate::term::{Lit, View};
 
 /// What a propagator knows after it has run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,8 +88,8 @@ pub trait Propagator: Send {
         state_scope(self, past, premises);
     }
 
-    /// If it stands for many small constraints, the variables of the one behind a lazy reason.
-    fn culprits(&self, _payload: usize) -> Option<[Var; 3]> {
+    /// If a lazy reason stands for `guard => low <= high` and raised `high` or denied the guard, those three.
+    fn arc(&self, _payload: usize) -> Option<(Lit, View, View)> {
         None
     }
 

@@ -37,7 +37,7 @@ pub struct Store {
     /// The holes made at the root, for the search to collect.
     pub(super) root_holes: Vec<Lit>,
     root_changes: u64,
-    /// Work done, in steps of about a nanosecond.
+    /// Work done, in steps of a nanosecond or two.
     pub work: u64,
     /// Tuples tested against a constraint's definition.
     pub checks: u64,

@@ -16,6 +16,8 @@ use crate::term::{Lit, Var, View};
 /// The most tuples that are tried for a predicate, and for a function, on 1, 2, 3 and 4 variables.
 const MOST_TRIED: [u64; 4] = [1 << 20, 1 << 20, 20_000, 5_000];
 const MOST_MAPPED: [u64; 4] = [5_000, 3_000, 0, 0];
+/// A larger domain is better served by its bounds.
+const LARGEST_DOMAIN: u64 = 2048;
 /// The most tuples that are tried in all, so that loading stays quick.
 const BUDGET: u64 = 8_000_000;
 
@@ -62,6 +64,7 @@ impl Shape {
 
     fn is_within(&self, limits: [u64; 4]) -> bool {
         self.tuples() <= limits[self.domains.len().saturating_sub(1)]
+            && (self.domains.len() < 2 || self.domains.iter().all(|domain| domain.size() <= LARGEST_DOMAIN))
     }
 
     fn for_each_tuple(&self, tuple: &mut Vec<i64>, visit: &mut impl FnMut(&[i64], Option<i64>)) {
@@ -120,7 +123,7 @@ impl Builder {
         else {
             return false;
         };
-        let is_logic = shape.domains.iter().all(|domain| domain.size() == 2);
+        let is_logic = is_tree(expr) || shape.domains.iter().all(|domain| domain.size() == 2);
         // A definition has a primitive of its own, and a clause of comparisons learns better as it is.
         let is_definition = match (as_comparison(expr), expr) {
             (Some((a, _, b)), Expr::Apply(Op::Eq, _)) => {
@@ -230,6 +233,28 @@ impl Builder {
         }
         self.post(Primitive::Table { vars, table, supports });
     }
+}
+
+/// Whether a predicate joins, by logic alone, tests on one variable and equalities, with no variable
+/// in two of them. Its parts then prune as much as its table would.
+fn is_tree(expr: &Expr) -> bool {
+    fn gather(expr: &Expr, seen: &mut Vec<VarId>) -> bool {
+        let mut scope = Vec::new();
+        expr.for_each_var(&mut |var| scope.extend((!scope.contains(&var)).then_some(var)));
+        match expr {
+            Expr::Apply(Op::Not | Op::And | Op::Or | Op::Xor | Op::Iff | Op::Imp, parts)
+                if scope.len() > 1 =>
+            {
+                parts.iter().all(|part| gather(part, seen))
+            }
+            _ => {
+                let is_new = scope.iter().all(|var| !seen.contains(var));
+                seen.extend(&scope);
+                is_new && (scope.len() < 2 || (scope.len() == 2 && is_simple(expr)))
+            }
+        }
+    }
+    gather(expr, &mut Vec::new())
 }
 
 /// The table on the `arity` variables behind the views of `pattern`.

@@ -109,7 +109,8 @@ pub fn run(entrants: Vec<Entrant>, exchange: &Exchange, report: &dyn Fn(Counters
             }
             Err(panic) if runners.len() == 1 => resume_unwind(panic),
             Err(_) => {
-                log::error!("internal error in the engine `{}`; the others go on", runners.remove(next).name)
+                let broken = runners.remove(next);
+                log::error!("internal error in the engine `{}`; the others go on", broken.name);
             }
         }
         report(counters(&runners, &retired));

@@ -6,7 +6,7 @@ use super::lineup::{Kind, Lineup};
 use super::schedule::{self, Entrant};
 use crate::exchange::{Counters, Engine, Exchange, Progress};
 use crate::flatten::{Freedom, flatten};
-use crate::model::Model;
+use crate::model::{Constraint, Expr, Model, Op, Sense};
 use crate::options::{Algorithm, Options, Wanted};
 use crate::testing::{Recorder, best_cost, random_csp, random_model, rounds, solutions};
 
@@ -99,4 +99,22 @@ fn the_others_go_on_when_an_engine_panics() {
         schedule::run(entrants.into(), &Exchange::new(&recorder, &interrupted), &|_| {}),
         Progress::Exhausted
     );
+}
+
+/// Without the search for cycles, each order that closes one would take a billion steps to fail.
+#[test]
+fn cycles_of_precedences_fail_at_once() {
+    let mut model = Model::new();
+    let starts = model.add_array("s", &[4], 0..=1_000_000_000);
+    let switches = model.add_array("b", &[4], 0..=1);
+    for (place, &switch) in switches.iter().enumerate() {
+        let precedes = Expr::binary(Op::Lt, starts[place], starts[(place + 1) % 4]);
+        model.post(Constraint::Intension(Expr::binary(Op::Imp, switch, precedes)));
+    }
+    model.optimize(Sense::Maximize, Expr::apply(Op::Add, switches));
+    for algorithm in [Algorithm::Mac, Algorithm::Lcg] {
+        let outcome =
+            crate::solve(&model.clone().into(), &Options { algorithm, ..Options::default() }).unwrap();
+        assert!(outcome.complete && outcome.solution.unwrap().objective() == [3], "{algorithm}");
+    }
 }

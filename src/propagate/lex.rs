@@ -73,7 +73,8 @@ impl Propagator for Lex {
                 store.cells.set(self.horizon, decisive.unwrap_or(length) as i64 + 1);
                 return Ok(Filtered::Unstable);
             }
-            if self.lead(store, position) > 0 || is_strict {
+            if self.lead(store, position) > 0 || is_strict || !store.is_fixed(left) || !store.is_fixed(right)
+            {
                 // One variable is on both sides, and its bounds have not settled.
                 store.cells.set(self.first_open, position as i64);
                 store.cells.set(self.horizon, i64::MAX);

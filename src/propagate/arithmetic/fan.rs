@@ -8,7 +8,7 @@ use crate::engine::{
     Agenda, Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store,
     Subscriptions, Trigger,
 };
-use crate::term::{Lit, Var, View};
+use crate::term::{Lit, View};
 
 pub struct Fan {
     low: View,
@@ -29,7 +29,7 @@ impl Fan {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&self, store: &mut Store, arc: usize, least: i64) -> Result<(), Conflict> {
         let (guard, high) = self.arcs[arc];
         if least <= store.min(high) {
@@ -84,8 +84,8 @@ impl Propagator for Fan {
         Difference { guard, low: self.low, high }.explain(Inference { payload, ..inference }, past, premises);
     }
 
-    fn culprits(&self, payload: usize) -> Option<[Var; 3]> {
+    fn arc(&self, payload: usize) -> Option<(Lit, View, View)> {
         let (guard, high) = self.arcs[payload / 2];
-        Some([guard.var, self.low.var, high.var])
+        Some((guard, self.low, high))
     }
 }

@@ -53,11 +53,6 @@ impl BitMatrix {
             Rows { width, words, most_conflicts: others as u32 - fewest }
         }))
     }
-
-    /// The slots of the other variable that support a slot of variable `side`.
-    pub fn supports(&self, side: usize, slot: usize) -> &[u64] {
-        self.0[side].row(slot)
-    }
 }
 
 pub struct BinaryTable {

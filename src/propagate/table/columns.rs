@@ -80,6 +80,14 @@ impl Column {
             return None;
         }
         let before = store.cells.get(self.cells) as usize;
+        if let (Some(&first), Some(&last)) = (values.first(), values.last())
+            && last.abs_diff(first) < 64
+            && !store.is_wide(self.var)
+        {
+            let mut left = [0];
+            store.load(self.var.into(), first, &mut left);
+            return Some(self.keep(store, |_, place| left[0] >> (values[place] - first) & 1 != 0));
+        }
         if let Some(place) = store.value(self.var).and_then(|value| values.binary_search(&value).ok())
             && let Some(index) = self.places[..before].iter().position(|&other| other as usize == place)
         {
@@ -88,16 +96,24 @@ impl Column {
             self.settle(store, 1);
             return Some(self.places[..before].split_at(1));
         }
+        let var = self.var;
+        Some(self.keep(store, |store, place| store.contains(var, values[place])))
+    }
+
+    /// Returns the live places that pass `test`, and those that do not, which it drops.
+    #[inline]
+    fn keep(&mut self, store: &mut Store, test: impl Fn(&Store, usize) -> bool) -> (&[u32], &[u32]) {
+        let before = store.cells.get(self.cells) as usize;
         let mut count = before;
         for index in (0..before).rev() {
-            if !store.contains(self.var, values[self.places[index] as usize]) {
+            if !test(store, self.places[index] as usize) {
                 count -= 1;
                 self.places.swap(index, count);
             }
         }
         store.spend(6 + 3 * before);
         self.settle(store, count);
-        Some(self.places[..before].split_at(count))
+        self.places[..before].split_at(count)
     }
 
     /// Removes from the variable each live value that `keep` rejects.

@@ -12,7 +12,6 @@ use crate::term::{Lit, Var, View};
 /// Tasks that share a limited resource.
 pub struct Resource {
     pub tasks: Vec<Task>,
-    pub capacity: View,
 }
 
 pub struct Structure {
@@ -59,9 +58,7 @@ impl Structure {
 
 fn resource(primitive: &Primitive) -> Option<Resource> {
     match primitive {
-        Primitive::Cumulative { tasks, capacity } => {
-            Some(Resource { tasks: tasks.clone(), capacity: *capacity })
-        }
+        Primitive::Cumulative { tasks, .. } => Some(Resource { tasks: tasks.clone() }),
         Primitive::NoOverlap { boxes, .. } if boxes.iter().all(|sides| sides.len() == 1) => {
             let one = View::constant(1);
             let tasks = boxes.iter().map(|sides| Task {
@@ -69,7 +66,7 @@ fn resource(primitive: &Primitive) -> Option<Resource> {
                 length: sides[0].length,
                 height: one,
             });
-            Some(Resource { tasks: tasks.collect(), capacity: one })
+            Some(Resource { tasks: tasks.collect() })
         }
         _ => None,
     }

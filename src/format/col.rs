@@ -1,5 +1,7 @@
 //! DIMACS graphs, as the problem of colouring them with the fewest colours.
 
+use rustc_hash::FxHashMap;
+
 use super::cursor::Cursor;
 use super::error::{Fault, Parsed, Position};
 use super::limits;
@@ -16,10 +18,11 @@ pub(super) fn read(
     at: Position,
     warnings: &mut Vec<Fault>,
 ) -> Parsed<Model> {
-    let (vertices, declared) = (header.count()?, header.count()?);
+    let (vertices, declared) = (header.whole_count()?, header.whole_count()?);
     header.expect_end()?;
     limits::VARIABLES.check(vertices, at)?;
     let (mut edges, mut listed, mut line) = (Vec::new(), 0, String::new());
+    let mut first_loop = None;
     while let Some(at) = source.next_line(&mut line)? {
         let mut cursor = Cursor::new(&line, at);
         if !cursor.has_more() || cursor.rest.starts_with(['c', 'C', 'n']) {
@@ -31,7 +34,7 @@ pub(super) fn read(
         let mut vertex = || {
             let before = *cursor.skip_blanks();
             cursor
-                .count()?
+                .whole_count()?
                 .checked_sub(1)
                 .filter(|&vertex| vertex < vertices)
                 .ok_or_else(|| before.expected(&format!("a vertex from 1 to {vertices}")))
@@ -40,11 +43,14 @@ pub(super) fn read(
         cursor.expect_end()?;
         listed += 1;
         if a == b {
-            warnings.push(at.fault(format_args!("the loop at vertex {} is ignored", a + 1)))
+            first_loop.get_or_insert((at, a + 1));
         } else {
-            edges.push((a.min(b), a.max(b), at.line))
+            edges.push((a.min(b), a.max(b), at.line));
         }
     }
+    warnings.extend(first_loop.map(|(at, vertex)| {
+        at.fault(format_args!("loops, such as this one at vertex {vertex}, are ignored"))
+    }));
     edges.sort_unstable();
     edges.dedup_by_key(|edge| (edge.0, edge.1));
     // Collections differ on whether an edge counts once or twice.
@@ -64,7 +70,8 @@ fn colouring(vertices: usize, edges: &[(usize, usize, u32)]) -> Model {
     neighbours.iter_mut().for_each(|list| list.sort_unstable());
     let mut order: Vec<_> = (0..vertices).collect();
     order.sort_by_key(|&vertex| std::cmp::Reverse(neighbours[vertex].len()));
-    let (clique, colours) = (greedy_clique(&neighbours, &order), greedy_colours(&neighbours, &order));
+    let colours = greedy_colours(&neighbours, &order);
+    let clique = greedy_clique(&neighbours, &order, colours as usize);
 
     let mut model = Model { counts_unused: true, ..Model::new() };
     let vars = model.add_array("colour", &[vertices], 1..=colours);
@@ -89,7 +96,25 @@ fn colouring(vertices: usize, edges: &[(usize, usize, u32)]) -> Model {
     model
 }
 
-fn greedy_clique(neighbours: &[Vec<usize>], order: &[usize]) -> Vec<usize> {
+/// Any colouring, with its colours renumbered as the `model` of [`colouring`] wants them.
+pub(super) fn renumbered(model: &Model, colours: &[i64]) -> Parsed<Vec<i64>> {
+    let symmetry_breakers =
+        model.constraints.iter().filter(|constraint| !matches!(constraint, Constraint::Intension(_)));
+    let mut numbers = FxHashMap::default();
+    for vertex in symmetry_breakers.flat_map(Constraint::scope).chain(model.vars()) {
+        let next = numbers.len() as i64 + 1;
+        let most = model.domain(vertex).max();
+        if *numbers.entry(colours[vertex.index()]).or_insert(next) > most {
+            return Err(Position::START.unsupported(format_args!(
+                "checking a colouring with more than the {most} colours of a greedy one"
+            )));
+        }
+    }
+    Ok(colours.iter().map(|colour| numbers[colour]).collect())
+}
+
+/// The search stops early at a clique of `most` vertices.
+fn greedy_clique(neighbours: &[Vec<usize>], order: &[usize], most: usize) -> Vec<usize> {
     let grow = |&first: &usize| {
         let (mut clique, mut candidates) = (vec![first], neighbours[first].clone());
         while let Some(&next) = candidates.iter().max_by_key(|&&vertex| neighbours[vertex].len()) {
@@ -98,7 +123,14 @@ fn greedy_clique(neighbours: &[Vec<usize>], order: &[usize]) -> Vec<usize> {
         }
         clique
     };
-    order.iter().take(CLIQUE_STARTS).map(grow).max_by_key(Vec::len).unwrap_or_default()
+    let mut best = Vec::new();
+    for clique in order.iter().take(CLIQUE_STARTS).map(grow) {
+        best = std::cmp::max_by_key(clique, best, Vec::len);
+        if best.len() == most {
+            break;
+        }
+    }
+    best
 }
 
 /// How many colours the first-fit colouring takes.

@@ -1,6 +1,6 @@
 //! Scans a piece of text with nom's parsers, and knows where in the input it is.
 
-use nom::bytes::complete::{tag, take_while};
+use nom::bytes::complete::take_while;
 use nom::character::complete::{digit1, one_of, satisfy};
 use nom::combinator::{opt, recognize};
 use nom::{IResult, Parser};
@@ -29,20 +29,36 @@ fn numeral(text: &str) -> IResult<&str, &str> {
     recognize((opt(one_of("+-")), digit1)).parse(text)
 }
 
+/// The offset at which a piece of a text starts, and where that piece is in the input.
+pub(super) type Seam = (usize, Position);
+
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'a> {
     whole: &'a str,
     pub rest: &'a str,
     start: Position,
+    seams: &'a [Seam],
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str, start: Position) -> Self {
-        Self { whole: text, rest: text, start }
+        Self::pieced(text, start, &[])
     }
 
+    /// A cursor on a text that markup has cut into pieces.
+    pub fn pieced(text: &'a str, start: Position, seams: &'a [Seam]) -> Self {
+        Self { whole: text, rest: text, start, seams }
+    }
+
+    pub fn offset(&self) -> usize {
+        self.whole.len() - self.rest.len()
+    }
+
+    /// It counts from the start of the text: for messages only.
     pub fn position(&self) -> Position {
-        self.start.after(&self.whole.as_bytes()[..self.whole.len() - self.rest.len()])
+        let (first, at) =
+            self.seams.iter().copied().rfind(|seam| seam.0 <= self.offset()).unwrap_or((0, self.start));
+        at.after(&self.whole.as_bytes()[first..self.offset()])
     }
 
     #[inline]
@@ -71,7 +87,7 @@ impl<'a> Cursor<'a> {
     /// Moves past `word` if it comes next.
     #[inline]
     pub fn eat(&mut self, word: &str) -> bool {
-        self.take(tag(word)).is_some()
+        self.rest.strip_prefix(word).map(|rest| self.rest = rest).is_some()
     }
 
     /// Moves past blanks and `word`.
@@ -125,11 +141,21 @@ impl<'a> Cursor<'a> {
         usize::try_from(self.integer()?).map_err(|_| before.expected("a number that is not negative"))
     }
 
+    /// A count that is a word of its own.
+    pub fn whole_count(&mut self) -> Parsed<usize> {
+        self.count().and_then(|count| self.expect_gap().and(Ok(count)))
+    }
+
+    /// Digits without a sign, if they come next and their value fits.
+    pub fn natural(&mut self) -> Option<usize> {
+        self.take(nom::character::complete::usize)
+    }
+
     fn bound(&mut self) -> Parsed<i64> {
         match () {
             _ if self.eat("+infinity") => Ok(Domain::INFINITY),
             _ if self.eat("-infinity") => Ok(-Domain::INFINITY),
-            _ => self.integer(),
+            _ => self.try_integer()?.ok_or_else(|| self.expected("an integer")),
         }
     }
 

@@ -8,6 +8,8 @@ use super::limits::CNF_VARIABLES;
 use super::source::Source;
 use crate::model::Cnf;
 
+pub(super) const WCNF: &str = "WCNF, the format of weighted MaxSAT,";
+
 /// The numbers of a `p cnf` line.
 pub(super) struct Header {
     at: Position,
@@ -18,8 +20,10 @@ pub(super) struct Header {
 impl Header {
     /// `cursor` is past `p cnf`.
     pub fn parse(mut cursor: Cursor, at: Position) -> Parsed<Self> {
-        let (variables, clauses) = (cursor.count()?, cursor.count()?);
-        cursor.expect_end()?;
+        let (variables, clauses) = (cursor.whole_count()?, cursor.whole_count()?);
+        if !cursor.skip_blanks().eat("c") {
+            cursor.expect_end()?;
+        }
         CNF_VARIABLES.check(variables, at).and(Ok(Self { at, variables, clauses }))
     }
 }
@@ -67,7 +71,7 @@ impl Clauses {
             }
             let is_plain =
                 (1..=10).contains(&(end - start)) && text.get(end).is_some_and(u8::is_ascii_whitespace);
-            if !is_plain || value > CNF_VARIABLES.most as u64 || (value == 0 && start > next) {
+            if !is_plain || value > CNF_VARIABLES.most as u64 || (value == 0 && end > next + 1) {
                 break;
             }
             self.push(if start > next { -(value as i32) } else { value as i32 }, line);
@@ -76,47 +80,49 @@ impl Clauses {
         next
     }
 
-    /// Takes the rest of a line with care: a comment, an error, or an integer that a chunk cut in two.
-    /// False at the `%` that ends some files.
-    fn take_line(&mut self, mut cursor: Cursor, line: u32) -> Parsed<bool> {
-        while cursor.has_more() && !cursor.rest.starts_with(['c', 'C']) {
-            let word = cursor;
-            if cursor.eat("%") {
-                return Ok(false);
-            }
-            let literal = cursor
-                .try_integer()?
-                .filter(|&value| cursor.expect_gap().is_ok() && (value != 0 || !word.rest.starts_with('-')));
-            let literal = literal.ok_or_else(|| stray(word))?;
-            CNF_VARIABLES.check(literal.unsigned_abs() as usize, word.position())?;
-            self.push(literal as i32, line);
-        }
-        Ok(true)
+    /// Takes the word at the front of `text` with care: it is unusual, last in the input, or wrong.
+    /// Returns its length.
+    fn take_word(&mut self, text: &[u8], at: Position) -> Parsed<usize> {
+        let word = String::from_utf8_lossy(text.split(u8::is_ascii_whitespace).next().unwrap_or_default());
+        let start = Cursor::new(&word, at);
+        let mut cursor = start;
+        let literal =
+            cursor.try_integer()?.filter(|&value| cursor.rest.is_empty() && (value != 0 || word == "0"));
+        let literal = literal.ok_or_else(|| stray(start))?;
+        CNF_VARIABLES.check(usize::try_from(literal.unsigned_abs()).unwrap_or(usize::MAX), at)?;
+        self.push(literal as i32, at.line);
+        Ok(word.len())
     }
 }
 
 fn stray(word: Cursor) -> Fault {
-    match word.rest.split_whitespace().next() {
-        Some("p" | "P") => word.position().fault("a header must come first, and once"),
-        Some("h") => word.position().unsupported("WCNF, the format of weighted MaxSAT,"),
+    match word.rest {
+        "p" | "P" => word.position().fault("a header must come first, and once"),
+        "h" => word.position().unsupported(WCNF),
         _ => word.expected("a literal"),
     }
 }
 
 pub(super) fn read(source: &mut Source, header: Option<Header>, warnings: &mut Vec<Fault>) -> Parsed<Cnf> {
-    let (mut clauses, mut line) = (Clauses::default(), String::new());
+    let mut clauses = Clauses::default();
     loop {
-        let first_line = source.position().line;
-        let length = clauses.scan(source.ready()?, first_line);
-        source.consume(length);
-        source.begin_piece();
-        if length == 0 {
-            let Some(at) = source.next_line(&mut line)? else { break };
-            if !clauses.take_line(Cursor::new(&line, at), at.line)? {
-                source.drain()?;
-                break;
+        let at = source.position();
+        let text = source.ready()?;
+        let length = match (clauses.scan(text, at.line), text.first()) {
+            (0, None) => break,
+            (0, Some(b'c' | b'C')) => source.skip_to(|byte| byte == b'\n').and(Ok(0))?,
+            (0, Some(b'%')) => {
+                // SATLIB's files end with `%` and `0`.
+                if source.skip_to(|byte| !b"%0 \t\n".contains(&byte))?.is_some() {
+                    warnings.push(source.position().fault("the text after `%` is ignored"));
+                }
+                // Reading on notices a damaged archive.
+                source.skip_to(|_| false).and(Ok(0))?
             }
-        }
+            (0, Some(_)) => clauses.take_word(text, at)?,
+            (length, _) => length,
+        };
+        source.consume(length);
     }
     if clauses.is_open {
         clauses.push(0, 0);

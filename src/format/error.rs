@@ -79,6 +79,6 @@ pub(super) fn hint<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> 
     let closest = known
         .into_iter()
         .min_by_key(|other| distance(other))
-        .filter(|other| distance(other) <= (word.len() / 3).min(2));
+        .filter(|&other| other != word && distance(other) <= (word.len() / 3).min(2));
     closest.map_or_else(String::new, |other| format!("; did you mean {other}?"))
 }

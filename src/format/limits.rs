@@ -1,4 +1,7 @@
-//! The most that an input may ask for. Past a limit, the refusal is quick and names it.
+//! The most that an input may ask for. A limit is checked before the memory is taken.
+
+use std::cell::Cell;
+use std::rc::Rc;
 
 use super::error::{Parsed, Position};
 
@@ -8,19 +11,23 @@ pub(super) struct Limit {
     what: &'static str,
 }
 
+/// Of calls, and of elements. Reading recurses this deep, which fits a stack of 2 MiB.
 pub(super) const DEPTH: Limit = Limit { most: 1000, what: "levels of nesting" };
-pub(super) const VARIABLES: Limit = Limit { most: 20_000_000, what: "variables" };
-pub(super) const CNF_VARIABLES: Limit = Limit { most: 250_000_000, what: "variables in a formula" };
-pub(super) const LIST: Limit = Limit { most: 20_000_000, what: "items in one list" };
-/// Slices and repeats let a short text stand for many items.
-pub(super) const ITEMS: Limit = Limit { most: 400_000_000, what: "items in all lists" };
+pub(super) const VARIABLES: Limit = Limit { most: 10_000_000, what: "variables" };
+pub(super) const CNF_VARIABLES: Limit = Limit { most: 100_000_000, what: "variables in a formula" };
+pub(super) const LIST: Limit = Limit { most: 10_000_000, what: "items in one list" };
 pub(super) const TABLE: Limit = Limit { most: 100_000_000, what: "cells in one table" };
-/// One word of a line format, one line of a `.csp` or `.col` file, or one text or tag of XML.
+pub(super) const ELEMENTS: Limit =
+    Limit { most: 2_000_000, what: "elements in one constraint or declaration" };
+/// One line of a `.csp` or `.col` file, or one text or tag of XML.
 pub(super) const PIECE: Limit = Limit { most: 400 << 20, what: "bytes in one piece of text" };
-pub(super) const BYTES: Limit = Limit { most: (u64::MAX >> 29) as usize, what: "unpacked bytes" };
-/// Beyond the first [`FREE_BYTES`], an archive may not unpack to more than this many times its size.
-pub(super) const EXPANSION: Limit = Limit { most: 1000, what: "unpacked bytes for each packed byte" };
-pub(super) const FREE_BYTES: usize = 256 << 20;
+pub(super) const BYTES: Limit = Limit { most: 32usize.saturating_mul(1 << 30), what: "unpacked bytes" };
+/// It binds beyond the first [`FREE_BYTES`].
+pub(super) const EXPANSION: Limit = Limit { most: 500, what: "unpacked bytes for each packed byte" };
+pub(super) const FREE_BYTES: usize = 32 << 20;
+/// It binds beyond the first [`FREE_ITEMS`].
+const ITEMS: Limit = Limit { most: 1000, what: "expanded items for each byte of text" };
+const FREE_ITEMS: usize = 16_000_000;
 
 impl Limit {
     pub fn message(self) -> String {
@@ -29,5 +36,27 @@ impl Limit {
 
     pub fn check(self, count: usize, at: Position) -> Parsed<()> {
         if count > self.most { Err(at.fault(self.message())) } else { Ok(()) }
+    }
+}
+
+/// A count of bytes that one layer of the input keeps and another reads.
+pub(super) type Meter = Rc<Cell<usize>>;
+
+/// Slices, repeats and templates let a short text stand for many items. This bounds them all together.
+pub(super) struct Budget {
+    bytes: Meter,
+    spent: Cell<usize>,
+}
+
+impl Budget {
+    pub fn new(bytes: Meter) -> Self {
+        Self { bytes, spent: Cell::new(0) }
+    }
+
+    #[inline]
+    pub fn spend(&self, items: usize, at: Position) -> Parsed<()> {
+        self.spent.set(self.spent.get().saturating_add(items));
+        let allowed = self.bytes.get().saturating_mul(ITEMS.most).saturating_add(FREE_ITEMS);
+        if self.spent.get() > allowed { Err(at.fault(ITEMS.message())) } else { Ok(()) }
     }
 }

@@ -10,6 +10,7 @@ mod limits;
 mod lower;
 mod operators;
 mod source;
+mod unpack;
 mod write;
 mod xcsp2;
 mod xcsp3;
@@ -115,6 +116,7 @@ fn read_any(mut source: Source, warnings: &mut Vec<Fault>) -> Parsed<(Problem, F
             }
             Some(b'<') => return read_xml(Document::new(source), warnings),
             Some(_) if is_count => return Ok((binary_csp::read(&mut source)?.into(), Format::BinaryCsp)),
+            Some(b'+' | b'-' | b'0'..=b'9') if head.ends_with(b";") => return Err(at.unsupported(OPB)),
             Some(b'-' | b'+' | b'0'..=b'9') => {
                 return Ok((dimacs::read(&mut source, None, warnings)?.into(), Format::Cnf));
             }
@@ -132,8 +134,7 @@ fn read_any(mut source: Source, warnings: &mut Vec<Fault>) -> Parsed<(Problem, F
             ("p", "edge" | "edges" | "col") => {
                 return Ok((col::read(&mut source, cursor, at, warnings)?.into(), Format::Col));
             }
-            (first, second)
-                if first.starts_with('c') && (first, second.is_empty()) != ("constraint", false) => {}
+            (first, _) if first.starts_with('c') && !(first == "constraint" && line.contains(';')) => {}
             (first, second) => return Err(stranger(first, second, &line, at)),
         }
     }
@@ -142,21 +143,21 @@ fn read_any(mut source: Source, warnings: &mut Vec<Fault>) -> Parsed<(Problem, F
 /// Names the format of a text that starts with these two words, if it is one that people mistake for ours.
 fn stranger(first: &str, second: &str, line: &str, at: Position) -> Fault {
     match (first, second) {
-        ("p", "wcnf") | ("h", "") => at.unsupported("WCNF, the format of weighted MaxSAT,"),
+        ("p", "wcnf") | ("h", "") => at.unsupported(dimacs::WCNF),
         ("p", "") => at.fault("expected the header `p cnf VARIABLES CLAUSES` or `p edge VERTICES EDGES`"),
         ("p", kind) => at.unsupported(format_args!("the DIMACS format `p {kind}`")),
-        _ if line.starts_with('*') || line.starts_with("min:") => {
-            at.unsupported("OPB, the format of pseudo-Boolean problems,")
-        }
+        _ if line.starts_with('*') || matches!(first, "min" | "max") => at.unsupported(OPB),
         ("var" | "array" | "predicate" | "constraint" | "int" | "include", _) => {
             at.unsupported("FlatZinc or MiniZinc")
         }
+        _ if line.starts_with('%') => at.unsupported("FlatZinc or MiniZinc"),
         ("from" | "import", _) => at.fault(PYTHON),
         _ if line.starts_with(['#', '"', '\'']) => at.fault(PYTHON),
         _ => Cursor::new(line, at).expected("XCSP3, XCSP 2.1, DIMACS CNF, a DIMACS graph or .csp text"),
     }
 }
 
+const OPB: &str = "OPB, the format of pseudo-Boolean problems,";
 const PYTHON: &str = "this looks like Python; run a PyCSP3 model first, and give the XML file that it writes";
 
 fn read_xml(mut document: Document, warnings: &mut Vec<Fault>) -> Parsed<(Problem, Format)> {

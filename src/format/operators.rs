@@ -1,38 +1,17 @@
 //! The names of operators and relations, and prefix expressions, as both versions of XCSP write them.
 
 use super::cursor::{Cursor, identifier};
-use super::error::{Parsed, hint};
-use super::limits;
-use crate::model::{Expr, Op, Relation};
+use super::error::{Parsed, Position, hint};
+use super::limits::{self, Budget};
+use crate::model::{Expr, Op, Relation, VarId};
 
+#[rustfmt::skip]
 const OPERATORS: [(&str, Op); 27] = [
-    ("eq", Op::Eq),
-    ("ne", Op::Ne),
-    ("add", Op::Add),
-    ("sub", Op::Sub),
-    ("le", Op::Le),
-    ("lt", Op::Lt),
-    ("ge", Op::Ge),
-    ("gt", Op::Gt),
-    ("or", Op::Or),
-    ("and", Op::And),
-    ("not", Op::Not),
-    ("imp", Op::Imp),
-    ("iff", Op::Iff),
-    ("xor", Op::Xor),
-    ("if", Op::If),
-    ("mul", Op::Mul),
-    ("div", Op::Div),
-    ("mod", Op::Mod),
-    ("pow", Op::Pow),
-    ("sqr", Op::Sqr),
-    ("neg", Op::Neg),
-    ("abs", Op::Abs),
-    ("dist", Op::Dist),
-    ("min", Op::Min),
-    ("max", Op::Max),
-    ("in", Op::In),
-    ("notin", Op::NotIn),
+    ("eq", Op::Eq), ("ne", Op::Ne), ("le", Op::Le), ("lt", Op::Lt), ("ge", Op::Ge), ("gt", Op::Gt),
+    ("add", Op::Add), ("sub", Op::Sub), ("mul", Op::Mul), ("div", Op::Div), ("mod", Op::Mod),
+    ("or", Op::Or), ("and", Op::And), ("not", Op::Not), ("imp", Op::Imp), ("iff", Op::Iff), ("xor", Op::Xor),
+    ("pow", Op::Pow), ("sqr", Op::Sqr), ("neg", Op::Neg), ("abs", Op::Abs), ("dist", Op::Dist),
+    ("min", Op::Min), ("max", Op::Max), ("if", Op::If), ("in", Op::In), ("notin", Op::NotIn),
 ];
 
 pub(super) fn name(op: Op) -> &'static str {
@@ -85,14 +64,28 @@ fn operator(word: &str, start: &Cursor, depth: usize) -> Parsed<Op> {
     })
 }
 
-/// `expr` with each variable replaced by what `replace` makes of it.
-pub(super) fn substitute<E>(expr: &Expr, replace: &impl Fn(&Expr) -> Result<Expr, E>) -> Result<Expr, E> {
-    match expr {
-        Expr::Const(_) => Ok(expr.clone()),
-        Expr::Var(_) => replace(expr),
-        Expr::Apply(op, operands) => Ok(Expr::Apply(
-            *op,
-            operands.iter().map(|operand| substitute(operand, replace)).collect::<Result<_, _>>()?,
-        )),
+/// The number of operators and leaves.
+pub(super) fn size(expr: &Expr) -> usize {
+    if let Expr::Apply(_, operands) = expr { 1 + operands.iter().map(size).sum::<usize>() } else { 1 }
+}
+
+impl Budget {
+    /// A copy of `expr` in which each variable that has an `argument` is replaced by it.
+    pub fn substitute<'a>(
+        &self,
+        expr: &Expr,
+        at: Position,
+        argument: &impl Fn(VarId) -> Parsed<Option<&'a Expr>>,
+    ) -> Parsed<Expr> {
+        if let Expr::Apply(op, operands) = expr {
+            self.spend(1, at)?;
+            let mut copies = Vec::with_capacity(operands.len());
+            for operand in operands {
+                copies.push(self.substitute(operand, at, argument)?);
+            }
+            return Ok(Expr::Apply(*op, copies.into()));
+        }
+        let leaf = expr.as_var().map_or(Ok(None), argument)?.unwrap_or(expr);
+        self.spend(size(leaf), at).map(|()| leaf.clone())
     }
 }

@@ -1,69 +1,23 @@
 //! From the bytes as they were saved to plain UTF-8 with `\n` line ends, and the place in it.
 
-use std::cell::Cell;
-use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
-use std::rc::Rc;
-
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use std::io::{self, BufRead, Read};
 
 use super::error::{Fault, Parsed, Position};
-use super::limits;
+use super::limits::{self, Budget, Meter};
+use super::unpack;
 
 const CHUNK: usize = 1 << 16;
+/// What [`Source::ready`] shows at least, unless the text ends first.
+const LOOKAHEAD: usize = 512;
 const CTRL_Z: u8 = 0x1A;
 
-/// Reads the first bytes, and returns them with a reader that starts over.
-fn peek<R: Read>(mut input: R) -> io::Result<(Vec<u8>, Chain<Cursor<Vec<u8>>, R>)> {
-    let mut head = Vec::new();
-    input.by_ref().take(6).read_to_end(&mut head)?;
-    Ok((head.clone(), Cursor::new(head).chain(input)))
-}
-
-fn unpack<'a>(input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
-    let (head, input) = peek(input)?;
-    let input = BufReader::with_capacity(CHUNK, input);
-    Ok(match head[..] {
-        [0xFD, b'7', b'z', b'X', b'Z', 0] | [0x5D, 0, 0, ..] => {
-            let concatenated = if head[0] == 0xFD { liblzma::stream::CONCATENATED } else { 0 };
-            let stream = liblzma::stream::Stream::new_auto_decoder(1 << 30, concatenated)?;
-            Box::new(liblzma::bufread::XzDecoder::new_stream(input, stream))
-        }
-        [0x1F, 0x8B, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(input)),
-        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => Box::new(zstd::Decoder::with_buffer(input)?),
-        [b'P', b'K', 3, 4, ..] => return Err(io::Error::other("this is a zip archive; unpack it first")),
-        _ => Box::new(input),
-    })
-}
-
-/// Drops a byte-order mark, and turns UTF-16 into UTF-8.
-fn decode<'a>(input: Box<dyn Read + 'a>) -> io::Result<Box<dyn Read + 'a>> {
-    let (head, input) = peek(input)?;
-    let unmarked = match head[..] {
-        [0xEF, 0xBB, 0xBF, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => None,
-        [1..=255, 0, 1..=255, 0, ..] => Some(encoding_rs::UTF_16LE),
-        [0, 1..=255, 0, 1..=255, ..] => Some(encoding_rs::UTF_16BE),
-        _ => return Ok(Box::new(input)),
-    };
-    Ok(Box::new(
-        DecodeReaderBytesBuilder::new().encoding(unmarked).utf8_passthru(true).strip_bom(true).build(input),
-    ))
-}
-
-struct Counted<R>(R, Rc<Cell<usize>>);
-
-impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&count| self.1.set(self.1.get().saturating_add(count)))
-    }
-}
-
-/// The text of an input. Bytes that are not UTF-8 are taken as Latin-1, a non-breaking space as a
-/// space, and Ctrl-Z as a blank.
+/// The text of an input. Bytes that are not UTF-8 are taken as Latin-1; Unicode's spaces and Ctrl-Z
+/// become blanks.
 pub(super) struct Source<'a> {
-    input: Box<dyn Read + 'a>,
-    packed: Rc<Cell<usize>>,
-    unpacked: usize,
+    /// `None` once it has ended.
+    input: Option<Box<dyn Read + 'a>>,
+    packed: Meter,
+    unpacked: Meter,
     /// The end of the last chunk, where a letter or a line end may have been cut in two.
     carry: Vec<u8>,
     buffer: Vec<u8>,
@@ -75,16 +29,15 @@ pub(super) struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn open(input: impl Read + 'a) -> Parsed<Self> {
-        let packed = Rc::new(Cell::new(0));
-        let input = unpack(Counted(input, packed.clone()))
-            .and_then(decode)
+        let (packed, unpacked, carry, buffer) = Default::default();
+        let input = unpack::open(input, Meter::clone(&packed))
             .map_err(|error| unreadable(Position::START, &error))?;
         Ok(Self {
-            input,
+            input: Some(input),
             packed,
-            unpacked: 0,
-            carry: Vec::new(),
-            buffer: Vec::new(),
+            unpacked,
+            carry,
+            buffer,
             consumed: 0,
             position: Position::START,
             piece: 0,
@@ -95,29 +48,39 @@ impl<'a> Source<'a> {
         self.position
     }
 
+    /// A budget that grows as the text is read.
+    pub fn budget(&self) -> Budget {
+        Budget::new(self.unpacked.clone())
+    }
+
     /// Notes that what has been read so far is not being kept as text.
     pub fn begin_piece(&mut self) {
         self.piece = 0;
     }
 
-    /// The text that is ready; empty at the end.
+    /// The text that comes next, for a caller that keeps none of it; empty at the end.
     pub fn ready(&mut self) -> Parsed<&[u8]> {
+        self.begin_piece();
         let at = self.position;
-        self.fill_buf().map_err(|error| unreadable(at, &error))
+        self.fill(LOOKAHEAD).map_err(|error| unreadable(at, &error))
+    }
+
+    /// Skips to the first byte that `is_wanted`, and returns it.
+    pub fn skip_to(&mut self, is_wanted: impl Fn(u8) -> bool) -> Parsed<Option<u8>> {
+        loop {
+            let text = self.ready()?;
+            let skipped = text.iter().position(|&byte| is_wanted(byte)).unwrap_or(text.len());
+            let found = text.get(skipped).copied();
+            self.consume(skipped);
+            if found.is_some() || skipped == 0 {
+                return Ok(found);
+            }
+        }
     }
 
     /// Skips blanks, and returns the next byte.
     pub fn skip_blanks(&mut self) -> Parsed<Option<u8>> {
-        loop {
-            self.begin_piece();
-            let text = self.ready()?;
-            let (blanks, first) =
-                (text.len() - text.trim_ascii_start().len(), text.trim_ascii_start().first().copied());
-            self.consume(blanks);
-            if first.is_some() || blanks == 0 {
-                return Ok(first);
-            }
-        }
+        self.skip_to(|byte| !byte.is_ascii_whitespace())
     }
 
     /// Reads a line into `line`, and returns where it starts. `None` at the end.
@@ -128,64 +91,79 @@ impl<'a> Source<'a> {
         Ok((self.read_line(line).map_err(|error| unreadable(at, &error))? > 0).then_some(at))
     }
 
-    /// Reads what is left, so that a damaged archive is noticed.
-    pub fn drain(&mut self) -> Parsed<()> {
-        while let length @ 1.. = self.ready()?.len() {
-            self.consume(length);
-            self.begin_piece();
+    #[inline]
+    fn fill(&mut self, least: usize) -> io::Result<&[u8]> {
+        while self.buffer.len() - self.consumed < least && self.input.is_some() {
+            self.read_chunk()?;
         }
-        Ok(())
+        Ok(&self.buffer[self.consumed..])
     }
 
-    /// Reads a chunk. False at the end.
-    fn refill(&mut self) -> io::Result<bool> {
-        self.consumed = 0;
-        self.buffer.clear();
+    fn read_chunk(&mut self) -> io::Result<()> {
+        let Some(input) = &mut self.input else { return Ok(()) };
+        self.buffer.drain(..std::mem::take(&mut self.consumed));
+        let fresh = self.buffer.len();
         self.buffer.append(&mut self.carry);
-        let count = self.input.by_ref().take(CHUNK as u64).read_to_end(&mut self.buffer)?;
-        self.unpacked = self.unpacked.saturating_add(count);
-        let expansion = self.unpacked.saturating_sub(limits::FREE_BYTES) / self.packed.get().max(1);
+        let count = input.take(CHUNK as u64).read_to_end(&mut self.buffer)?;
+        if count < CHUNK {
+            self.input = None;
+        }
+        let unpacked = self.unpacked.get().saturating_add(count);
+        self.unpacked.set(unpacked);
+        let expansion = unpacked.saturating_sub(limits::FREE_BYTES) / self.packed.get().max(1);
         for (limit, count) in
-            [(limits::BYTES, self.unpacked), (limits::EXPANSION, expansion), (limits::PIECE, self.piece)]
+            [(limits::BYTES, unpacked), (limits::EXPANSION, expansion), (limits::PIECE, self.piece)]
         {
             if count > limit.most {
                 return Err(io::Error::other(limit.message()));
             }
         }
-        if !self.buffer.is_ascii() || memchr::memchr2(b'\r', CTRL_Z, &self.buffer).is_some() {
-            self.clean(count == 0);
-        }
-        Ok(count > 0)
-    }
-
-    fn clean(&mut self, is_last: bool) {
-        if !is_last {
-            // The last letter waits for the next chunk, unless it ends a line.
-            let tail = self
-                .buffer
-                .iter()
-                .rev()
-                .take(4)
-                .position(|&byte| byte & 0xC0 != 0x80)
-                .map_or(0, |place| place + 1);
-            self.carry = self.buffer.split_off(self.buffer.len() - tail);
-            if self.carry == b"\n" {
-                self.buffer.append(&mut self.carry);
+        if !self.buffer[fresh..].is_ascii() || memchr::memchr2(b'\r', CTRL_Z, &self.buffer[fresh..]).is_some()
+        {
+            let mut chunk = self.buffer.split_off(fresh);
+            if self.input.is_some() && chunk.last() != Some(&b'\n') {
+                let last_letter = chunk.iter().rev().take(4).position(|&byte| byte & 0xC0 != 0x80);
+                self.carry = chunk.split_off(chunk.len() - last_letter.map_or(0, |place| place + 1));
             }
+            append_plain(
+                &mut self.buffer,
+                &if chunk.is_ascii() { chunk } else { plain_letters(&chunk).into_bytes() },
+            );
         }
-        let mut text = String::with_capacity(self.buffer.len());
-        for chunk in self.buffer.utf8_chunks() {
-            text.push_str(chunk.valid());
-            text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
-        }
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        self.buffer = text.replace(['\u{A0}', '\u{202F}', '\u{FEFF}', CTRL_Z as char], " ").into_bytes();
+        Ok(())
     }
 }
 
-fn unreadable(at: Position, error: &io::Error) -> Fault {
+fn plain_letters(bytes: &[u8]) -> String {
+    let letters = bytes
+        .utf8_chunks()
+        .flat_map(|part| part.valid().chars().chain(part.invalid().iter().map(|&byte| byte.into())));
+    let plain = |letter: char| match letter {
+        '\u{2212}' => '-',
+        _ if letter == '\u{FEFF}' || (letter.is_whitespace() && !letter.is_ascii()) => ' ',
+        _ => letter,
+    };
+    letters.map(plain).collect()
+}
+
+/// Appends `chunk` with `\n` for each kind of line end, and a blank for Ctrl-Z.
+fn append_plain(text: &mut Vec<u8>, chunk: &[u8]) {
+    let mut next = 0;
+    for place in memchr::memchr2_iter(b'\r', CTRL_Z, chunk) {
+        text.extend_from_slice(&chunk[next..place]);
+        match chunk[place..] {
+            [b'\r', b'\n', ..] => {}
+            [b'\r', ..] => text.push(b'\n'),
+            _ => text.push(b' '),
+        }
+        next = place + 1;
+    }
+    text.extend_from_slice(&chunk[next..]);
+}
+
+pub(super) fn unreadable(at: Position, error: &io::Error) -> Fault {
     match error.kind() {
-        io::ErrorKind::UnexpectedEof => at.fault(format_args!("the archive is cut off ({error})")),
+        io::ErrorKind::UnexpectedEof => at.fault("the archive is cut off"),
         io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput => {
             at.fault(format_args!("the archive is damaged ({error})"))
         }
@@ -201,20 +179,12 @@ impl Read for Source<'_> {
 
 impl BufRead for Source<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.consumed == self.buffer.len() && self.refill()? {}
-        Ok(&self.buffer[self.consumed..])
+        self.fill(1)
     }
 
     fn consume(&mut self, count: usize) {
         self.position = self.position.after(&self.buffer[self.consumed..][..count]);
         self.consumed += count;
         self.piece += count;
-    }
-}
-
-pub(super) fn xml_fault(at: Position, error: quick_xml::Error) -> Fault {
-    match error {
-        quick_xml::Error::Io(error) => unreadable(at, &error),
-        error => at.fault(format_args!("broken XML: {error}")),
     }
 }

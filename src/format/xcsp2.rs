@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, identifier};
 use super::error::Parsed;
+use super::limits::{self, Budget};
 use super::lower::all_of;
+use super::operators;
 use super::xml::{Document, Element};
-use super::{limits, operators};
 use crate::model::{
     Condition, Constraint, Domain, Expr, Label, Model, Op, Origin, Rank, Relation, Table, VarId,
 };
@@ -38,8 +39,8 @@ enum Parameter {
     List(Vec<Parameter>),
 }
 
-#[derive(Default)]
 struct Reader {
+    budget: Budget,
     model: Model,
     domains: FxHashMap<String, Domain>,
     vars: FxHashMap<String, VarId>,
@@ -48,7 +49,9 @@ struct Reader {
 
 /// `first` is the open first child of the root.
 pub(super) fn read(document: &mut Document, first: Element) -> Parsed<Model> {
-    let (mut reader, mut next) = (Reader::default(), Some(first));
+    let (model, domains, vars, definitions) = Default::default();
+    let (mut reader, mut next) =
+        (Reader { budget: document.budget(), model, domains, vars, definitions }, Some(first));
     while let Some(section) = next {
         match &*section.name {
             "presentation" => match document.fill(section)? {
@@ -75,6 +78,7 @@ pub(super) fn read(document: &mut Document, first: Element) -> Parsed<Model> {
 impl Reader {
     fn take(&mut self, element: &Element) -> Parsed<()> {
         let name = element.required("name")?.to_owned();
+        check_content(element)?;
         let is_repeat = match &*element.name {
             "domain" => self.domains.insert(name, element.cursor().domain()?).is_some(),
             "variable" => {
@@ -113,7 +117,7 @@ impl Reader {
         let scope = element.required("scope")?.split_whitespace().map(var).collect::<Parsed<Vec<Expr>>>()?;
         let parameters = element
             .child("parameters")
-            .map(|parameters| self.parameters(parameters, &mut parameters.cursor(), 0))
+            .map(|parameters| self.parameters(parameters, &mut parameters.cursor(), None, 0))
             .transpose()?;
         let parameters = parameters.filter(|parameters| !parameters.is_empty());
         let mismatch = || element.fault(format_args!("does not have the parameters that {reference} takes"));
@@ -125,14 +129,10 @@ impl Reader {
                 let arguments = parameters
                     .map_or(Some(scope), |parameters| items(&parameters))
                     .filter(|arguments| arguments.len() == *arity);
-                let argument = |formal: &Expr| {
-                    arguments
-                        .as_ref()
-                        .zip(formal.as_var())
-                        .map(|(arguments, var)| arguments[var.index()].clone())
-                        .ok_or_else(mismatch)
-                };
-                operators::substitute(body, &argument).map(Constraint::Intension)
+                let arguments = arguments.ok_or_else(mismatch)?;
+                self.budget
+                    .substitute(body, element.at, &|formal| Ok(arguments.get(formal.index())))
+                    .map(Constraint::Intension)
             }
             (Some(_), _) => Err(mismatch()),
             (None, Some(name))
@@ -146,15 +146,19 @@ impl Reader {
         }
     }
 
-    /// Reads parameters up to a closing bracket. Operators and `nil` are child elements among the text.
-    fn parameters(&self, element: &Element, cursor: &mut Cursor, depth: usize) -> Parsed<Vec<Parameter>> {
+    /// Reads parameters up to the bracket `close`, or else to the end.
+    /// Operators and `nil` are child elements among the text.
+    fn parameters(
+        &self,
+        element: &Element,
+        cursor: &mut Cursor,
+        close: Option<&str>,
+        depth: usize,
+    ) -> Parsed<Vec<Parameter>> {
         limits::DEPTH.check(depth, element.at)?;
         let mut parameters = Vec::new();
         loop {
-            let (from, to) = (
-                element.text.len() - cursor.rest.len(),
-                element.text.len() - cursor.skip_blanks().rest.len(),
-            );
+            let (from, to) = (cursor.offset(), cursor.skip_blanks().offset());
             let passed = &element.children[element.children.partition_point(|child| child.offset < from)..];
             for child in passed.iter().take_while(|child| child.offset < to) {
                 let relation = operators::relation(&child.name).map(Parameter::Relation);
@@ -165,24 +169,45 @@ impl Reader {
                 );
             }
             let before = *cursor;
-            parameters.push(if cursor.eat("[") || cursor.eat("{") {
-                Parameter::List(self.parameters(element, cursor, depth + 1)?)
-            } else if if depth == 0 { cursor.rest.is_empty() } else { cursor.eat("]") || cursor.eat("}") } {
+            if close.map_or(cursor.rest.is_empty(), |close| cursor.eat(close)) {
                 return Ok(parameters);
-            } else {
-                let word = cursor
-                    .take(take_while1(|letter: char| !letter.is_whitespace() && !"[]{}".contains(letter)))
-                    .unwrap_or_default();
-                let item = self
-                    .vars
-                    .get(word)
-                    .map(|&var| Expr::Var(var))
-                    .or(truth(word))
-                    .or_else(|| word.parse::<i32>().ok().map(|value| i64::from(value).into()));
-                Parameter::Item(item.ok_or_else(|| before.expected("a declared variable or an integer"))?)
+            }
+            parameters.push(match [("[", "]"), ("{", "}")].into_iter().find(|pair| cursor.eat(pair.0)) {
+                Some((_, close)) => {
+                    Parameter::List(self.parameters(element, cursor, Some(close), depth + 1)?)
+                }
+                None => Parameter::Item(
+                    self.item(cursor).ok_or_else(|| before.expected("a declared variable or an integer"))?,
+                ),
             });
         }
     }
+
+    fn item(&self, cursor: &mut Cursor) -> Option<Expr> {
+        let word =
+            cursor.take(take_while1(|letter: char| !letter.is_whitespace() && !"[]{}".contains(letter)))?;
+        let integer =
+            || word.parse::<i64>().ok().filter(|value| value.unsigned_abs() < Domain::INFINITY as u64);
+        self.vars.get(word).map(|&var| var.into()).or(truth(word)).or_else(|| integer().map(Expr::Const))
+    }
+}
+
+/// Refuses content that would otherwise be passed over.
+fn check_content(element: &Element) -> Parsed<()> {
+    let known: &[&str] = match &*element.name {
+        "domain" | "relation" => return element.expect_leaf(),
+        "predicate" => &["parameters", "expression"],
+        "constraint" => &["parameters"],
+        _ => &[],
+    };
+    for (place, child) in element.children.iter().enumerate() {
+        if !known.contains(&&*child.name)
+            || element.children[..place].iter().any(|earlier| earlier.name == child.name)
+        {
+            return Err(child.misplaced(known));
+        }
+    }
+    element.cursor().expect_end()
 }
 
 fn truth(word: &str) -> Option<Expr> {
@@ -278,6 +303,9 @@ fn relation(element: &Element) -> Parsed<Definition> {
         }
         for _ in 0..arity {
             cells.push(cursor.integer()?);
+            if !cursor.rest.starts_with('|') {
+                cursor.expect_gap()?;
+            }
         }
         limits::TABLE.check(cells.len(), element.at)?;
     }
@@ -286,14 +314,24 @@ fn relation(element: &Element) -> Parsed<Definition> {
 
 fn predicate(element: &Element) -> Parsed<Definition> {
     let formals = element.child("parameters").ok_or_else(|| element.fault("lacks <parameters>"))?;
-    let formals: Vec<_> = formals.text.split_whitespace().skip(1).step_by(2).collect();
+    let words: Vec<_> = formals.text().split_whitespace().collect();
+    let formal = |pair: &[_]| {
+        if let ["int", name] = *pair { Ok(name) } else { Err(formals.fault("needs pairs such as `int X0`")) }
+    };
+    let formals: FxHashMap<&str, VarId> = words
+        .chunks(2)
+        .zip(0..)
+        .map(|(pair, place)| Ok((formal(pair)?, VarId(place))))
+        .collect::<Parsed<_>>()?;
+    if 2 * formals.len() != words.len() {
+        return Err(element.fault("repeats a parameter"));
+    }
     let body = element.child("expression").and_then(|expression| expression.child("functional"));
     let mut cursor =
         body.ok_or_else(|| element.at.unsupported("a predicate without a <functional> expression"))?.cursor();
     let leaf = |cursor: &mut Cursor| {
         let (before, word) = (*cursor, cursor.take(identifier).unwrap_or_default());
-        let formal =
-            formals.iter().position(|&formal| formal == word).map(|place| Expr::Var(VarId(place as u32)));
+        let formal = formals.get(word).map(|&formal| formal.into());
         formal.or(truth(word)).ok_or_else(|| before.expected("a parameter or an integer"))
     };
     let body = operators::expression(&mut cursor, &leaf, 0)?;

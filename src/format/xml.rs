@@ -3,10 +3,10 @@
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Seam};
 use super::error::{Fault, Parsed, Position, hint};
-use super::limits;
-use super::source::{Source, xml_fault};
+use super::limits::{self, Budget};
+use super::source::{Source, unreadable};
 
 /// Attributes that never change a meaning.
 const IDLE_ATTRIBUTES: [&str; 3] = ["id", "class", "note"];
@@ -16,15 +16,41 @@ pub(super) struct Element {
     pub name: String,
     pub at: Position,
     attributes: Vec<(String, String)>,
-    /// All its own text. A comment leaves its line ends, and a child leaves a blank.
-    pub text: String,
-    text_at: Position,
+    text: Text,
     pub children: Vec<Element>,
     /// Where in its parent's text it stood.
     pub offset: usize,
 }
 
+/// All of an element's own text. A comment or a child leaves a blank.
+struct Text {
+    letters: String,
+    at: Position,
+    seams: Vec<Seam>,
+}
+
+impl Text {
+    fn new(at: Position) -> Self {
+        Self { letters: String::new(), at, seams: Vec::new() }
+    }
+
+    fn push(&mut self, piece: &str, at: Position) {
+        if at != self.at && !piece.trim_ascii_start().is_empty() {
+            self.seams.push((self.letters.len(), at));
+        }
+        self.letters.push_str(piece);
+    }
+
+    fn cursor(&self) -> Cursor<'_> {
+        Cursor::pieced(&self.letters, self.at, &self.seams)
+    }
+}
+
 impl Element {
+    pub fn text(&self) -> &str {
+        &self.text.letters
+    }
+
     pub fn attribute(&self, name: &str) -> Option<&str> {
         self.attributes.iter().find(|attribute| attribute.0 == name).map(|attribute| attribute.1.as_str())
     }
@@ -33,14 +59,23 @@ impl Element {
         self.attribute(name).ok_or_else(|| self.fault(format_args!("lacks the attribute {name}")))
     }
 
+    /// Parses the whole of an attribute's value.
+    pub fn parse<T>(&self, name: &str, parser: impl FnOnce(&mut Cursor) -> Parsed<T>) -> Parsed<T> {
+        let mut cursor = Cursor::new(self.required(name)?, self.at);
+        parser(&mut cursor).and_then(|value| cursor.expect_end().and(Ok(value))).map_err(|mut fault| {
+            (fault.at, fault.cause) =
+                (self.at, format!("in the attribute {name} of <{}>: {}", self.name, fault.cause));
+            fault
+        })
+    }
+
     pub fn integer(&self, name: &str) -> Parsed<Option<i64>> {
-        let whole = |text| {
-            let mut cursor = Cursor::new(text, self.at);
-            cursor.integer().and_then(|value| cursor.expect_end().and(Ok(value)))
-        };
-        self.attribute(name)
-            .map(|text| whole(text).map_err(|_| self.fault(format_args!("needs an integer for {name}"))))
-            .transpose()
+        self.attribute(name).map(|_| self.parse(name, |cursor| cursor.integer())).transpose()
+    }
+
+    /// Refuses children: the element holds only text.
+    pub fn expect_leaf(&self) -> Parsed<()> {
+        self.children.first().map_or(Ok(()), |child| Err(child.misplaced(&[])))
     }
 
     pub fn flag(&self, name: &str) -> Parsed<Option<bool>> {
@@ -81,7 +116,7 @@ impl Element {
     }
 
     pub fn cursor(&self) -> Cursor<'_> {
-        Cursor::new(&self.text, self.text_at)
+        self.text.cursor()
     }
 
     pub fn child(&self, name: &str) -> Option<&Element> {
@@ -102,22 +137,35 @@ impl<'a> Document<'a> {
         Self { reader, buffer: Vec::new(), depth: 0 }
     }
 
+    pub fn budget(&self) -> Budget {
+        self.reader.get_ref().budget()
+    }
+
     /// Opens the next child of the open element, or closes that and returns `None`. There may be no text between.
     pub fn next_child(&mut self) -> Parsed<Option<Element>> {
-        let (mut text, start) = (String::new(), self.reader.get_ref().position());
+        let mut text = Text::new(self.reader.get_ref().position());
         let child = self.advance(&mut text)?;
-        let mut stray = Cursor::new(&text, start);
+        let mut stray = text.cursor();
         if stray.has_more() { Err(stray.expected("an element")) } else { Ok(child) }
     }
 
     /// Reads the content of the element that was just opened, and closes it.
     pub fn fill(&mut self, mut element: Element) -> Parsed<Element> {
-        while let Some(mut child) = self.advance(&mut element.text)? {
-            child.offset = element.text.len();
-            element.text.push(' ');
-            element.children.push(self.fill(child)?);
+        let (mut ancestors, mut held) = (Vec::new(), 0);
+        loop {
+            if let Some(mut child) = self.advance(&mut element.text)? {
+                held += 1;
+                limits::ELEMENTS.check(held, child.at)?;
+                child.offset = element.text.letters.len();
+                element.text.letters.push(' ');
+                ancestors.push(std::mem::replace(&mut element, child));
+            } else if let Some(parent) = ancestors.pop() {
+                let child = std::mem::replace(&mut element, parent);
+                element.children.push(child);
+            } else {
+                return Ok(element);
+            }
         }
-        Ok(element)
     }
 
     /// The next child of the open element, whole.
@@ -131,7 +179,8 @@ impl<'a> Document<'a> {
     }
 
     /// Adds to `text` up to the next tag, and returns the element if that opens one.
-    fn advance(&mut self, text: &mut String) -> Parsed<Option<Element>> {
+    fn advance(&mut self, text: &mut Text) -> Parsed<Option<Element>> {
+        let mut comment_follows_word = false;
         loop {
             self.buffer.clear();
             self.reader.get_mut().begin_piece();
@@ -150,20 +199,27 @@ impl<'a> Document<'a> {
                     return Err(at.fault("broken XML: the text ends inside an element"));
                 }
                 Event::Eof => return Ok(None),
-                Event::Text(piece) => text.push_str(&piece),
-                Event::CData(piece) => text.push_str(&piece),
-                Event::Comment(comment) => {
-                    text.extend(comment.chars().filter(|&letter| letter == '\n').chain([' ']))
+                // XML would join the two words, and their author hardly meant that.
+                Event::Text(piece) if comment_follows_word && piece.starts_with(char::is_alphanumeric) => {
+                    return Err(at.fault("a comment touches a word on each side; put a blank beside it"));
+                }
+                Event::Text(piece) => text.push(&piece, at),
+                Event::CData(piece) => text.push(&piece, at.after(b"<![CDATA[")),
+                Event::Comment(_) => {
+                    comment_follows_word |= text.letters.ends_with(char::is_alphanumeric);
+                    text.letters.push(' ');
+                    continue;
                 }
                 Event::GeneralRef(entity) => {
                     let reference = format!("&{};", &*entity);
                     let letters = quick_xml::escape::unescape(&reference)
                         .map_err(|_| at.unsupported(format_args!("the entity {reference}")))?;
-                    text.push_str(&letters.replace('\u{A0}', " "));
+                    text.push(&letters.replace('\u{A0}', " "), at);
                 }
                 _ => {}
             }
-            limits::PIECE.check(text.len(), at)?;
+            comment_follows_word = false;
+            limits::PIECE.check(text.letters.len() + size_of_val(&text.seams[..]), at)?;
         }
     }
 }
@@ -172,8 +228,8 @@ fn open(tag: &BytesStart, at: Position, text_at: Position) -> Parsed<Element> {
     let mut attributes = Vec::new();
     for attribute in tag.attributes() {
         let attribute = attribute.map_err(|error| xml_fault(at, error.into()))?;
-        let name = attribute.key.0;
-        if name != "xmlns" && !name.contains(':') {
+        let (prefix, name) = attribute.key.0.split_once(':').unwrap_or(("", attribute.key.0));
+        if name != "xmlns" && !matches!(prefix, "xml" | "xmlns" | "xsi") {
             // A note may mention an entity of its own; it is kept as written.
             let value = attribute
                 .normalized_value(XmlVersion::Explicit1_0)
@@ -182,5 +238,12 @@ fn open(tag: &BytesStart, at: Position, text_at: Position) -> Parsed<Element> {
         }
     }
     let name = tag.name().0.rsplit(':').next().unwrap_or_default().to_owned();
-    Ok(Element { name, at, attributes, text: String::new(), text_at, children: Vec::new(), offset: 0 })
+    Ok(Element { name, at, attributes, text: Text::new(text_at), children: Vec::new(), offset: 0 })
+}
+
+fn xml_fault(at: Position, error: quick_xml::Error) -> Fault {
+    match error {
+        quick_xml::Error::Io(error) => unreadable(at, &error),
+        error => at.fault(format_args!("broken XML: {error}")),
+    }
 }

@@ -1,19 +1,21 @@
-//! Constraints as XCSP3 elements.
+//! The names, values, expressions and tables of a model, as XCSP3 spells them.
 
 use rustc_hash::FxHashSet;
 
-use super::{domain_text, joined, spaced};
+use super::{joined, spaced};
 use crate::format::cursor::identifier;
-use crate::format::lower::satisfies;
 use crate::format::operators;
-use crate::model::{
-    Condition, Constraint, Declaration, Expr, Extreme, Loads, Model, Op, Rank, Relation, Table,
-};
+use crate::model::{Condition, Constraint, Declaration, Domain, Expr, Model, Op, Table};
 
-pub(super) struct Markup {
+/// A set with more values is written with ranges between its braces, which other readers may refuse.
+const MOST_LISTED: u64 = 100_000;
+
+pub(super) struct Markup<'a> {
     /// The model's declarations, under names that are distinct identifiers.
     pub declarations: Vec<Declaration>,
     names: Vec<String>,
+    is_symbolic: Vec<bool>,
+    symbols: &'a [String],
 }
 
 /// `name` may carry attributes.
@@ -22,23 +24,30 @@ pub(super) fn tag(name: &str, content: impl std::fmt::Display) -> String {
 }
 
 /// An attribute, unless it has its default.
-fn attribute(name: &str, value: impl ToString, default: &str) -> String {
+pub(super) fn attribute(name: &str, value: impl ToString, default: &str) -> String {
     Some(value.to_string())
         .filter(|value| value != default)
         .map_or_else(String::new, |value| format!(" {name}=\"{value}\""))
 }
 
-fn tuples<T: std::fmt::Display>(rows: impl IntoIterator<Item = impl IntoIterator<Item = T>>) -> String {
+pub(super) fn tuples<T: std::fmt::Display>(
+    rows: impl IntoIterator<Item = impl IntoIterator<Item = T>>,
+) -> String {
     rows.into_iter().map(|row| format!("({})", joined(row, ","))).collect()
 }
 
-pub(super) fn table_tag(table: &Table, supports: bool) -> String {
-    let cell = |&cell: &i64| if cell == Table::ANY { "*".to_owned() } else { cell.to_string() };
-    tag(if supports { "supports" } else { "conflicts" }, tuples(table.rows().map(|row| row.iter().map(cell))))
+pub(super) fn range_text((low, high): (i64, i64)) -> String {
+    let bound = |value: i64| match value {
+        Domain::INFINITY.. => "+infinity".to_owned(),
+        _ if value <= -Domain::INFINITY => "-infinity".to_owned(),
+        _ => value.to_string(),
+    };
+    format!("{}..{}", bound(low), bound(high))
 }
 
-impl Markup {
-    pub fn new(model: &Model) -> Self {
+impl<'a> Markup<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let mut is_symbolic = vec![false; model.variable_count()];
         let (mut declarations, mut names) =
             (model.declarations.clone(), vec![String::new(); model.variable_count()]);
         let mut taken: FxHashSet<_> = declarations.iter().map(|declared| declared.name.clone()).collect();
@@ -49,19 +58,109 @@ impl Markup {
                 declared.name = fresh.find(|name| taken.insert(name.clone())).unwrap_or_default();
             }
             for (cell, var) in declared.cells.iter().enumerate() {
-                var.iter().for_each(|var| names[var.index()] = declared.cell_name(cell));
+                if let Some(var) = var {
+                    (names[var.index()], is_symbolic[var.index()]) =
+                        (declared.cell_name(cell), declared.symbolic);
+                }
             }
         }
-        Self { declarations, names }
+        Self { declarations, names, is_symbolic, symbols: &model.symbols }
+    }
+
+    /// Whether the constants beside these items are symbols.
+    fn are_symbolic(&self, items: &[Expr]) -> bool {
+        !self.symbols.is_empty()
+            && items.iter().filter_map(Expr::as_var).any(|var| self.is_symbolic[var.index()])
+    }
+
+    fn value(&self, value: i64, symbolic: bool) -> String {
+        let symbol =
+            usize::try_from(value).ok().filter(|_| symbolic).and_then(|place| self.symbols.get(place));
+        symbol.cloned().unwrap_or_else(|| value.to_string())
+    }
+
+    fn item(&self, item: &Expr, symbolic: bool) -> String {
+        item.as_const().map_or_else(|| self.expr(item), |value| self.value(value, symbolic))
+    }
+
+    pub fn domain(&self, domain: &Domain, symbolic: bool) -> String {
+        if symbolic && domain.size() <= self.symbols.len() as u64 {
+            return spaced(domain.values().map(|value| self.value(value, true)));
+        }
+        spaced(
+            domain
+                .ranges()
+                .iter()
+                .map(|&(low, high)| if low == high { low.to_string() } else { range_text((low, high)) }),
+        )
+    }
+
+    /// An `extension` or a `regular`, with `list` as the text of its list. `None` for any other constraint.
+    pub fn relation(&self, constraint: &Constraint, list: &str) -> Option<String> {
+        let extension = |supports: bool, tuples| {
+            tag(
+                "extension",
+                spaced([tag("list", list), tag(if supports { "supports" } else { "conflicts" }, tuples)]),
+            )
+        };
+        Some(match constraint {
+            Constraint::Unary {
+                item,
+                condition: condition @ (Condition::In(set) | Condition::NotIn(set)),
+            } => extension(
+                matches!(condition, Condition::In(_)),
+                self.domain(set, self.are_symbolic(std::slice::from_ref(item))),
+            ),
+            Constraint::Extension { list, table, supports } if table.arity() == 1 && !table.has_stars() => {
+                extension(
+                    *supports,
+                    self.domain(
+                        &Domain::from_values(table.rows().map(|row| row[0])),
+                        self.are_symbolic(list),
+                    ),
+                )
+            }
+            Constraint::Extension { list, table, supports } => {
+                let symbolic: Vec<_> = list.chunks(1).map(|item| self.are_symbolic(item)).collect();
+                let cell = |(&cell, &symbolic)| {
+                    if cell == Table::ANY { "*".to_owned() } else { self.value(cell, symbolic) }
+                };
+                extension(*supports, tuples(table.rows().map(|row| row.iter().zip(&symbolic).map(cell))))
+            }
+            Constraint::Regular { list: items, automaton } => {
+                let (symbolic, state) = (self.are_symbolic(items), |state: &u32| format!("q{state}"));
+                let arcs = automaton
+                    .transitions
+                    .iter()
+                    .map(|arc| [state(&arc.from), self.value(arc.value, symbolic), state(&arc.to)]);
+                let finals = spaced(automaton.finals.iter().map(state));
+                tag(
+                    "regular",
+                    spaced([
+                        tag("list", list),
+                        tag("transitions", tuples(arcs)),
+                        tag("start", state(&automaton.start)),
+                        tag("final", finals),
+                    ]),
+                )
+            }
+            _ => return None,
+        })
     }
 
     pub fn expr(&self, expr: &Expr) -> String {
-        let operands = |operands: &[Expr]| joined(operands.iter().map(|operand| self.expr(operand)), ",");
+        let symbolic =
+            matches!(expr, Expr::Apply(Op::Eq | Op::Ne | Op::In | Op::NotIn, all) if self.are_symbolic(all));
+        let operands =
+            |operands: &[Expr]| joined(operands.iter().map(|operand| self.item(operand, symbolic)), ",");
         match expr {
             Expr::Const(value) => value.to_string(),
             Expr::Var(var) => self.names[var.index()].clone(),
             Expr::Apply(_, none) if none.is_empty() => expr.value(&[]).unwrap_or(0).to_string(),
             Expr::Apply(Op::Add | Op::Mul | Op::Min | Op::Max, one) if one.len() == 1 => operands(one),
+            Expr::Apply(Op::And | Op::Or | Op::Xor, one) if one.len() == 1 => {
+                format!("ne({},0)", operands(one))
+            }
             Expr::Apply(op @ (Op::In | Op::NotIn), all) => {
                 format!("{}({},set({}))", operators::name(*op), operands(&all[..1]), operands(&all[1..]))
             }
@@ -73,229 +172,25 @@ impl Markup {
         spaced(list.iter().map(|item| self.expr(item)))
     }
 
-    fn rows<'a>(&self, rows: impl IntoIterator<Item = &'a [Expr]>) -> String {
+    pub fn rows<'r>(&self, rows: impl IntoIterator<Item = &'r [Expr]>) -> String {
         tuples(rows.into_iter().map(|row| row.iter().map(|item| self.expr(item))))
     }
 
-    fn condition(&self, condition: &Condition) -> String {
+    pub fn condition(&self, condition: &Condition) -> String {
         match condition {
             Condition::Compare(relation, operand) => {
                 format!("({},{})", operators::name(relation.op()), self.expr(operand))
             }
             Condition::In(set) | Condition::NotIn(set) => {
-                let members = if set.ranges().len() == 1 {
-                    format!("{}..{}", set.min(), set.max())
-                } else {
-                    format!("{{{}}}", joined(set.values(), ","))
+                let members = match set.ranges() {
+                    &[range] => range_text(range),
+                    ranges if set.size() > MOST_LISTED => {
+                        format!("{{{}}}", joined(ranges.iter().copied().map(range_text), ","))
+                    }
+                    _ => format!("{{{}}}", joined(set.values(), ",")),
                 };
                 format!("({},{members})", if matches!(condition, Condition::In(_)) { "in" } else { "notin" })
             }
         }
-    }
-
-    /// `None` for a constraint that a program has defined.
-    pub fn constraint(&self, constraint: &Constraint) -> Option<String> {
-        use Constraint::*;
-        let named = |name: &str, list: &[Expr]| tag(name, self.list(list));
-        let items = |list: &[Expr]| named("list", list);
-        let from =
-            |start: i64, list: &[Expr]| named(&format!("list{}", attribute("startIndex", start, "0")), list);
-        let lists = |lists: &[Vec<Expr>]| spaced(lists.iter().map(|list| items(list)));
-        let optional = |name: &str, text: String| if text.is_empty() { text } else { tag(name, text) };
-        let closing = |condition: &Condition| tag("condition", self.condition(condition));
-        let target = |condition: &Condition| match condition {
-            Condition::Compare(Relation::Eq, value) => tag("value", self.expr(value)),
-            other => closing(other),
-        };
-        let order = |relation: &Relation| tag("operator", operators::name(relation.op()));
-        let ranked = |name: &str, rank: &Rank| {
-            format!("{name}{}", attribute("rank", format!("{rank:?}").to_lowercase(), "any"))
-        };
-        let end = |extreme: &Extreme| if *extreme == Extreme::Min { "minimum" } else { "maximum" };
-        let element =
-            |name: &str, parts: &[String]| tag(name, spaced(parts.iter().filter(|part| !part.is_empty())));
-        Some(match constraint {
-            Intension(expr) => tag("intension", self.expr(expr)),
-            Unary { item, condition: Condition::In(set) } => {
-                element("extension", &[tag("list", self.expr(item)), tag("supports", domain_text(set))])
-            }
-            Unary { item, condition: Condition::NotIn(set) } => {
-                element("extension", &[tag("list", self.expr(item)), tag("conflicts", domain_text(set))])
-            }
-            Unary { item, condition } => tag("intension", self.expr(&satisfies(item.clone(), condition))),
-            Extension { list, table, supports } => {
-                element("extension", &[items(list), table_tag(table, *supports)])
-            }
-            Regular { list, automaton } => {
-                let arcs = automaton
-                    .transitions
-                    .iter()
-                    .map(|arc| [format!("q{}", arc.from), arc.value.to_string(), format!("q{}", arc.to)]);
-                let finals = spaced(automaton.finals.iter().map(|state| format!("q{state}")));
-                element(
-                    "regular",
-                    &[
-                        items(list),
-                        tag("transitions", tuples(arcs)),
-                        tag("start", format!("q{}", automaton.start)),
-                        tag("final", finals),
-                    ],
-                )
-            }
-            AllDifferent { list, except } => {
-                element("allDifferent", &[items(list), optional("except", spaced(except))])
-            }
-            AllDifferentLists { lists: few, .. } | Lex { lists: few, .. } if few.len() < 2 => element(
-                "sum",
-                &[
-                    items(&few.concat()),
-                    tag("coeffs", format!("0x{}", few.concat().len())),
-                    closing(&Condition::equals(0)),
-                ],
-            ),
-            AllDifferentLists { lists: rows, except } => {
-                element("allDifferent", &[lists(rows), optional("except", tuples(except))])
-            }
-            AllEqual { list, except } => {
-                element("allEqual", &[items(list), optional("except", spaced(except))])
-            }
-            Ordered { list, lengths, relation } => {
-                let lengths = if lengths.iter().all(|length| *length == Expr::Const(0)) {
-                    String::new()
-                } else {
-                    named("lengths", lengths)
-                };
-                element("ordered", &[items(list), lengths, order(relation)])
-            }
-            Lex { lists: rows, relation } => element("lex", &[lists(rows), order(relation)]),
-            Precedence { list, values, covered } => element(
-                "precedence",
-                &[
-                    items(list),
-                    tag(&format!("values{}", attribute("covered", covered, "false")), spaced(values)),
-                ],
-            ),
-            Sum { list, coeffs, condition } => {
-                let coeffs = if coeffs.iter().all(|&coeff| coeff == 1) {
-                    String::new()
-                } else {
-                    tag("coeffs", spaced(coeffs))
-                };
-                element("sum", &[items(list), coeffs, closing(condition)])
-            }
-            Count { list, values, condition } => {
-                element("count", &[items(list), named("values", values), closing(condition)])
-            }
-            NValues { list, except, condition } => {
-                element("nValues", &[items(list), optional("except", spaced(except)), closing(condition)])
-            }
-            Cardinality { list, values, occurs, closed } => {
-                let amount = |occurs: &Condition| match occurs {
-                    Condition::Compare(Relation::Eq, amount) => Some(self.expr(amount)),
-                    Condition::In(set) if set.ranges().len() == 1 => {
-                        Some(format!("{}..{}", set.min(), set.max()))
-                    }
-                    _ => None,
-                };
-                let amounts = occurs
-                    .iter()
-                    .map(|occurs| amount(occurs).unwrap_or_else(|| format!("0..{}", list.len())));
-                let whole = element(
-                    "cardinality",
-                    &[
-                        items(list),
-                        named(&format!("values{}", attribute("closed", closed, "false")), values),
-                        tag("occurs", spaced(amounts)),
-                    ],
-                );
-                // What <occurs> cannot say takes a count of its own.
-                let unsaid = values.iter().zip(occurs).filter(|(_, occurs)| amount(occurs).is_none());
-                let counts = spaced(unsaid.map(|(value, occurs)| {
-                    element("count", &[items(list), tag("values", self.expr(value)), closing(occurs)])
-                }));
-                if counts.is_empty() { whole } else { element("and", &[whole, counts]) }
-            }
-            Extremum { extreme, list, condition } => {
-                element(end(extreme), &[items(list), closing(condition)])
-            }
-            ExtremumArg { extreme, list, start, rank, condition } => element(
-                &ranked(&format!("{}Arg", end(extreme)), rank),
-                &[from(*start, list), closing(condition)],
-            ),
-            Element { list, start, index, rank, condition } => element(
-                "element",
-                &[from(*start, list), tag(&ranked("index", rank), self.expr(index)), target(condition)],
-            ),
-            ElementMatrix { cells, columns, start, index, condition } => {
-                let name = format!(
-                    "matrix{}{}",
-                    attribute("startRowIndex", start[0], "0"),
-                    attribute("startColIndex", start[1], "0")
-                );
-                element(
-                    "element",
-                    &[
-                        tag(&name, self.rows(cells.chunks(*columns))),
-                        named("index", &index[..]),
-                        target(condition),
-                    ],
-                )
-            }
-            Channel { list, start, inverse, inverse_start } => {
-                element("channel", &[from(*start, list), from(*inverse_start, inverse)])
-            }
-            ChannelValue { list, start, value } => {
-                element("channel", &[from(*start, list), tag("value", self.expr(value))])
-            }
-            NoOverlap { origins, lengths, zero_ignored } => {
-                let boxes = |rows: &[Vec<Expr>]| {
-                    if rows.iter().all(|row| row.len() == 1) {
-                        self.list(&rows.concat())
-                    } else {
-                        self.rows(rows.iter().map(Vec::as_slice))
-                    }
-                };
-                element(
-                    &format!("noOverlap{}", attribute("zeroIgnored", zero_ignored, "true")),
-                    &[tag("origins", boxes(origins)), tag("lengths", boxes(lengths))],
-                )
-            }
-            Cumulative { origins, lengths, heights, condition } => element(
-                "cumulative",
-                &[
-                    named("origins", origins),
-                    named("lengths", lengths),
-                    named("heights", heights),
-                    closing(condition),
-                ],
-            ),
-            BinPacking { list, sizes, loads } => {
-                let loads = match loads {
-                    Loads::Used(condition) => closing(condition),
-                    Loads::Listed { start, conditions } => tag(
-                        &format!("conditions{}", attribute("startIndex", start, "0")),
-                        joined(conditions.iter().map(|load| self.condition(load)), ""),
-                    ),
-                };
-                element("binPacking", &[items(list), tag("sizes", spaced(sizes)), loads])
-            }
-            Circuit { list, start, size } => {
-                element("circuit", &[from(*start, list), optional("size", self.list(size.as_slice()))])
-            }
-            Clause(literals) => {
-                let literals = literals
-                    .iter()
-                    .map(|&(var, sign)| if sign { var.into() } else { Expr::apply(Op::Not, [var]) });
-                named("clause", &literals.collect::<Vec<_>>())
-            }
-            Logic(op, parts) => {
-                let name = [(Op::Imp, "ifThen"), (Op::If, "ifThenElse")]
-                    .iter()
-                    .find(|entry| entry.0 == *op)
-                    .map_or(operators::name(*op), |entry| entry.1);
-                element(name, &parts.iter().map(|part| self.constraint(part)).collect::<Option<Vec<_>>>()?)
-            }
-            Custom { .. } => return None,
-        })
     }
 }

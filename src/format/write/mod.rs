@@ -1,5 +1,6 @@
 //! Writers of instances, solutions, and one-line descriptions of constraints.
 
+mod constraints;
 mod markup;
 mod xcsp3;
 
@@ -8,7 +9,7 @@ use std::io::{self, Write};
 
 use super::error::one_line;
 use super::{Format, Instance};
-use crate::model::{Cnf, Domain, Model, Problem};
+use crate::model::{Cnf, Model, Problem};
 use markup::Markup;
 pub use xcsp3::write_xcsp3;
 
@@ -105,13 +106,22 @@ fn describe_with(markup: &Markup, model: &Model, place: usize) -> String {
         text.extend(label.note.iter().map(|note| format!(" \"{}\"", one_line(note, 80))));
     }
     text.extend(origin.member.map(|member| format!(", member {}", member + 1)));
-    let body =
-        markup.constraint(&model.constraints[place]).unwrap_or_else(|| "a constraint of the program".into());
+    let body = markup.constraint(&model.constraints[place]).unwrap_or_else(|| {
+        let scope: Vec<_> = model.constraints[place].scope().into_iter().map(Into::into).collect();
+        format!("a predicate on {}", markup.list(&scope))
+    });
     let body = body
         .strip_prefix("<intension> ")
         .and_then(|body| body.strip_suffix(" </intension>"))
         .unwrap_or(&body);
-    one_line(&format!("{text}: {body}"), 400)
+    format!("{}: {}", one_line(&text, 300), shortened(body))
+}
+
+/// The start and the end of a long constraint: its condition comes last.
+fn shortened(text: &str) -> String {
+    let head = text.char_indices().nth(200).map_or(text.len(), |letter| letter.0);
+    let tail = text.char_indices().nth_back(100).map_or(0, |letter| letter.0);
+    if head < tail { format!("{} ... {}", &text[..head], &text[tail..]) } else { text.to_owned() }
 }
 
 fn spaced<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
@@ -124,17 +134,4 @@ fn joined<T: std::fmt::Display>(items: impl IntoIterator<Item = T>, between: &st
         let _ = write!(text, "{}{item}", if place == 0 { "" } else { between });
     }
     text
-}
-
-fn domain_text(domain: &Domain) -> String {
-    let bound = |value: i64| {
-        if value.abs() >= Domain::INFINITY {
-            format!("{}infinity", if value < 0 { '-' } else { '+' })
-        } else {
-            value.to_string()
-        }
-    };
-    spaced(domain.ranges().iter().map(|&(low, high)| {
-        if low == high { bound(low) } else { format!("{}..{}", bound(low), bound(high)) }
-    }))
 }

@@ -3,11 +3,15 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use super::markup::{Markup, table_tag, tag};
-use super::{domain_text, spaced};
-use crate::model::{Constraint, Declaration, Domain, Expr, Measure, Model, Op, Problem, Sense};
+use rustc_hash::FxHashMap;
 
-/// Writes a problem as XCSP3. Symbols are written as their numbers.
+use super::markup::{Markup, tag};
+use super::spaced;
+use crate::model::{
+    Condition, Constraint, Declaration, Domain, Expr, Measure, Model, Objective, Op, Problem, Sense, VarId,
+};
+
+/// Writes a problem as XCSP3.
 ///
 /// A constraint that a program has defined cannot be written, which is an error.
 pub fn write_xcsp3(out: &mut impl Write, problem: &Problem) -> io::Result<()> {
@@ -28,27 +32,10 @@ fn write_model(out: &mut impl Write, model: &Model) -> io::Result<()> {
         .declarations
         .iter()
         .filter(|declared| !declared.cells.is_empty())
-        .try_for_each(|declared| write_declaration(out, model, declared))?;
+        .try_for_each(|declared| write_declaration(out, &markup, model, declared))?;
     writeln!(out, "  </variables>\n  <constraints>")?;
-    let shares_table = |a: &Constraint, b: &Constraint| match (a, b) {
-        (
-            Constraint::Extension { table, supports, .. },
-            Constraint::Extension { table: other, supports: same, .. },
-        ) => Arc::ptr_eq(table, other) && supports == same,
-        _ => false,
-    };
-    model.constraints.chunk_by(shares_table).try_for_each(|run| write_constraints(out, &markup, run))?;
-    if model.counts_unused {
-        // XCSP3 counts only the variables that something mentions.
-        let is_mentioned = Model { counts_unused: false, ..model.clone() }.counted_vars();
-        for var in model.vars().filter(|var| !is_mentioned[var.index()]) {
-            writeln!(
-                out,
-                "    {}",
-                tag("intension", markup.expr(&Expr::binary(Op::Ge, var, model.domain(var).min())))
-            )?;
-        }
-    }
+    write_constraints(out, &markup, &model.constraints)?;
+    write_constraints(out, &markup, &restated_domains(model))?;
     writeln!(out, "  </constraints>")?;
     if !model.objectives.is_empty() {
         writeln!(
@@ -57,10 +44,7 @@ fn write_model(out: &mut impl Write, model: &Model) -> io::Result<()> {
             if model.objectives.len() > 1 { " combination=\"lexico\"" } else { "" }
         )?;
         for objective in &model.objectives {
-            let name = if objective.sense == Sense::Minimize { "minimize" } else { "maximize" };
-            let kind =
-                if matches!(objective.measure, Measure::NValues(_)) { " type=\"nValues\"" } else { "" };
-            writeln!(out, "    {}", tag(&format!("{name}{kind}"), markup.list(objective.items())))?;
+            writeln!(out, "    {}", objective_text(&markup, objective))?;
         }
         writeln!(out, "  </objectives>")?;
     }
@@ -71,7 +55,53 @@ fn write_model(out: &mut impl Write, model: &Model) -> io::Result<()> {
     writeln!(out, "</instance>")
 }
 
-fn write_declaration(out: &mut impl Write, model: &Model, declared: &Declaration) -> io::Result<()> {
+/// What a declaration cannot say: that its domain is empty, or that its variable counts in the
+/// solutions though nothing mentions it.
+fn restated_domains(model: &Model) -> Vec<Constraint> {
+    let mut is_due = vec![model.counts_unused; model.variable_count()];
+    let mut mention = |var: VarId| is_due[var.index()] = false;
+    model.constraints.iter().for_each(|constraint| constraint.for_each_var(&mut mention));
+    let due = model.vars().filter(|&var| is_due[var.index()] || model.domain(var).is_empty());
+    due.map(|var| Constraint::Unary { item: var.into(), condition: Condition::In(model.domain(var).clone()) })
+        .collect()
+}
+
+fn objective_text(markup: &Markup, objective: &Objective) -> String {
+    let name = if objective.sense == Sense::Minimize { "minimize" } else { "maximize" };
+    let (kind, items) = match &objective.measure {
+        Measure::NValues(items) => ("nValues", &items[..]),
+        Measure::Expr(Expr::Apply(Op::Add, items)) if !items.is_empty() => ("sum", &items[..]),
+        Measure::Expr(Expr::Apply(Op::Min, items)) => ("minimum", &items[..]),
+        Measure::Expr(Expr::Apply(Op::Max, items)) => ("maximum", &items[..]),
+        Measure::Expr(expr) => return tag(name, markup.expr(expr)),
+    };
+    let weighted = |item: &Expr| match item {
+        Expr::Apply(Op::Mul, factors) => {
+            if let [Expr::Const(coeff), item] = &factors[..] {
+                Some((*coeff, item.clone()))
+            } else {
+                None
+            }
+        }
+        _ => None,
+    };
+    let (coeffs, list): (Vec<_>, Vec<_>) =
+        items.iter().map(|item| weighted(item).unwrap_or_else(|| (1, item.clone()))).unzip();
+    let list = markup.list(&list);
+    let content = if coeffs.iter().all(|&coeff| coeff == 1) {
+        list
+    } else {
+        spaced([tag("list", list), tag("coeffs", spaced(coeffs))])
+    };
+    tag(&format!("{name} type=\"{kind}\""), content)
+}
+
+fn write_declaration(
+    out: &mut impl Write,
+    markup: &Markup,
+    model: &Model,
+    declared: &Declaration,
+) -> io::Result<()> {
     let mut cells: Vec<(&Domain, usize)> =
         declared.cells.iter().zip(0..).filter_map(|(&var, cell)| Some((model.domain(var?), cell))).collect();
     let sizes: String = declared.shape.iter().map(|size| format!("[{size}]")).collect();
@@ -80,11 +110,16 @@ fn write_declaration(out: &mut impl Write, model: &Model, declared: &Declaration
     } else {
         format!("array id=\"{}\" size=\"{sizes}\"", declared.name)
     };
+    let head = if declared.symbolic { head + " type=\"symbolic\"" } else { head };
+    let domain_text = |domain: &Domain| {
+        if domain.is_empty() { "0".to_owned() } else { markup.domain(domain, declared.symbolic) }
+    };
     if cells.len() == declared.cells.len() && cells.windows(2).all(|pair| pair[0].0 == pair[1].0) {
         return writeln!(out, "    {}", tag(&head, domain_text(cells[0].0)));
     }
     writeln!(out, "    <{head}>")?;
-    cells.sort_by_key(|cell| cell.0.ranges());
+    // In this order, symbols first appear as they did when they were numbered.
+    cells.sort_by_key(|cell| (cell.0.max(), cell.0.ranges().last().copied(), cell.0.ranges()));
     for same in cells.chunk_by(|a, b| a.0 == b.0) {
         let names = spaced(same.iter().map(|cell| declared.cell_name(cell.1)));
         writeln!(out, "      {}", tag(&format!("domain for=\"{names}\""), domain_text(same[0].0)))?;
@@ -92,32 +127,46 @@ fn write_declaration(out: &mut impl Write, model: &Model, declared: &Declaration
     writeln!(out, "    </array>")
 }
 
-/// One constraint, or several on one table.
-fn write_constraints(out: &mut impl Write, markup: &Markup, run: &[Constraint]) -> io::Result<()> {
-    match run {
-        [Constraint::Logic(Op::And, parts)] => {
-            writeln!(out, "    <block>")?;
-            parts.chunks(1).try_for_each(|part| write_constraints(out, markup, part))?;
-            writeln!(out, "    </block>")
+/// The list of a constraint on a table or an automaton, and what tells that relation from others.
+fn shared_relation(constraint: &Constraint) -> Option<(&[Expr], (usize, bool))> {
+    match constraint {
+        Constraint::Extension { list, table, supports } => {
+            Some((list, (Arc::as_ptr(table).addr(), *supports)))
         }
-        [Constraint::Extension { table, supports, .. }, _, ..] => {
-            writeln!(
-                out,
-                "    <group>\n      {}",
-                tag("extension", spaced([tag("list", "%..."), table_tag(table, *supports)]))
-            )?;
-            for member in run {
-                if let Constraint::Extension { list, .. } = member {
-                    writeln!(out, "      {}", tag("args", markup.list(list)))?;
-                }
-            }
-            writeln!(out, "    </group>")
-        }
-        _ => run.iter().try_for_each(|constraint| {
-            let text = markup
-                .constraint(constraint)
-                .ok_or_else(|| io::Error::other("a constraint that a program defines has no XCSP3 form"))?;
-            writeln!(out, "    {text}")
-        }),
+        Constraint::Regular { list, automaton } => Some((list, (Arc::as_ptr(automaton).addr(), true))),
+        _ => None,
     }
+}
+
+/// Constraints that share a relation become a group, in the place of the first.
+fn write_constraints(out: &mut impl Write, markup: &Markup, constraints: &[Constraint]) -> io::Result<()> {
+    let mut groups = FxHashMap::<_, Vec<&[Expr]>>::default();
+    constraints
+        .iter()
+        .filter_map(shared_relation)
+        .for_each(|(list, relation)| groups.entry(relation).or_default().push(list));
+    let unwritable = || io::Error::other("a constraint that a program defines has no XCSP3 form");
+    for constraint in constraints {
+        match (constraint, shared_relation(constraint).map(|(_, relation)| groups.remove(&relation))) {
+            (_, Some(None)) => {}
+            (_, Some(Some(lists))) if lists.len() > 1 => {
+                writeln!(
+                    out,
+                    "    <group>\n      {}",
+                    markup.relation(constraint, "%...").ok_or_else(unwritable)?
+                )?;
+                lists
+                    .iter()
+                    .try_for_each(|list| writeln!(out, "      {}", tag("args", markup.list(list))))?;
+                writeln!(out, "    </group>")?;
+            }
+            (Constraint::Logic(Op::And, parts), _) => {
+                writeln!(out, "    <block>")?;
+                write_constraints(out, markup, parts)?;
+                writeln!(out, "    </block>")?;
+            }
+            _ => writeln!(out, "    {}", markup.constraint(constraint).ok_or_else(unwritable)?)?,
+        }
+    }
+    Ok(())
 }

@@ -1,12 +1,10 @@
 //! From the element of a constraint to its place in the model.
 
-use std::collections::BTreeMap;
-
 use super::template::{Application, Node};
 use crate::format::error::Parsed;
 use crate::format::lower::{all_of, satisfies};
 use crate::format::operators;
-use crate::model::{Condition, Constraint, Expr, Extreme, Loads, Op, Rank, Relation};
+use crate::model::{Condition, Constraint, Expr, Extreme, Op, Rank, Relation};
 
 impl Application<'_> {
     pub fn basic(&self, node: &Node) -> Parsed<Constraint> {
@@ -46,7 +44,7 @@ impl Application<'_> {
             }
             "precedence" => match (list()?, node.get("values")) {
                 (list, None) => Constraint::Precedence {
-                    values: self.alphabet(node, &list)?.values().collect(),
+                    values: self.listed(self.alphabet(node, &list)?)?,
                     list,
                     covered: false,
                 },
@@ -63,35 +61,14 @@ impl Application<'_> {
                 condition: condition()?,
             },
             "nValues" => Constraint::NValues { list: list()?, except: except()?, condition: condition()? },
-            "cardinality" => {
-                let (values, occurs) = (self.list(node.need("values")?)?, node.need("occurs")?);
-                let closed = node.need("values")?.element.flag("closed")?.unwrap_or(false);
-                Constraint::Cardinality {
-                    list: list()?,
-                    occurs: self.sized(occurs, self.amounts(occurs)?, values.len())?,
-                    values,
-                    closed,
-                }
-            }
+            "cardinality" => self.cardinality(node)?,
             "minimum" | "maximum" | "minimumArg" | "maximumArg" => self.extremum(node)?,
             "element" => self.element(node)?,
             "channel" => self.channel(node)?,
             "noOverlap" => self.no_overlap(node)?,
             "cumulative" => self.cumulative(node)?,
             "binPacking" => self.bin_packing(node)?,
-            "knapsack" => {
-                let limit = node
-                    .get("limit")
-                    .map(|limit| self.item(limit).map(|limit| Condition::Compare(Relation::Le, limit)));
-                let conditions =
-                    limit.into_iter().chain(node.all("condition").map(|condition| self.condition(condition)));
-                let conditions = self.sized(node, conditions.collect::<Parsed<_>>()?, 2)?;
-                let sums = ["weights", "profits"]
-                    .into_iter()
-                    .zip(conditions)
-                    .map(|(name, condition)| self.sum(list()?, Some(node.need(name)?), condition));
-                all_of(sums.collect::<Parsed<Vec<_>>>()?)
-            }
+            "knapsack" => self.knapsack(node)?,
             "circuit" => {
                 let start = node.element.integer("startIndex")?.unwrap_or(start(node.need("list")?)?);
                 Constraint::Circuit {
@@ -144,8 +121,11 @@ impl Application<'_> {
             ("strictlyDecreasing", "gt"),
         ];
         let word = match node.element.attribute("case") {
+            Some(_) if node.get("operator").is_some() => {
+                return Err(self.fault(node, "has both a case and an operator"));
+            }
             Some(case) => cases.iter().find(|entry| entry.0 == case).map_or("", |entry| entry.1),
-            None => node.need("operator")?.element.text.trim(),
+            None => node.need("operator")?.element.text().trim(),
         };
         let relation =
             operators::relation(word).filter(|relation| !matches!(relation, Relation::Eq | Relation::Ne));
@@ -163,7 +143,7 @@ impl Application<'_> {
         Ok(self.list_of(coeffs, list.len())?.into_iter().zip(list).map(term).unzip())
     }
 
-    fn sum(&self, list: Vec<Expr>, coeffs: Option<&Node>, condition: Condition) -> Parsed<Constraint> {
+    pub fn sum(&self, list: Vec<Expr>, coeffs: Option<&Node>, condition: Condition) -> Parsed<Constraint> {
         self.weighted(list, coeffs).map(|(list, coeffs)| Constraint::Sum { list, coeffs, condition })
     }
 
@@ -182,7 +162,45 @@ impl Application<'_> {
             Some(matrix) => self.matrix(matrix).map(|rows| [rows.clone(), transposed(&rows)].concat())?,
             None => vec![self.list(node.need("list")?)?],
         };
+        self.spend(lists.len().saturating_mul(except.len()))?;
         Ok(all_of(lists.into_iter().map(|list| Constraint::AllDifferent { list, except: except.clone() })))
+    }
+
+    fn cardinality(&self, node: &Node) -> Parsed<Constraint> {
+        let values = node.need("values")?;
+        let closed = values.element.flag("closed")?.unwrap_or(false);
+        let counted = |list, occurs: &Node, amounts| {
+            let values = self.list(values)?;
+            Ok(Constraint::Cardinality {
+                list,
+                occurs: self.sized(occurs, amounts, values.len())?,
+                values,
+                closed,
+            })
+        };
+        let Some(matrix) = node.get("matrix") else {
+            if let Some(stray) = node.get("rowOccurs").or(node.get("colOccurs")) {
+                return Err(self.fault(stray, "needs a <matrix>"));
+            }
+            return counted(
+                self.list(node.need("list")?)?,
+                node.need("occurs")?,
+                self.amounts(node.need("occurs")?)?,
+            );
+        };
+        if let Some(stray) = node.get("occurs") {
+            return Err(self.fault(stray, "needs a <list>"));
+        }
+        let (rows, mut parts) = (self.matrix(matrix)?, Vec::new());
+        for (lists, occurs) in [(transposed(&rows), node.need("colOccurs")?), (rows, node.need("rowOccurs")?)]
+        {
+            for (amounts, list) in
+                self.sized(occurs, self.amount_rows(occurs)?, lists.len())?.into_iter().zip(lists)
+            {
+                parts.push(counted(list, occurs, amounts)?);
+            }
+        }
+        Ok(all_of(parts))
     }
 
     fn extremum(&self, node: &Node) -> Parsed<Constraint> {
@@ -263,10 +281,16 @@ impl Application<'_> {
                 values: vec![value],
                 condition: Condition::Compare(Relation::Ge, 1.into()),
             },
-            (None, condition) => Constraint::Intension(Expr::apply(
-                Op::Or,
-                self.list(items)?.into_iter().map(|item| satisfies(item, &condition)),
-            )),
+            (None, condition) => {
+                let test = |item| {
+                    let test = satisfies(item, &condition);
+                    self.spend(operators::size(&test)).and(Ok(test))
+                };
+                Constraint::Intension(Expr::apply(
+                    Op::Or,
+                    self.list(items)?.into_iter().map(test).collect::<Parsed<Vec<_>>>()?,
+                ))
+            }
         })
     }
 
@@ -286,108 +310,9 @@ impl Application<'_> {
             )),
         }
     }
-
-    fn no_overlap(&self, node: &Node) -> Parsed<Constraint> {
-        let parts = [node.need("origins")?, node.need("lengths")?];
-        let has_axes = self.is_matrix(parts[0])? || self.is_matrix(parts[1])?;
-        let boxes = |part: &Node| {
-            if has_axes {
-                self.matrix(part)
-            } else {
-                Ok(self.list(part)?.into_iter().map(|item| vec![item]).collect())
-            }
-        };
-        let origins = boxes(parts[0])?;
-        let lengths = self.sized(parts[1], boxes(parts[1])?, origins.len())?;
-        if origins.first().map(Vec::len) != lengths.first().map(Vec::len) {
-            return Err(self.fault(node, "has origins and lengths with different numbers of dimensions"));
-        }
-        Ok(Constraint::NoOverlap {
-            origins,
-            lengths,
-            zero_ignored: node.element.flag("zeroIgnored")?.unwrap_or(true),
-        })
-    }
-
-    fn cumulative(&self, node: &Node) -> Parsed<Constraint> {
-        let origins = self.list(node.need("origins")?)?;
-        let (lengths, heights) = (
-            self.list_of(node.need("lengths")?, origins.len())?,
-            self.list_of(node.need("heights")?, origins.len())?,
-        );
-        let ends = node.get("ends").map_or(Ok(Vec::new()), |ends| self.list_of(ends, origins.len()))?;
-        let ends_of = ends.into_iter().zip(origins.iter().zip(&lengths));
-        let link = |(end, (origin, length)): (Expr, (&Expr, &Expr))| {
-            Constraint::Intension(Expr::binary(
-                Op::Eq,
-                end,
-                Expr::binary(Op::Add, origin.clone(), length.clone()),
-            ))
-        };
-        let mut parts: Vec<_> = ends_of.map(link).collect();
-        parts.push(Constraint::Cumulative {
-            origins,
-            lengths,
-            heights,
-            condition: self.condition(node.need("condition")?)?,
-        });
-        Ok(all_of(parts))
-    }
-
-    fn bin_packing(&self, node: &Node) -> Parsed<Constraint> {
-        let (list, sizes) = (self.list(node.need("list")?)?, node.need("sizes")?);
-        let sizes = self.constants(sizes, self.list_of(sizes, list.len())?)?;
-        let [last] = node
-            .children
-            .iter()
-            .filter(|child| !matches!(child.name(), "list" | "sizes"))
-            .collect::<Vec<_>>()[..]
-        else {
-            return Err(self.fault(node, "needs one of <condition>, <conditions>, <limits> and <loads>"));
-        };
-        let compared = |relation| {
-            Ok(self.list(last)?.into_iter().map(|load| Condition::Compare(relation, load)).collect())
-        };
-        let conditions = match last.name() {
-            "condition" => {
-                return Ok(Constraint::BinPacking { list, sizes, loads: Loads::Used(self.condition(last)?) });
-            }
-            "conditions" => self.conditions(last),
-            "limits" => compared(Relation::Le),
-            _ => compared(Relation::Eq),
-        };
-        Ok(Constraint::BinPacking {
-            list,
-            sizes,
-            loads: Loads::Listed { start: start(last)?, conditions: conditions? },
-        })
-    }
-
-    /// A sum for each node, and one for the cost.
-    fn flow(&self, node: &Node) -> Parsed<Constraint> {
-        let (list, arcs) = (self.list(node.need("list")?)?, node.need("arcs")?);
-        let mut nodes = BTreeMap::<i64, (Vec<Expr>, Vec<i64>)>::new();
-        for (arc, flow) in self.sized(arcs, self.matrix(arcs)?, list.len())?.into_iter().zip(&list) {
-            for (end, sign) in self.constants(arcs, self.sized(arcs, arc, 2)?)?.into_iter().zip([1, -1]) {
-                let (flows, signs) = nodes.entry(end).or_default();
-                flows.push(flow.clone());
-                signs.push(sign);
-            }
-        }
-        let balances = self.list_of(node.need("balance")?, nodes.len())?;
-        let conserved = nodes.into_values().zip(balances).map(|((list, coeffs), balance)| Constraint::Sum {
-            list,
-            coeffs,
-            condition: Condition::equals(balance),
-        });
-        let is_priced = node.get("weights").or(node.get("condition")).is_some();
-        let cost = is_priced
-            .then(|| self.sum(list, Some(node.need("weights")?), self.condition(node.need("condition")?)?));
-        Ok(all_of(conserved.chain(cost.transpose()?)))
-    }
 }
 
-fn start(node: &Node) -> Parsed<i64> {
+pub(super) fn start(node: &Node) -> Parsed<i64> {
     node.element.integer("startIndex").map(Option::unwrap_or_default)
 }
 

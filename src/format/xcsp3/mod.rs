@@ -1,19 +1,22 @@
 //! XCSP3 (Boussemart, Lecoutre, Audemard and Piette). Only one constraint, or the template of a
 //! group and one of its argument lists, is in memory as text at a time.
 
+mod automata;
 mod constraints;
+mod hybrid;
 mod logic;
 pub(super) mod names;
-mod relations;
+mod resources;
 mod schema;
+mod tables;
 mod template;
 mod terms;
 mod variables;
 
 use std::sync::Arc;
 
-use super::error::{Fault, Parsed, Position};
-use super::limits;
+use super::error::{Fault, Parsed, Position, one_line};
+use super::limits::{self, Budget};
 use super::xml::{Document, Element};
 use crate::model::{Expr, Label, Measure, Model, Objective, Op, Origin, Sense};
 use names::Names;
@@ -22,11 +25,14 @@ use terms::Scope;
 
 const SECTIONS: [&str; 4] = ["variables", "constraints", "objectives", "annotations"];
 
-#[derive(Default)]
+/// What is kept of an id or a note.
+const LABEL_LETTERS: usize = 200;
+
 struct Reader {
     model: Model,
     names: Names,
     pool: Pool,
+    budget: Budget,
 }
 
 /// `first` is the open first child of `root`.
@@ -41,16 +47,27 @@ pub(super) fn read(
     if let Some(kind) = kind.filter(|kind| !["CSP", "COP"].contains(kind)) {
         return Err(root.at.unsupported(format_args!("an instance of type {kind}")));
     }
-    let (mut reader, mut next) = (Reader::default(), first);
+    let (model, names, pool) = Default::default();
+    let (mut reader, mut next, mut seen) =
+        (Reader { model, names, pool, budget: document.budget() }, first, Vec::new());
     while let Some(section) = next {
+        if seen.contains(&section.name) {
+            return Err(section.fault("is repeated"));
+        }
+        seen.push(section.name.clone());
         match &*section.name {
-            "variables" => variables::read(document, &mut reader.model, &mut reader.names)?,
-            "constraints" => reader.block(document, &section)?,
+            "variables" => section
+                .allow_attributes(&[])
+                .and_then(|()| variables::read(document, &mut reader.model, &mut reader.names))?,
+            "constraints" => reader.constraints(document, section)?,
             "objectives" => reader.objectives(&document.fill(section)?)?,
-            "annotations" => reader.annotations(&document.fill(section)?)?,
+            "annotations" => warnings.extend(reader.annotations(&document.fill(section)?).err()),
             _ => return Err(section.misplaced(&SECTIONS)),
         }
         next = document.next_child()?;
+    }
+    if !seen.iter().any(|name| name == "variables") {
+        return Err(root.fault("lacks <variables>"));
     }
     match (kind, reader.model.objectives.is_empty()) {
         (Some("COP"), true) => warnings.push(root.fault("has the type COP, but no objective")),
@@ -62,38 +79,44 @@ pub(super) fn read(
     Ok(reader.model)
 }
 
-/// How the input names a constraint: by its own id and note, or else by those of what is around it.
-fn label(element: &Element, around: &Element) -> Option<Arc<Label>> {
-    let text = |name| element.attribute(name).or(around.attribute(name)).map(str::to_owned);
-    Some(Arc::new(Label { element: element.name.clone(), id: text("id"), note: text("note") }))
-}
-
 impl Reader {
-    fn apply<'a>(&'a self, arguments: &'a [Expr], rest: usize, at: Position) -> Application<'a> {
-        Application {
-            scope: Scope { model: &self.model, names: &self.names },
-            pool: &self.pool,
-            arguments,
-            rest,
-            at,
-        }
+    /// The application of an element that is no template.
+    fn plain(&self, at: Position) -> Application<'_> {
+        let scope = Scope { model: &self.model, names: &self.names };
+        Application { scope, pool: &self.pool, budget: &self.budget, arguments: &[], rest: None, at }
     }
 
-    fn block(&mut self, document: &mut Document, block: &Element) -> Parsed<()> {
-        block.allow_attributes(&[])?;
-        while let Some(element) = document.next_child()? {
+    /// How the input names a constraint: by its own id and note, or else by those of what is around it.
+    fn label(&self, element: &Element, around: &Element) -> Option<Arc<Label>> {
+        let [id, note] = ["id", "note"].map(|name| element.attribute(name).or(around.attribute(name)));
+        let previous = self.model.origins.last().and_then(|origin| origin.label.clone());
+        let same = previous.filter(|label| {
+            (&label.element, label.id.as_deref(), label.note.as_deref()) == (&element.name, id, note)
+        });
+        let [id, note] =
+            [id, note].map(|text| text.filter(|_| same.is_none()).map(|text| one_line(text, LABEL_LETTERS)));
+        same.or_else(|| Some(Arc::new(Label { element: element.name.clone(), id, note })))
+    }
+
+    fn constraints(&mut self, document: &mut Document, section: Element) -> Parsed<()> {
+        section.allow_attributes(&[])?;
+        let mut blocks = vec![section];
+        while let Some(block) = blocks.last() {
+            let Some(element) = document.next_child()? else {
+                blocks.pop();
+                continue;
+            };
             match &*element.name {
-                "block" => self.block(document, &element)?,
+                "block" => element.allow_attributes(&[]).map(|()| blocks.push(element))?,
                 "group" => self.group(document, &element)?,
                 "slide" => self.slide(&document.fill(element)?)?,
                 _ => {
                     let element = document.fill(element)?;
                     schema::check(&element)?;
-                    let constraint = self.apply(&[], 0, element.at).constraint(&Node::new(&element))?;
-                    self.model.post_from(
-                        constraint,
-                        Origin { line: element.at.line, member: None, label: label(&element, block) },
-                    );
+                    let constraint = self.plain(element.at).constraint(&Node::new(&element))?;
+                    let origin =
+                        Origin { line: element.at.line, member: None, label: self.label(&element, block) };
+                    self.model.post_from(constraint, origin);
                 }
             }
         }
@@ -104,20 +127,23 @@ impl Reader {
         group.allow_attributes(&[])?;
         let template = document.next_whole()?.ok_or_else(|| group.fault("lacks its template"))?;
         schema::check(&template)?;
-        let (node, label) = (Node::new(&template), label(&template, group));
+        let (node, label) = (Node::new(&template), self.label(&template, group));
         let (count, takes_rest) = (node.parameter_count(), takes_rest(&template));
         let mut member = 0;
         while let Some(args) = document.next_whole()? {
-            if let Some(stranger) = (args.name != "args").then_some(&args).or(args.children.first()) {
-                return Err(stranger.misplaced(&["args"]));
+            if args.name != "args" {
+                return Err(args.misplaced(&["args"]));
             }
-            let arguments = self.apply(&[], 0, args.at).list(&Node::new(&args))?;
+            args.allow_attributes(&[]).and(args.expect_leaf())?;
+            let arguments = self.plain(args.at).list(&Node::new(&args))?;
             if arguments.len() < count || (arguments.len() > count && !takes_rest) {
                 return Err(
                     args.fault(format_args!("has {} arguments for {count} parameters", arguments.len()))
                 );
             }
-            let constraint = self.apply(&arguments, count, args.at).constraint(&node)?;
+            let constraint =
+                Application { arguments: &arguments, rest: Some(&arguments[count..]), ..self.plain(args.at) }
+                    .constraint(&node)?;
             self.model.post_from(
                 constraint,
                 Origin { line: args.at.line, member: Some(member), label: label.clone() },
@@ -128,19 +154,19 @@ impl Reader {
     }
 
     fn slide(&mut self, slide: &Element) -> Parsed<()> {
-        slide.allow_attributes(&["circular"])?;
+        slide.allow_attributes(&["circular"]).and(slide.cursor().expect_end())?;
         let Some((template, lists @ [_, ..])) = slide.children.split_last() else {
             return Err(slide.fault("needs a list and a template"));
         };
         schema::check(template)?;
         let (node, label, is_circular) =
-            (Node::new(template), label(template, slide), slide.flag("circular")?.unwrap_or(false));
+            (Node::new(template), self.label(template, slide), slide.flag("circular")?.unwrap_or(false));
         let mut windows = Vec::new();
         for list in lists {
             if list.name != "list" || takes_rest(template) {
                 return Err(list.fault("is out of place: a slide has lists, then a template without %..."));
             }
-            list.allow_attributes(&["offset", "collect"])?;
+            list.allow_attributes(&["offset", "collect"]).and(list.expect_leaf())?;
             let positive = |name| {
                 usize::try_from(list.integer(name)?.unwrap_or(1))
                     .ok()
@@ -148,8 +174,8 @@ impl Reader {
                     .ok_or_else(|| list.fault(format_args!("needs a positive {name}")))
             };
             let width = if lists.len() == 1 { node.parameter_count() } else { positive("collect")? };
-            limits::LIST.check(width, list.at)?;
-            windows.push((self.apply(&[], 0, list.at).list(&Node::new(list))?, positive("offset")?, width));
+            limits::LIST.check(width.saturating_mul(lists.len()), list.at)?;
+            windows.push((self.plain(list.at).list(&Node::new(list))?, positive("offset")?, width));
         }
         let (first, offset, width) = (windows[0].0.len(), windows[0].1, windows[0].2);
         for step in
@@ -164,7 +190,9 @@ impl Reader {
                 arguments
                     .extend((0..*width).map(|place| list[(start % list.len() + place) % list.len()].clone()));
             }
-            let constraint = self.apply(&arguments, 0, slide.at).constraint(&node)?;
+            self.budget.spend(arguments.len(), slide.at)?;
+            let constraint =
+                Application { arguments: &arguments, ..self.plain(slide.at) }.constraint(&node)?;
             self.model.post_from(
                 constraint,
                 Origin { line: slide.at.line, member: Some(step as u32), label: label.clone() },
@@ -174,7 +202,7 @@ impl Reader {
     }
 
     fn objectives(&mut self, section: &Element) -> Parsed<()> {
-        section.allow_attributes(&["combination"])?;
+        section.allow_attributes(&["combination"]).and(section.cursor().expect_end())?;
         if section.children.len() > 1 && section.attribute("combination") != Some("lexico") {
             return Err(section.at.unsupported("a combination of objectives other than lexico"));
         }
@@ -193,9 +221,10 @@ impl Reader {
     fn measures(&self, objective: &Element) -> Parsed<Vec<Measure>> {
         objective.allow_attributes(&["type"])?;
         schema::check_children(objective, "list coeffs")?;
-        let (node, application) = (Node::new(objective), self.apply(&[], 0, objective.at));
+        let (node, application) = (Node::new(objective), self.plain(objective.at));
         let kind = objective.attribute("type").unwrap_or("expression");
         if kind == "expression" {
+            objective.expect_leaf()?;
             return Ok(vec![Measure::Expr(application.expression(&node)?)]);
         }
         let (list, coeffs) =
@@ -218,12 +247,13 @@ impl Reader {
         Ok(vec![Measure::Expr(Expr::apply(op, items))])
     }
 
-    /// Annotations never change the solutions, so all but `<decision>` are passed over.
+    /// Annotations never change the solutions, so all but `<decision>` are passed over, and a fault
+    /// in that is only a warning.
     fn annotations(&mut self, section: &Element) -> Parsed<()> {
         if let Some(decision) = section.child("decision") {
             self.model.decision = self
-                .apply(&[], 0, decision.at)
-                .list(&Node::new(decision))?
+                .plain(decision.at)
+                .list(Node::new(decision).need("list")?)?
                 .iter()
                 .filter_map(Expr::as_var)
                 .collect();
@@ -233,5 +263,5 @@ impl Reader {
 }
 
 fn takes_rest(template: &Element) -> bool {
-    template.text.contains("%...") || template.children.iter().any(takes_rest)
+    template.text().contains("%...") || template.children.iter().any(takes_rest)
 }

@@ -2,9 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::format::cursor::{Cursor, identifier};
+use crate::format::cursor::{Cursor, identifier, symbol};
 use crate::format::error::{Parsed, hint};
 use crate::model::{Declaration, Model};
+
+/// A hint is sought among this many declarations.
+const HINTS: usize = 10_000;
 
 #[derive(Default)]
 pub(in crate::format) struct Names {
@@ -16,21 +19,35 @@ pub(in crate::format) struct Names {
 /// The cells that a reference such as `m[1..2][]` names.
 pub(in crate::format) struct Slice<'a> {
     pub declaration: &'a Declaration,
-    /// For each dimension, the first index and the number of them.
-    spans: Vec<(usize, usize)>,
-    /// The lengths of the dimensions that are written as ranges.
-    pub free: Vec<usize>,
+    /// The place of its first cell in the declaration.
+    pub first: usize,
+    /// The dimensions that are written as ranges.
+    pub free: Vec<Axis>,
+}
+
+pub(in crate::format) struct Axis {
+    pub length: usize,
+    stride: usize,
 }
 
 impl Names {
     pub fn of(model: &Model) -> Self {
-        let declared = model
-            .declarations
-            .iter()
-            .enumerate()
-            .map(|(place, declaration)| (declaration.name.clone(), place))
-            .collect();
+        let declared =
+            model.declarations.iter().map(|declaration| declaration.name.clone()).zip(0..).collect();
         Self { declared, symbols: model.symbols.iter().cloned().zip(0..).collect() }
+    }
+
+    /// The number of a declared symbol, if one comes next.
+    pub fn symbol(&self, cursor: &mut Cursor) -> Option<i64> {
+        let mut after = Some(*cursor).filter(|_| !self.symbols.is_empty())?;
+        let value = *self.symbols.get(after.take(symbol)?)?;
+        *cursor = after;
+        Some(value)
+    }
+
+    /// A symbol, an integer or a range.
+    pub fn range(&self, cursor: &mut Cursor) -> Parsed<(i64, i64)> {
+        self.symbol(cursor).map_or_else(|| cursor.range(), |value| Ok((value, value)))
     }
 
     /// Reads a name with its indices.
@@ -40,7 +57,7 @@ impl Names {
             .take(identifier)
             .ok_or_else(|| start.expected("a variable, an integer or an expression"))?;
         let Some(declaration) = self.declared.get(name).map(|&place| &declarations[place]) else {
-            let hint = hint(name, declarations.iter().take(10_000).map(|declaration| &*declaration.name));
+            let hint = hint(name, declarations.iter().take(HINTS).map(|declaration| &*declaration.name));
             return Err(start.position().fault(format_args!("the variable {name} is not declared{hint}")));
         };
         Slice::parse(declaration, cursor, &start)
@@ -51,44 +68,50 @@ impl<'a> Slice<'a> {
     /// Reads the indices that follow the name at `start`.
     pub fn parse(declaration: &'a Declaration, cursor: &mut Cursor, start: &Cursor) -> Parsed<Self> {
         let (name, shape) = (&declaration.name, &declaration.shape);
-        let mut slice = Self { declaration, spans: Vec::with_capacity(shape.len()), free: Vec::new() };
-        while cursor.eat("[") {
-            let Some(&size) = shape.get(slice.spans.len()) else { break };
-            let before = *cursor;
-            let (first, last) =
-                if cursor.rest.starts_with(']') { (0, size as i64 - 1) } else { cursor.range()? };
-            if first < 0 || last >= size as i64 {
-                let index = if first < 0 { first } else { last };
-                return Err(before.position().fault(format_args!(
-                    "the index {index} is out of range: this dimension of {name} has size {size}"
-                )));
+        let miscounted = || {
+            start
+                .position()
+                .fault(format_args!("{name} needs one index for each of its {} dimensions", shape.len()))
+        };
+        let (mut slice, mut stride) =
+            (Self { declaration, first: 0, free: Vec::new() }, shape.iter().product::<usize>());
+        for &size in shape {
+            if !cursor.eat("[") {
+                return Err(miscounted());
             }
-            slice.spans.push((first as usize, (last - first + 1) as usize));
-            if first != last || before.rest[..before.rest.len() - cursor.rest.len()].parse::<i64>().is_err() {
-                slice.free.push((last - first + 1) as usize);
+            stride /= size;
+            let index = |cursor: &mut Cursor| {
+                let (before, index) = (*cursor, cursor.integer()?);
+                let outside = || {
+                    before.position().fault(format_args!(
+                        "the index {index} is out of range: this dimension of {name} has size {size}"
+                    ))
+                };
+                usize::try_from(index).ok().filter(|&index| index < size).ok_or_else(outside)
+            };
+            if cursor.eat("]") {
+                slice.free.push(Axis { length: size, stride });
+                continue;
+            }
+            let (before, first) = (*cursor, index(cursor)?);
+            slice.first += first * stride;
+            if cursor.eat("..") {
+                let span = index(cursor)?
+                    .checked_sub(first)
+                    .ok_or_else(|| before.expected("a range that goes up"))?;
+                slice.free.push(Axis { length: span + 1, stride });
             }
             cursor.expect("]")?;
         }
-        if slice.spans.len() != shape.len()
-            || start.rest[..start.rest.len() - cursor.rest.len()].ends_with('[')
-        {
-            return Err(start.position().fault(format_args!(
-                "{name} has {} dimensions, and needs a pair of brackets for each",
-                shape.len()
-            )));
-        }
-        Ok(slice)
+        if cursor.rest.starts_with('[') { Err(miscounted()) } else { Ok(slice) }
     }
 
     /// The places of the cells in the declaration, row by row.
     pub fn cells(&self) -> impl ExactSizeIterator<Item = usize> {
-        (0..self.spans.iter().map(|span| span.1).product()).map(|mut rank: usize| {
-            let (mut cell, mut stride) = (0, 1);
-            for (&(first, count), &size) in self.spans.iter().zip(&self.declaration.shape).rev() {
-                cell += stride * (first + rank % count);
-                (rank, stride) = (rank / count, stride * size);
-            }
-            cell
-        })
+        let step = |(cell, rank): (usize, usize), axis: &Axis| {
+            (cell + rank % axis.length * axis.stride, rank / axis.length)
+        };
+        (0..self.free.iter().map(|axis| axis.length).product())
+            .map(move |rank| self.free.iter().rev().fold((self.first, rank), step).0)
     }
 }

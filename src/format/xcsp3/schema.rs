@@ -20,7 +20,7 @@ const SCHEMA: [(&str, &str, &str); 28] = [
     ("sum", "", "list coeffs condition"),
     ("count", "", "list values condition"),
     ("nValues", "", "list except condition"),
-    ("cardinality", "", "list values:closed occurs"),
+    ("cardinality", "", "list matrix values:closed occurs rowOccurs colOccurs"),
     ("minimum", "", "list:startIndex index:rank condition"),
     ("maximum", "", "list:startIndex index:rank condition"),
     ("minimumArg", "rank", "list:startIndex condition"),
@@ -44,28 +44,31 @@ pub(super) fn check(element: &Element) -> Parsed<()> {
         element.cursor().expect_end()?;
         return element.children.iter().try_for_each(check);
     }
+    check_basic(element)
+}
+
+#[inline(never)] // Its large frame stays out of the recursion.
+fn check_basic(element: &Element) -> Parsed<()> {
     let Some(&(_, attribute, children)) = SCHEMA.iter().find(|entry| entry.0 == element.name) else {
         return Err(
             element.misplaced(&[&SCHEMA.map(|entry| entry.0)[..], &["group", "block", "slide"]].concat())
         );
     };
-    element.allow_attributes(&[&REIFIERS[..], &[attribute]].concat())?;
+    element.allow_attributes(&[REIFIERS[0], REIFIERS[1], REIFIERS[2], attribute])?;
+    if let Some(matrix) = element.child("matrix").filter(|_| element.child("list").is_some()) {
+        return Err(matrix.fault("cannot stand beside <list>"));
+    }
     check_children(element, children)
 }
 
 pub(super) fn check_children(element: &Element, schema: &str) -> Parsed<()> {
-    let rules: Vec<(bool, Vec<_>)> = schema
-        .split(' ')
-        .map(|rule| (rule.starts_with('*'), rule.trim_start_matches('*').split(':').collect()))
-        .collect();
+    let rules =
+        || schema.split(' ').map(|rule| (rule.starts_with('*'), rule.trim_start_matches('*').split(':')));
     for (place, child) in element.children.iter().enumerate() {
-        let Some((may_repeat, rule)) = rules.iter().find(|rule| rule.1[0] == child.name) else {
-            return Err(child.misplaced(&rules.iter().map(|rule| rule.1[0]).collect::<Vec<_>>()));
+        let Some((may_repeat, rule)) = rules().find(|rule| rule.1.clone().next() == Some(&child.name)) else {
+            return Err(child.misplaced(&rules().filter_map(|mut rule| rule.1.next()).collect::<Vec<_>>()));
         };
-        child.allow_attributes(&rule[1..])?;
-        if let Some(inner) = child.children.first() {
-            return Err(inner.misplaced(&[]));
-        }
+        child.allow_attributes(&rule.skip(1).collect::<Vec<_>>()).and(child.expect_leaf())?;
         if !may_repeat && element.children[..place].iter().any(|earlier| earlier.name == child.name) {
             return Err(child.fault(format_args!("is repeated in <{}>", element.name)));
         }

@@ -1,14 +1,16 @@
 //! The element of a constraint, parsed once however many times it is applied to arguments.
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::hybrid::Hybrid;
 use super::terms::{Scope, Term, parameter_number};
 use crate::format::error::{Fault, Parsed, Position};
+use crate::format::limits::{self, Budget};
+use crate::format::operators::size;
 use crate::format::xml::Element;
-use crate::format::{limits, operators};
 use crate::model::{Automaton, Condition, Domain, Expr, Table};
 
 /// An element with what has been made of its text.
@@ -18,22 +20,26 @@ pub(super) struct Node<'a> {
     terms: OnceCell<Vec<Term>>,
     conditions: OnceCell<Vec<Condition>>,
     pub table: OnceCell<Arc<Table>>,
-    pub automaton: OnceCell<Arc<Automaton>>,
+    pub values: OnceCell<Domain>,
+    pub hybrid: OnceCell<Hybrid>,
+    /// With the values over which its labels were expanded, if any were.
+    pub automaton: OnceCell<(Arc<Automaton>, Option<Domain>)>,
     shared: OnceCell<Arc<[Expr]>>,
 }
 
 impl<'a> Node<'a> {
+    fn childless(element: &'a Element) -> Self {
+        let (terms, conditions, table, values, hybrid, automaton, shared) = Default::default();
+        Self { element, children: Vec::new(), terms, conditions, table, values, hybrid, automaton, shared }
+    }
+
     pub fn new(element: &'a Element) -> Self {
-        let (terms, conditions, table, automaton, shared) = Default::default();
-        Self {
-            element,
-            children: element.children.iter().map(Node::new).collect(),
-            terms,
-            conditions,
-            table,
-            automaton,
-            shared,
+        let mut node = Self::childless(element);
+        node.children.reserve_exact(element.children.len());
+        for child in &element.children {
+            node.children.push(Self::new(child));
         }
+        node
     }
 
     pub fn name(&self) -> &str {
@@ -58,7 +64,7 @@ impl<'a> Node<'a> {
 
     /// One more than the highest parameter number anywhere in it.
     pub fn parameter_count(&self) -> usize {
-        let texts = [&*self.element.text]
+        let texts = [self.element.text()]
             .into_iter()
             .chain(super::logic::REIFIERS.iter().filter_map(|name| self.element.attribute(name)));
         let digits = texts
@@ -77,20 +83,17 @@ pub(super) fn once<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Parsed<T>) -> P
     }
 }
 
-/// What all constraints of a document share.
-#[derive(Default)]
-pub(super) struct Pool {
-    lists: RefCell<FxHashSet<Arc<[Expr]>>>,
-    items: Cell<usize>,
-}
+/// The lists of `element` constraints, each stored once.
+pub(super) type Pool = RefCell<FxHashSet<Arc<[Expr]>>>;
 
 /// One use of a template. Outside a group or a slide there are no arguments.
 pub(super) struct Application<'a> {
     pub scope: Scope<'a>,
     pub pool: &'a Pool,
+    pub budget: &'a Budget,
     pub arguments: &'a [Expr],
-    /// Where `%...` starts among them.
-    pub rest: usize,
+    /// Those that `%...` stands for, in a group.
+    pub rest: Option<&'a [Expr]>,
     pub at: Position,
 }
 
@@ -100,15 +103,18 @@ impl Application<'_> {
         at.fault(format_args!("<{}> {cause}", node.name()))
     }
 
+    pub fn spend(&self, items: usize) -> Parsed<()> {
+        self.budget.spend(items, self.at)
+    }
+
+    /// `expr` with the arguments in place of the parameters.
     pub fn bind(&self, expr: &Expr) -> Parsed<Expr> {
-        operators::substitute(expr, &|leaf| match leaf.as_var().and_then(parameter_number) {
-            None => Ok(leaf.clone()),
-            Some(number) => self
-                .arguments
+        let argument = |number: usize| {
+            self.arguments
                 .get(number)
-                .cloned()
-                .ok_or_else(|| self.at.fault(format_args!("there is no argument for %{number}"))),
-        })
+                .ok_or_else(|| self.at.fault(format_args!("there is no argument for %{number}")))
+        };
+        self.budget.substitute(expr, self.at, &|var| parameter_number(var).map(argument).transpose())
     }
 
     fn terms<'n>(&self, node: &'n Node) -> Parsed<&'n Vec<Term>> {
@@ -117,24 +123,33 @@ impl Application<'_> {
 
     fn expand(&self, node: &Node, terms: &[Term]) -> Parsed<Vec<Expr>> {
         let mut list = Vec::with_capacity(terms.len());
+        let reserve = |list: &mut Vec<Expr>, count: usize, size: usize| {
+            limits::LIST
+                .check(list.len().saturating_add(count), self.at)
+                .and_then(|()| self.spend(size))
+                .map(|()| list.reserve(count))
+        };
         for term in terms {
             match term {
                 Term::Item(item) => list.push(self.bind(item)?),
-                Term::Many { items, .. } => list.extend_from_slice(items),
-                Term::Rest if self.arguments.is_empty() => {
-                    return Err(self.fault(node, "has %... but no arguments"));
+                Term::Many { items, .. } => {
+                    reserve(&mut list, items.len(), items.len())?;
+                    list.extend_from_slice(items);
                 }
-                Term::Rest => list.extend_from_slice(self.arguments.get(self.rest..).unwrap_or_default()),
+                Term::Rest => {
+                    let rest = self.rest.ok_or_else(|| self.fault(node, "has %... outside a group"))?;
+                    reserve(&mut list, rest.len(), rest.iter().map(size).sum())?;
+                    list.extend_from_slice(rest);
+                }
                 &Term::Range(low, high) => {
-                    limits::LIST.check((high - low).max(0) as usize, self.at)?;
+                    let count = usize::try_from(high - low + 1).unwrap_or(usize::MAX);
+                    reserve(&mut list, count, count)?;
                     list.extend((low..=high).map(Expr::Const));
                 }
                 Term::Tuple(_) => return Err(self.fault(node, "has a tuple where a list is expected")),
             }
-            limits::LIST.check(list.len(), self.at)?;
         }
-        self.pool.items.set(self.pool.items.get() + list.len());
-        limits::ITEMS.check(self.pool.items.get(), self.at).and(Ok(list))
+        limits::LIST.check(list.len(), self.at).and(Ok(list))
     }
 
     pub fn list(&self, node: &Node) -> Parsed<Vec<Expr>> {
@@ -175,10 +190,14 @@ impl Application<'_> {
         if let Some(known) = node.shared.get() {
             return Ok(known.clone());
         }
-        let (list, mut lists) = (make()?, self.pool.lists.borrow_mut());
+        let (list, mut lists) = (make()?, self.pool.borrow_mut());
         let shared = lists.get(&list[..]).cloned().unwrap_or_else(|| list.into());
         lists.insert(shared.clone());
-        Ok(if node.element.text.contains('%') { shared } else { node.shared.get_or_init(|| shared).clone() })
+        Ok(if node.element.text().contains('%') {
+            shared
+        } else {
+            node.shared.get_or_init(|| shared).clone()
+        })
     }
 
     /// The width of a matrix.
@@ -209,8 +228,28 @@ impl Application<'_> {
 
     /// Integers, variables and intervals, as the conditions of being equal to or within them.
     pub fn amounts(&self, node: &Node) -> Parsed<Vec<Condition>> {
+        self.amounts_of(node, self.terms(node)?)
+    }
+
+    /// Amounts as a matrix.
+    pub fn amount_rows(&self, node: &Node) -> Parsed<Vec<Vec<Condition>>> {
+        let row = |term: &Term| match term {
+            Term::Tuple(row) => self.amounts_of(node, row),
+            _ => Err(self.fault(node, "needs each row in parentheses")),
+        };
+        if self.is_matrix(node)? {
+            return self.terms(node)?.iter().map(row).collect();
+        }
+        Ok(self
+            .matrix(node)?
+            .into_iter()
+            .map(|row| row.into_iter().map(Condition::equals).collect())
+            .collect())
+    }
+
+    fn amounts_of(&self, node: &Node, terms: &[Term]) -> Parsed<Vec<Condition>> {
         let mut amounts = Vec::new();
-        for term in self.terms(node)? {
+        for term in terms {
             match term {
                 &Term::Range(low, high) => amounts.push(Condition::In(Domain::range(low, high))),
                 _ => amounts.extend(
@@ -218,7 +257,7 @@ impl Application<'_> {
                 ),
             }
         }
-        Ok(amounts)
+        self.spend(amounts.len()).and(Ok(amounts))
     }
 
     pub fn conditions(&self, node: &Node) -> Parsed<Vec<Condition>> {
@@ -245,15 +284,17 @@ impl Application<'_> {
 
     /// All values that the items can take, which must be variables or integers.
     pub fn alphabet(&self, node: &Node, list: &[Expr]) -> Parsed<Domain> {
-        let mut ranges = Vec::new();
-        for item in list {
-            match item {
-                Expr::Var(var) => ranges.extend(self.scope.model.domain(*var).ranges()),
-                Expr::Const(value) => ranges.push((*value, *value)),
-                Expr::Apply(..) => return Err(self.fault(node, "takes no expressions in this form")),
-            }
-        }
-        let alphabet = Domain::from_ranges(ranges);
-        limits::LIST.check(alphabet.size() as usize, self.at).and(Ok(alphabet))
+        let domains = list.iter().map(|item| self.scope.domain(item)).collect::<Option<FxHashSet<_>>>();
+        let domains = domains.ok_or_else(|| self.fault(node, "takes no expressions in this form"))?;
+        Ok(Domain::from_ranges(domains.iter().flat_map(Domain::ranges).copied()))
+    }
+
+    /// The values of `domain` one by one.
+    pub fn listed(&self, domain: Domain) -> Parsed<Vec<i64>> {
+        let count = usize::try_from(domain.size()).unwrap_or(usize::MAX);
+        limits::LIST
+            .check(count, self.at)
+            .and_then(|()| self.spend(count))
+            .map(|()| domain.values().collect())
     }
 }

@@ -1,6 +1,6 @@
 //! The lists, matrices and conditions in the text of an element, with a template's parameters open.
 
-use crate::format::cursor::{Cursor, identifier, symbol};
+use crate::format::cursor::{Cursor, identifier};
 use crate::format::error::Parsed;
 use crate::format::{limits, operators};
 use crate::model::{Condition, Domain, Expr, Model, VarId};
@@ -35,38 +35,47 @@ pub(super) struct Scope<'a> {
 }
 
 impl Scope<'_> {
+    /// The values of a variable or an integer.
+    pub fn domain(self, item: &Expr) -> Option<Domain> {
+        item.as_var()
+            .map(|var| self.model.domain(var).clone())
+            .or_else(|| Some(Domain::from_values([item.as_const()?])))
+    }
+
     pub fn terms(self, mut cursor: Cursor) -> Parsed<Vec<Term>> {
         let (mut terms, mut items) = (Vec::new(), 0);
         while cursor.has_more() {
-            let start = cursor;
             if cursor.eat("(") {
-                terms.push(Term::Tuple(cursor.commas(")", |cursor| self.term(cursor))?));
+                terms.push(Term::Tuple(cursor.commas(")", |cursor| self.term(cursor, &mut items))?));
             } else {
-                terms.push(self.term(&mut cursor)?);
+                terms.push(self.term(&mut cursor, &mut items)?);
                 cursor.expect_gap()?;
-            }
-            items += terms.last().map_or(0, Term::len);
-            if items > limits::LIST.most {
-                return Err(start.position().fault(limits::LIST.message()));
             }
         }
         Ok(terms)
     }
 
-    fn term(self, cursor: &mut Cursor) -> Parsed<Term> {
+    /// `items` counts those of the whole list.
+    fn term(self, cursor: &mut Cursor, items: &mut usize) -> Parsed<Term> {
         let start = *cursor;
+        let mut reserve = |count: usize| {
+            *items = items.saturating_add(count);
+            if *items > limits::LIST.most {
+                Err(start.position().fault(limits::LIST.message()))
+            } else {
+                Ok(count)
+            }
+        };
         if cursor.eat("%...") {
             return Ok(Term::Rest);
         }
         if let Some(value) = cursor.try_integer()? {
             return Ok(if cursor.eat("x") {
-                let count = cursor.count()?;
-                if count > limits::LIST.most {
-                    return Err(start.position().fault(limits::LIST.message()));
-                }
-                Term::Many { items: vec![value.into(); count], columns: None }
-            } else if cursor.eat("..") {
-                Term::Range(value, cursor.integer()?)
+                let count = cursor.natural().ok_or_else(|| start.expected("a value, `x` and a count"))?;
+                Term::Many { items: vec![value.into(); reserve(count)?], columns: None }
+            } else if cursor.rest.starts_with("..") {
+                *cursor = start;
+                cursor.range().map(|(low, high)| Term::Range(low, high))?
             } else {
                 Term::Item(value.into())
             });
@@ -86,13 +95,14 @@ impl Scope<'_> {
             };
             slice.declaration.cells[cell].map(Expr::Var).ok_or_else(undefined)
         };
-        match (&slice.free[..], slice.cells().next()) {
-            ([], Some(cell)) => var(cell).map(Term::Item),
-            (free, _) => Ok(Term::Many {
-                items: slice.cells().map(var).collect::<Parsed<_>>()?,
-                columns: (free.len() == 2).then(|| free[1]),
-            }),
+        if slice.free.is_empty() {
+            return var(slice.first).map(Term::Item);
         }
+        let mut items = Vec::with_capacity(reserve(slice.cells().len())?);
+        for cell in slice.cells() {
+            items.push(var(cell)?);
+        }
+        Ok(Term::Many { items, columns: (slice.free.len() == 2).then(|| slice.free[1].length) })
     }
 
     pub fn expression(self, cursor: &mut Cursor) -> Parsed<Expr> {
@@ -103,25 +113,19 @@ impl Scope<'_> {
     fn leaf(self, cursor: &mut Cursor) -> Parsed<Expr> {
         let start = *cursor;
         if cursor.eat("%") {
-            let number =
-                cursor.try_integer()?.filter(|number| (0..limits::LIST.most as i64).contains(number));
+            let number = cursor.natural().filter(|&number| number < limits::LIST.most);
             return number
-                .map(|number| VarId((FIRST_PARAMETER + number as usize) as u32).into())
+                .map(|number| VarId((FIRST_PARAMETER + number) as u32).into())
                 .ok_or_else(|| start.expected("a numbered parameter"));
         }
-        if !self.names.symbols.is_empty()
-            && let Some(word) = cursor.take(symbol).filter(|&word| !self.names.declared.contains_key(word))
-            && let Some(&value) = self.names.symbols.get(word)
+        if let Some(value) = self.names.symbol(cursor)
+            && !self.names.declared.contains_key(&self.model.symbols[value as usize])
         {
             return Ok(value.into());
         }
         *cursor = start;
         let slice = self.names.slice(&self.model.declarations, cursor)?;
-        let var = slice
-            .cells()
-            .next()
-            .filter(|_| slice.cells().len() == 1)
-            .and_then(|cell| slice.declaration.cells[cell]);
+        let var = slice.declaration.cells[slice.first].filter(|_| slice.free.is_empty());
         var.map(Expr::Var).ok_or_else(|| start.expected("one variable with a domain"))
     }
 
@@ -131,7 +135,8 @@ impl Scope<'_> {
             cursor.expect("(")?;
             let start = *cursor.skip_blanks();
             let word = cursor.take(identifier).unwrap_or_default();
-            let set = |cursor: &mut Cursor| cursor.expect(",").and_then(|()| set(cursor.skip_blanks()));
+            let set =
+                |cursor: &mut Cursor| cursor.expect(",").and_then(|()| set(cursor.skip_blanks(), self.names));
             conditions.push(match (operators::relation(word), word) {
                 (Some(relation), _) => Condition::Compare(
                     relation,
@@ -147,21 +152,9 @@ impl Scope<'_> {
     }
 }
 
-/// A range, or integers between braces.
-pub(super) fn set(cursor: &mut Cursor) -> Parsed<Domain> {
-    if cursor.eat("{") {
-        cursor.commas("}", Cursor::integer).map(Domain::from_values)
-    } else {
-        cursor.range().map(|range| Domain::from_ranges([range]))
-    }
-}
-
-impl Term {
-    fn len(&self) -> usize {
-        match self {
-            Term::Many { items, .. } => items.len(),
-            Term::Tuple(terms) => terms.iter().map(Term::len).sum(),
-            _ => 1,
-        }
-    }
+/// A range, or values and ranges between braces.
+pub(super) fn set(cursor: &mut Cursor, names: &Names) -> Parsed<Domain> {
+    let range = |cursor: &mut Cursor| names.range(cursor);
+    if cursor.eat("{") { cursor.commas("}", range) } else { range(cursor).map(|range| vec![range]) }
+        .map(Domain::from_ranges)
 }

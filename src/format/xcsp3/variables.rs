@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::{Names, Slice};
 use crate::format::cursor::{Cursor, identifier, symbol};
-use crate::format::error::Parsed;
+use crate::format::error::{Parsed, Position};
 use crate::format::limits;
 use crate::format::xml::{Document, Element};
 use crate::model::{Declaration, Domain, Model};
@@ -29,8 +29,12 @@ pub(super) fn read(document: &mut Document, model: &mut Model, names: &mut Names
 impl Reader<'_> {
     fn declare(&mut self, element: &Element) -> Parsed<()> {
         let shape = match &*element.name {
-            "var" => element.allow_attributes(&["type", "as"]).and(Ok(Vec::new()))?,
-            "array" => element.allow_attributes(&["type", "as", "size"]).and_then(|()| shape(element))?,
+            "var" => {
+                element.allow_attributes(&["type", "as"]).and(element.expect_leaf()).and(Ok(Vec::new()))?
+            }
+            "array" => element
+                .allow_attributes(&["type", "as", "size"])
+                .and_then(|()| element.parse("size", shape))?,
             _ => return Err(element.misplaced(&["var", "array"])),
         };
         let name = element.required("id")?.trim();
@@ -49,13 +53,13 @@ impl Reader<'_> {
             Some(kind) => return Err(element.at.unsupported(format_args!("a variable of type {kind}"))),
         };
         let mut declaration = Declaration { name: name.to_owned(), shape, cells: Vec::new(), symbolic };
-        let domains = if element.children.is_empty() {
-            vec![Some(self.domain(element, &mut declaration.symbolic)?); count]
+        declaration.cells = if element.children.is_empty() {
+            let domain = self.domain(element, &mut declaration.symbolic)?;
+            (0..count).map(|_| Some(self.model.add_cell(domain.clone()))).collect()
         } else {
-            self.domains_by_cell(element, &mut declaration, count)?
+            let domains = self.domains_by_cell(element, &mut declaration, count)?;
+            domains.into_iter().map(|domain| domain.map(|domain| self.model.add_cell(domain))).collect()
         };
-        declaration.cells =
-            domains.into_iter().map(|domain| domain.map(|domain| self.model.add_cell(domain))).collect();
         self.model.declarations.push(declaration);
         Ok(())
     }
@@ -67,35 +71,39 @@ impl Reader<'_> {
         count: usize,
     ) -> Parsed<Vec<Option<Domain>>> {
         array.cursor().expect_end()?;
-        let mut domains = vec![None; count];
+        if array.attribute("as").is_some() {
+            return Err(array.fault("has both a borrowed domain and domains of its own"));
+        }
+        let (mut domains, mut others) = (vec![None; count], None);
         for child in &array.children {
             if child.name != "domain" {
                 return Err(child.misplaced(&["domain"]));
             }
-            child.allow_attributes(&["for", "as"])?;
+            child.allow_attributes(&["for", "as"]).and(child.expect_leaf())?;
             let domain = self.domain(child, &mut declaration.symbolic)?;
-            let mut cursor = Cursor::new(child.required("for")?, child.at);
-            while cursor.has_more() {
-                let start = cursor;
-                match cursor.take(identifier) {
-                    Some(name) if name == declaration.name => {
-                        for cell in Slice::parse(declaration, &mut cursor, &start)?.cells() {
-                            if domains[cell].replace(domain.clone()).is_some() {
-                                return Err(child.fault(format_args!(
-                                    "gives {} a second domain",
+            child.parse("for", |cursor| {
+                while cursor.has_more() {
+                    let start = *cursor;
+                    match cursor.take(identifier) {
+                        Some(name) if name == declaration.name => {
+                            let slice = Slice::parse(declaration, cursor, &start)?;
+                            if let Some(cell) =
+                                slice.cells().find(|&cell| domains[cell].replace(domain.clone()).is_some())
+                            {
+                                return Err(child.at.fault(format_args!(
+                                    "{} is given a second domain",
                                     declaration.cell_name(cell)
                                 )));
                             }
                         }
+                        Some("others") if others.is_none() => others = Some(domain.clone()),
+                        _ => return Err(start.expected(&format!("cells of {}", declaration.name))),
                     }
-                    Some("others") => {
-                        domains.iter_mut().for_each(|cell| _ = cell.get_or_insert_with(|| domain.clone()))
-                    }
-                    _ => return Err(start.expected(&format!("cells of {}", declaration.name))),
                 }
-            }
+                Ok(())
+            })?;
         }
-        Ok(domains)
+        Ok(domains.into_iter().map(|domain| domain.or_else(|| others.clone())).collect())
     }
 
     fn domain(&mut self, element: &Element, symbolic: &mut bool) -> Parsed<Domain> {
@@ -129,12 +137,18 @@ impl Reader<'_> {
     }
 }
 
-fn shape(array: &Element) -> Parsed<Vec<usize>> {
-    let (mut cursor, mut shape) = (Cursor::new(array.required("size")?, array.at), Vec::new());
+fn shape(cursor: &mut Cursor) -> Parsed<Vec<usize>> {
+    let mut shape = Vec::new();
     while cursor.has_more() || shape.is_empty() {
         cursor.expect("[")?;
-        shape.push(cursor.count()?);
+        let before = *cursor;
+        shape.push(
+            Some(cursor.count()?)
+                .filter(|&size| size > 0)
+                .ok_or_else(|| before.expected("a positive size"))?,
+        );
         cursor.expect("]")?;
+        limits::DEPTH.check(shape.len(), Position::START)?;
     }
     Ok(shape)
 }

@@ -137,8 +137,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn count(&mut self) -> Parsed<usize> {
-        let before = *self.skip_blanks();
-        usize::try_from(self.integer()?).map_err(|_| before.expected("a number that is not negative"))
+        self.skip_blanks().natural().ok_or_else(|| self.expected("a number from 0 to 2^64 - 1"))
     }
 
     /// A count that is a word of its own.

@@ -11,8 +11,10 @@ pub(super) struct Limit {
     what: &'static str,
 }
 
-/// Of calls, and of elements. Reading recurses this deep, which fits a stack of 2 MiB.
-pub(super) const DEPTH: Limit = Limit { most: 1000, what: "levels of nesting" };
+/// Walks over a model recurse this deep, which fits a stack of 2 MiB even without optimisation.
+pub(super) const CALLS: Limit = Limit { most: 1000, what: "levels of nesting in an expression" };
+/// Of elements, of brackets, and of the dimensions of an array.
+pub(super) const DEPTH: Limit = Limit { most: 100, what: "levels of nesting" };
 pub(super) const VARIABLES: Limit = Limit { most: 10_000_000, what: "variables" };
 pub(super) const CNF_VARIABLES: Limit = Limit { most: 100_000_000, what: "variables in a formula" };
 pub(super) const LIST: Limit = Limit { most: 10_000_000, what: "items in one list" };

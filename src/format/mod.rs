@@ -7,9 +7,10 @@ mod cursor;
 mod dimacs;
 mod error;
 mod limits;
-mod lower;
 mod operators;
 mod source;
+#[cfg(test)]
+mod tests;
 mod unpack;
 mod write;
 mod xcsp2;
@@ -110,12 +111,15 @@ fn read_any(mut source: Source, warnings: &mut Vec<Fault>) -> Parsed<(Problem, F
             .next()
             .is_some_and(|count| count.trim_ascii().iter().all(u8::is_ascii_digit))
             && head != b"0";
+        let follows_comment = !line.is_empty();
         match first {
             None => {
                 return Err(at.fault("there is no instance here: the input is empty, or holds only comments"));
             }
             Some(b'<') => return read_xml(Document::new(source), warnings),
-            Some(_) if is_count => return Ok((binary_csp::read(&mut source)?.into(), Format::BinaryCsp)),
+            Some(_) if is_count && !follows_comment => {
+                return Ok((binary_csp::read(&mut source)?.into(), Format::BinaryCsp));
+            }
             Some(b'+' | b'-' | b'0'..=b'9') if head.ends_with(b";") => return Err(at.unsupported(OPB)),
             Some(b'-' | b'+' | b'0'..=b'9') => {
                 return Ok((dimacs::read(&mut source, None, warnings)?.into(), Format::Cnf));

@@ -26,36 +26,64 @@ pub(super) fn relation(word: &str) -> Option<Relation> {
 /// What reads the parts of an expression that are not calls or integers.
 pub(super) type Leaf<'a> = dyn Fn(&mut Cursor) -> Parsed<Expr> + 'a;
 
-/// Reads an expression that lies `depth` calls deep.
-pub(super) fn expression(cursor: &mut Cursor, leaf: &Leaf, depth: usize) -> Parsed<Expr> {
-    if let Some(value) = cursor.skip_blanks().try_integer()? {
-        return Ok(value.into());
+/// A call whose operands are being read.
+struct Call<'a> {
+    start: Cursor<'a>,
+    op: Op,
+    operands: Vec<Expr>,
+}
+
+impl Call<'_> {
+    /// Reads what follows an operand, and tells whether that closes the call.
+    fn closes(&self, cursor: &mut Cursor) -> Parsed<bool> {
+        let is_membership = matches!(self.op, Op::In | Op::NotIn);
+        let opens_set = is_membership && self.operands.len() == 1;
+        if opens_set {
+            [",", "set", "("].into_iter().try_for_each(|word| cursor.expect(word))?;
+        }
+        if !cursor.skip_blanks().eat(")") {
+            return if opens_set || cursor.eat(",") { Ok(false) } else { Err(cursor.expected("`,` or `)`")) };
+        }
+        if is_membership {
+            cursor.expect(")")?;
+        }
+        let ((least, most), count) = (self.op.arity(), self.operands.len());
+        if !(least..=most).contains(&count) {
+            return Err(self
+                .start
+                .position()
+                .fault(format_args!("{} cannot have {count} operands", name(self.op))));
+        }
+        Ok(true)
     }
-    let start = *cursor;
-    let Some(word) = cursor.take(identifier).filter(|_| cursor.skip_blanks().eat("(")) else {
+}
+
+/// Reads an expression. The open calls are kept in a vector, so depth costs no stack.
+pub(super) fn expression(cursor: &mut Cursor, leaf: &Leaf) -> Parsed<Expr> {
+    let mut calls = Vec::new();
+    loop {
+        let start = *cursor.skip_blanks();
+        if let Some(word) = cursor.take(identifier).filter(|_| cursor.skip_blanks().eat("(")) {
+            calls.push(Call { start, op: operator(word, &start, calls.len())?, operands: Vec::new() });
+            continue;
+        }
         *cursor = start;
-        return leaf(cursor);
-    };
-    let op = operator(word, &start, depth)?;
-    let mut operands = Vec::new();
-    if matches!(op, Op::In | Op::NotIn) {
-        operands.push(expression(cursor, leaf, depth + 1)?);
-        [",", "set", "("].into_iter().try_for_each(|word| cursor.expect(word))?;
+        let mut operand = cursor.try_integer()?.map_or_else(|| leaf(cursor), |value| Ok(value.into()))?;
+        loop {
+            let Some(mut call) = calls.pop() else { return Ok(operand) };
+            call.operands.push(operand);
+            if !call.closes(cursor)? {
+                calls.push(call);
+                break;
+            }
+            operand = Expr::Apply(call.op, call.operands.into());
+        }
     }
-    operands.extend(cursor.commas(")", |cursor| expression(cursor, leaf, depth + 1))?);
-    if matches!(op, Op::In | Op::NotIn) {
-        cursor.expect(")")?;
-    }
-    let (least, most) = op.arity();
-    if !(least.max(1)..=most).contains(&operands.len()) {
-        return Err(start.position().fault(format_args!("{word} cannot have {} operands", operands.len())));
-    }
-    Ok(Expr::Apply(op, operands.into()))
 }
 
 fn operator(word: &str, start: &Cursor, depth: usize) -> Parsed<Op> {
-    if depth >= limits::DEPTH.most {
-        return Err(start.position().fault(limits::DEPTH.message()));
+    if depth >= limits::CALLS.most {
+        return Err(start.position().fault(limits::CALLS.message()));
     }
     OPERATORS.iter().find(|entry| entry.0 == word).map(|entry| entry.1).ok_or_else(|| {
         let mut fault = start.position().unsupported(format_args!("the operator {word}"));

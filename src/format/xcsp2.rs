@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::cursor::{Cursor, identifier};
 use super::error::Parsed;
 use super::limits::{self, Budget};
-use super::lower::all_of;
 use super::operators;
 use super::xml::{Document, Element};
 use crate::model::{
@@ -281,7 +280,7 @@ fn global(name: &str, parameters: Option<&[Parameter]>, scope: Vec<Expr>) -> Opt
                 heights,
                 condition: Condition::Compare(Relation::Le, limit.clone()),
             });
-            all_of(parts)
+            Constraint::all_of(parts)
         }
         _ => return None,
     })
@@ -316,7 +315,13 @@ fn predicate(element: &Element) -> Parsed<Definition> {
     let formals = element.child("parameters").ok_or_else(|| element.fault("lacks <parameters>"))?;
     let words: Vec<_> = formals.text().split_whitespace().collect();
     let formal = |pair: &[_]| {
-        if let ["int", name] = *pair { Ok(name) } else { Err(formals.fault("needs pairs such as `int X0`")) }
+        if let ["int", name] = *pair
+            && identifier(name) == Ok(("", name))
+        {
+            Ok(name)
+        } else {
+            Err(formals.fault("needs pairs such as `int X0`"))
+        }
     };
     let formals: FxHashMap<&str, VarId> = words
         .chunks(2)
@@ -334,6 +339,6 @@ fn predicate(element: &Element) -> Parsed<Definition> {
         let formal = formals.get(word).map(|&formal| formal.into());
         formal.or(truth(word)).ok_or_else(|| before.expected("a parameter or an integer"))
     };
-    let body = operators::expression(&mut cursor, &leaf, 0)?;
+    let body = operators::expression(&mut cursor, &leaf)?;
     cursor.expect_end().and(Ok(Definition::Predicate { body, arity: formals.len() }))
 }

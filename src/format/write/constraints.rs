@@ -2,7 +2,6 @@
 
 use super::markup::{Markup, attribute, range_text, tag, tuples};
 use super::{joined, spaced};
-use crate::format::lower::satisfies;
 use crate::format::operators;
 use crate::model::{Condition, Constraint, Domain, Expr, Extreme, Loads, Op, Rank, Relation};
 
@@ -17,7 +16,6 @@ impl Markup<'_> {
         Some(tag(name, spaced(parts.iter().map(|part| self.constraint(part)).collect::<Option<Vec<_>>>()?)))
     }
 
-    #[inline(never)] // Its large frame stays out of the recursion.
     fn basic(&self, constraint: &Constraint) -> Option<String> {
         use Constraint::*;
         let named = |name: &str, list: &[Expr]| tag(name, self.list(list));
@@ -41,7 +39,7 @@ impl Markup<'_> {
         Some(match constraint {
             Intension(expr) => tag("intension", self.expr(expr)),
             Unary { item, condition: condition @ Condition::Compare(..) } => {
-                tag("intension", self.expr(&satisfies(item.clone(), condition)))
+                tag("intension", self.expr(&condition.applied_to(item.clone())))
             }
             Unary { item, .. } => self.relation(constraint, &self.expr(item))?,
             Extension { list, .. } | Regular { list, .. } => self.relation(constraint, &self.list(list))?,

@@ -79,10 +79,6 @@ impl<'a> Markup<'a> {
         symbol.cloned().unwrap_or_else(|| value.to_string())
     }
 
-    fn item(&self, item: &Expr, symbolic: bool) -> String {
-        item.as_const().map_or_else(|| self.expr(item), |value| self.value(value, symbolic))
-    }
-
     pub fn domain(&self, domain: &Domain, symbolic: bool) -> String {
         if symbolic && domain.size() <= self.symbols.len() as u64 {
             return spaced(domain.values().map(|value| self.value(value, true)));
@@ -149,23 +145,38 @@ impl<'a> Markup<'a> {
     }
 
     pub fn expr(&self, expr: &Expr) -> String {
-        let symbolic =
-            matches!(expr, Expr::Apply(Op::Eq | Op::Ne | Op::In | Op::NotIn, all) if self.are_symbolic(all));
-        let operands =
-            |operands: &[Expr]| joined(operands.iter().map(|operand| self.item(operand, symbolic)), ",");
-        match expr {
-            Expr::Const(value) => value.to_string(),
-            Expr::Var(var) => self.names[var.index()].clone(),
-            Expr::Apply(_, none) if none.is_empty() => expr.value(&[]).unwrap_or(0).to_string(),
-            Expr::Apply(Op::Add | Op::Mul | Op::Min | Op::Max, one) if one.len() == 1 => operands(one),
-            Expr::Apply(Op::And | Op::Or | Op::Xor, one) if one.len() == 1 => {
-                format!("ne({},0)", operands(one))
-            }
-            Expr::Apply(op @ (Op::In | Op::NotIn), all) => {
-                format!("{}({},set({}))", operators::name(*op), operands(&all[..1]), operands(&all[1..]))
-            }
-            Expr::Apply(op, all) => format!("{}({})", operators::name(*op), operands(all)),
+        let mut text = String::new();
+        self.append(&mut text, expr, false);
+        text
+    }
+
+    fn append(&self, text: &mut String, expr: &Expr, symbolic: bool) {
+        let (op, operands) = match expr {
+            Expr::Const(value) => return text.push_str(&self.value(*value, symbolic)),
+            Expr::Var(var) => return text.push_str(&self.names[var.index()]),
+            Expr::Apply(op, operands) => (*op, &operands[..]),
+        };
+        // XCSP3 wants two operands or more where the model takes any number.
+        let (name, close) = match (op, operands) {
+            (_, []) => return self.append(text, &expr.value(&[]).unwrap_or(0).into(), false),
+            (Op::Add | Op::Mul | Op::Min | Op::Max, [only]) => return self.append(text, only, false),
+            (Op::And | Op::Or | Op::Xor, [_]) => ("ne", ",0)"),
+            (Op::In | Op::NotIn, [_]) => (operators::name(op), ",set())"),
+            (Op::In | Op::NotIn, _) => (operators::name(op), "))"),
+            _ => (operators::name(op), ")"),
+        };
+        let is_membership = matches!(op, Op::In | Op::NotIn);
+        let symbolic = (is_membership || matches!(op, Op::Eq | Op::Ne)) && self.are_symbolic(operands);
+        text.push_str(name);
+        for (place, operand) in operands.iter().enumerate() {
+            text.push_str(match place {
+                0 => "(",
+                1 if is_membership => ",set(",
+                _ => ",",
+            });
+            self.append(text, operand, symbolic);
         }
+        text.push_str(close);
     }
 
     pub fn list(&self, list: &[Expr]) -> String {

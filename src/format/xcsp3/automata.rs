@@ -5,12 +5,11 @@ use std::sync::Arc;
 use nom::bytes::complete::take_while1;
 use rustc_hash::FxHashMap;
 
-use super::hybrid::cell;
+use super::hybrid::{admitted, cell};
 use super::template::{Application, Node};
 use crate::format::cursor::Cursor;
 use crate::format::error::Parsed;
 use crate::format::limits;
-use crate::format::lower::admitted;
 use crate::model::{Automaton, Condition, Constraint, Domain, Expr, Relation, Transition};
 
 /// Numbers the states as they are first named.

@@ -2,7 +2,6 @@
 
 use super::template::{Application, Node};
 use crate::format::error::Parsed;
-use crate::format::lower::{all_of, satisfies};
 use crate::format::operators;
 use crate::model::{Condition, Constraint, Expr, Extreme, Op, Rank, Relation};
 
@@ -20,7 +19,7 @@ impl Application<'_> {
             "allEqual" if node.all("list").count() > 1 && node.get("except").is_some() => {
                 return Err(node.element.at.unsupported("<allEqual> on several lists with <except>"));
             }
-            "allEqual" if node.all("list").count() > 1 => all_of(
+            "allEqual" if node.all("list").count() > 1 => Constraint::all_of(
                 transposed(&self.lists(node)?)
                     .into_iter()
                     .map(|list| Constraint::AllEqual { list, except: Vec::new() }),
@@ -36,7 +35,7 @@ impl Application<'_> {
             }
             "lex" => {
                 match (node.get("matrix").map(|matrix| self.matrix(matrix)).transpose()?, self.order(node)?) {
-                    (Some(rows), relation) => all_of(
+                    (Some(rows), relation) => Constraint::all_of(
                         [rows.clone(), transposed(&rows)].map(|lists| Constraint::Lex { lists, relation }),
                     ),
                     (None, relation) => Constraint::Lex { lists: self.lists(node)?, relation },
@@ -80,7 +79,7 @@ impl Application<'_> {
             "instantiation" => {
                 let list = list()?;
                 let values = self.list_of(node.need("values")?, list.len())?;
-                all_of(
+                Constraint::all_of(
                     list.into_iter()
                         .zip(values)
                         .map(|(item, value)| Constraint::Unary { item, condition: Condition::equals(value) }),
@@ -163,7 +162,9 @@ impl Application<'_> {
             None => vec![self.list(node.need("list")?)?],
         };
         self.spend(lists.len().saturating_mul(except.len()))?;
-        Ok(all_of(lists.into_iter().map(|list| Constraint::AllDifferent { list, except: except.clone() })))
+        Ok(Constraint::all_of(
+            lists.into_iter().map(|list| Constraint::AllDifferent { list, except: except.clone() }),
+        ))
     }
 
     fn cardinality(&self, node: &Node) -> Parsed<Constraint> {
@@ -200,7 +201,7 @@ impl Application<'_> {
                 parts.push(counted(list, occurs, amounts)?);
             }
         }
-        Ok(all_of(parts))
+        Ok(Constraint::all_of(parts))
     }
 
     fn extremum(&self, node: &Node) -> Parsed<Constraint> {
@@ -235,7 +236,7 @@ impl Application<'_> {
                 condition: self.condition(node.need("condition")?)?,
             });
         }
-        Ok(all_of(parts))
+        Ok(Constraint::all_of(parts))
     }
 
     fn element(&self, node: &Node) -> Parsed<Constraint> {
@@ -283,7 +284,7 @@ impl Application<'_> {
             },
             (None, condition) => {
                 let test = |item| {
-                    let test = satisfies(item, &condition);
+                    let test = condition.applied_to(item);
                     self.spend(operators::size(&test)).and(Ok(test))
                 };
                 Constraint::Intension(Expr::apply(

@@ -11,7 +11,6 @@ use super::template::{Application, Node, once};
 use super::terms::set;
 use crate::format::cursor::Cursor;
 use crate::format::error::Parsed;
-use crate::format::lower::{admitted, satisfies};
 use crate::model::{Condition, Constraint, Domain, Expr, Op, Relation, Table, VarId};
 
 const SIGNS: [(&str, Relation); 6] = [
@@ -107,7 +106,7 @@ impl Hybrid {
                 Op::And,
                 row.iter()
                     .enumerate()
-                    .filter_map(|(place, cell)| Some(satisfies(column(place), cell.as_ref()?))),
+                    .filter_map(|(place, cell)| Some(cell.as_ref()?.applied_to(column(place)))),
             )
         };
         let matches = Expr::apply(Op::Or, self.rows.iter().map(row));
@@ -163,4 +162,22 @@ pub(super) fn cell(cursor: &mut Cursor, arity: usize, names: &Names) -> Parsed<C
         value = Expr::binary(op.1, value, operand(cursor)?);
     }
     Ok(Some(Condition::Compare(sign.unwrap_or(Relation::Eq), value)))
+}
+
+/// The values of `domain` that may satisfy `condition`: exactly those, unless it has a variable.
+pub(super) fn admitted(domain: &Domain, condition: &Condition) -> Domain {
+    let between = |low, high| domain.intersection(&Domain::range(low, high));
+    match *condition {
+        Condition::In(ref set) => domain.intersection(set),
+        Condition::NotIn(ref set) => domain.difference(set),
+        Condition::Compare(relation, Expr::Const(bound)) => match relation {
+            Relation::Lt => between(i64::MIN, bound - 1),
+            Relation::Le => between(i64::MIN, bound),
+            Relation::Ge => between(bound, i64::MAX),
+            Relation::Gt => between(bound + 1, i64::MAX),
+            Relation::Eq => between(bound, bound),
+            Relation::Ne => domain.difference(&Domain::range(bound, bound)),
+        },
+        Condition::Compare(..) => domain.clone(),
+    }
 }

@@ -21,22 +21,17 @@ pub(super) fn connective(name: &str) -> Option<Op> {
 
 impl Application<'_> {
     pub fn constraint(&self, node: &Node) -> Parsed<Constraint> {
-        let Some(op) = connective(node.name()) else { return self.reified(node, None) };
-        if !(op.arity().0..=op.arity().1).contains(&node.children.len()) {
-            return Err(self.fault(node, format_args!("cannot have {} constraints", node.children.len())));
-        }
-        let mut parts = Vec::with_capacity(node.children.len());
-        for child in &node.children {
-            parts.push(self.constraint(child)?);
-        }
-        self.reified(node, Some(Constraint::Logic(op, parts)))
-    }
-
-    /// The constraint of `node`, unless that is `made` already, under the variables that its attributes name.
-    #[inline(never)] // Its large frame stays out of the recursion.
-    fn reified(&self, node: &Node, made: Option<Constraint>) -> Parsed<Constraint> {
         self.spend(size_of::<Constraint>() / size_of::<Expr>() + 1)?;
-        let mut constraint = made.map_or_else(|| self.basic(node), Ok)?;
+        let parts = || node.children.iter().map(|child| self.constraint(child)).collect::<Parsed<_>>();
+        let mut constraint = match connective(node.name()) {
+            Some(op) if (op.arity().0..=op.arity().1).contains(&node.children.len()) => {
+                Constraint::Logic(op, parts()?)
+            }
+            Some(_) => {
+                return Err(self.fault(node, format_args!("cannot have {} constraints", node.children.len())));
+            }
+            None => self.basic(node)?,
+        };
         for name in REIFIERS {
             if node.element.attribute(name).is_none() {
                 continue;

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use super::constraints::start;
 use super::template::{Application, Node};
 use crate::format::error::Parsed;
-use crate::format::lower::all_of;
 use crate::model::{Condition, Constraint, Expr, Loads, Op, Relation};
 
 impl Application<'_> {
@@ -18,7 +17,12 @@ impl Application<'_> {
         let conditions = self.sized(node, conditions.collect::<Parsed<_>>()?, 2)?;
         let sum =
             |(name, condition)| self.sum(self.list(node.need("list")?)?, Some(node.need(name)?), condition);
-        ["weights", "profits"].into_iter().zip(conditions).map(sum).collect::<Parsed<Vec<_>>>().map(all_of)
+        ["weights", "profits"]
+            .into_iter()
+            .zip(conditions)
+            .map(sum)
+            .collect::<Parsed<Vec<_>>>()
+            .map(Constraint::all_of)
     }
 
     pub fn no_overlap(&self, node: &Node) -> Parsed<Constraint> {
@@ -65,7 +69,7 @@ impl Application<'_> {
             heights,
             condition: self.condition(node.need("condition")?)?,
         });
-        Ok(all_of(parts))
+        Ok(Constraint::all_of(parts))
     }
 
     pub fn bin_packing(&self, node: &Node) -> Parsed<Constraint> {
@@ -117,6 +121,6 @@ impl Application<'_> {
         let is_priced = node.get("weights").or(node.get("condition")).is_some();
         let cost = is_priced
             .then(|| self.sum(list, Some(node.need("weights")?), self.condition(node.need("condition")?)?));
-        Ok(all_of(conserved.chain(cost.transpose()?)))
+        Ok(Constraint::all_of(conserved.chain(cost.transpose()?)))
     }
 }

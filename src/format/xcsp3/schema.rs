@@ -44,11 +44,6 @@ pub(super) fn check(element: &Element) -> Parsed<()> {
         element.cursor().expect_end()?;
         return element.children.iter().try_for_each(check);
     }
-    check_basic(element)
-}
-
-#[inline(never)] // Its large frame stays out of the recursion.
-fn check_basic(element: &Element) -> Parsed<()> {
     let Some(&(_, attribute, children)) = SCHEMA.iter().find(|entry| entry.0 == element.name) else {
         return Err(
             element.misplaced(&[&SCHEMA.map(|entry| entry.0)[..], &["group", "block", "slide"]].concat())

@@ -106,7 +106,7 @@ impl Scope<'_> {
     }
 
     pub fn expression(self, cursor: &mut Cursor) -> Parsed<Expr> {
-        operators::expression(cursor, &|cursor| self.leaf(cursor), 0)
+        operators::expression(cursor, &|cursor| self.leaf(cursor))
     }
 
     /// A parameter, a symbol, or one variable.

@@ -1,0 +1,121 @@
+//! The meaning of each form of XCSP3.
+
+use std::sync::Arc;
+
+use super::{instance, model, written};
+use crate::model::{Constraint, Domain, Sense};
+use crate::testing::solutions;
+
+/// Each form with its equivalent expression.
+pub(super) fn forms() -> impl Iterator<Item = (&'static str, String)> {
+    let variable = |word: &str| match word.as_bytes() {
+        &[letter @ b'a'..=b'd', after] if !after.is_ascii_alphabetic() => {
+            format!("x[{}]{}", letter - b'a', after as char)
+        }
+        _ => word.to_owned(),
+    };
+    let pairs = include_str!("forms.txt").split("\n\n").skip(1).map(|pair| pair.split_once('\n').unwrap());
+    pairs.map(move |(form, expr)| (form, expr.split_inclusive(['(', ',', ')']).map(variable).collect()))
+}
+
+/// Every assignment that satisfies the constraint, over all declared variables.
+fn assignments(text: &str) -> Vec<Vec<i64>> {
+    let mut model = model(text);
+    model.counts_unused = true;
+    solutions(&model)
+}
+
+#[test]
+fn each_form_has_the_solutions_of_its_expression_and_is_written_back() {
+    for (form, expr) in forms() {
+        let expected = assignments(&instance(&format!("<intension> {expr} </intension>")));
+        assert!(!expected.is_empty(), "{expr}");
+        assert!(assignments(&instance(form)) == expected, "{form}");
+        assert!(assignments(&written(&model(&instance(form)).into())) == expected, "written: {form}");
+    }
+}
+
+#[test]
+fn a_column_of_stars_still_counts() {
+    for first in ["x[0]", "neg(x[0])"] {
+        let table = format!(
+            r#"<extension type="hybrid-1"> <list> {first} x[1] </list> <supports> (≥1,*) </supports> </extension>"#
+        );
+        assert_eq!(model(&instance(&table)).counted_vars(), [true, true, false, false]);
+    }
+}
+
+#[test]
+fn a_hybrid_table_is_starred_unless_that_is_large() {
+    let text = instance(
+        r#"<extension type="hybrid-2"> <list> x[0..1] </list> <supports> (*,≤c0) </supports> </extension>"#,
+    );
+    assert!(matches!(model(&text).constraints[0], Constraint::Extension { .. }));
+    let wide = model(&text.replace("-1..2", "-infinity..+infinity"));
+    assert_eq!(wide.domains[0], Domain::range(-Domain::INFINITY, Domain::INFINITY));
+    assert!(matches!(wide.constraints[0], Constraint::Intension(_)));
+    assert!(wide.constraints[0].holds(&[900, 900]) && !wide.constraints[0].holds(&[900, 901]));
+}
+
+#[test]
+fn the_members_of_a_group_share_their_data() {
+    for template in [
+        "<extension> <list> %0 %1 </list> <supports> (0,1) </supports> </extension>",
+        r#"<extension type="hybrid-1"> <list> %0 %1 </list> <supports> (0,≠1) </supports> </extension>"#,
+        "<mdd> <list> %... </list> <transitions> (r,0,n)(n,≠1,t) </transitions> </mdd>",
+        "<element> <list> 1 2 </list> <index> %0 </index> <value> %1 </value> </element>",
+        "<element> <matrix> (1,2)(0,1) </matrix> <index> %0 %1 </index> <value> 1 </value> </element>",
+    ] {
+        use Constraint::*;
+        let model = model(&instance(&format!(
+            "<group> {template} <args> x[0..1] </args> <args> x[2..3] </args> </group>"
+        )));
+        let is_shared = match &model.constraints[..] {
+            [Extension { table: a, .. }, Extension { table: b, .. }] => Arc::ptr_eq(a, b),
+            [Regular { automaton: a, .. }, Regular { automaton: b, .. }] => Arc::ptr_eq(a, b),
+            [Element { list: a, .. }, Element { list: b, .. }]
+            | [ElementMatrix { cells: a, .. }, ElementMatrix { cells: b, .. }] => Arc::ptr_eq(a, b),
+            _ => false,
+        };
+        assert!(is_shared, "{template}");
+    }
+}
+
+#[test]
+fn objectives_measure_what_their_type_says() {
+    let weighted = "<list> x[0..2] </list> <coeffs> 2 x[3] -1 </coeffs>";
+    for (kind, content, expected) in [
+        ("expression", "sub( x[0], x[2] )", &[3][..]),
+        ("sum", weighted, &[7]),
+        ("product", weighted, &[8]),
+        ("minimum", weighted, &[1]),
+        ("maximum", weighted, &[4]),
+        ("nValues", "x[]", &[3]),
+        ("lex", "x[1..2]", &[1, -1]),
+    ] {
+        let objective = format!(
+            r#"<objectives> <maximize type="{kind}"> {content} </maximize> </objectives></instance>"#
+        );
+        let first = model(&instance("").replace("</instance>", &objective));
+        for model in [model(&written(&first.clone().into())), first] {
+            let values: Vec<_> =
+                model.objectives.iter().filter_map(|objective| objective.value(&[2, 1, -1, 2])).collect();
+            assert_eq!((&values[..], model.objectives[0].sense), (expected, Sense::Maximize), "{kind}");
+        }
+    }
+}
+
+#[test]
+fn slices_run_row_by_row_and_domains_are_borrowed() {
+    let model = model(
+        r#"<instance format="XCSP3" type="CSP"> <variables>
+        <array id="c" size="[2][3][2]">
+          <domain id="d" for="c[1][][0] c[0][0][0]"> 7 </domain> <domain for="others"> 0 1 </domain>
+        </array>
+        <var id="v" as="d"/> </variables>
+        <annotations> <decision> c[][1..2][1] v </decision> <restarts/> </annotations> </instance>"#,
+    );
+    assert_eq!(model.decision.iter().map(|var| var.index()).collect::<Vec<_>>(), [3, 5, 9, 11, 12]);
+    let sevens: Vec<_> = (0..13).filter(|&var| model.domains[var].single() == Some(7)).collect();
+    assert_eq!(sevens, [0, 6, 8, 10, 12]);
+}

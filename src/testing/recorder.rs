@@ -5,23 +5,16 @@ use std::sync::Mutex;
 use crate::exchange::{Incumbent, Referee, Rejected};
 use crate::model::Model;
 
-/// Collects the solutions and bounds that engines report, and panics on a wrong solution.
+/// Collects the solutions that engines report, and panics on a wrong solution.
 pub struct Recorder<'a> {
     model: &'a Model,
-    limit: usize,
     solutions: Mutex<Vec<Vec<i64>>>,
-    bound: Mutex<Option<i64>>,
 }
 
 impl<'a> Recorder<'a> {
     /// A recorder that always asks for more.
     pub fn new(model: &'a Model) -> Self {
-        Self::with_limit(model, usize::MAX)
-    }
-
-    /// A recorder that asks for no more once it has `limit` solutions.
-    pub fn with_limit(model: &'a Model, limit: usize) -> Self {
-        Self { model, limit, solutions: Mutex::default(), bound: Mutex::default() }
+        Self { model, solutions: Mutex::default() }
     }
 
     /// The accepted solutions, in the order in which they came.
@@ -35,16 +28,6 @@ impl<'a> Recorder<'a> {
         solutions.sort_unstable();
         solutions
     }
-
-    /// The least cost of an accepted solution.
-    pub fn best_cost(&self) -> Option<i64> {
-        self.solutions().iter().filter_map(|values| self.model.cost(values)).min()
-    }
-
-    /// The greatest lower bound that was reported.
-    pub fn lower_bound(&self) -> Option<i64> {
-        *self.bound.lock().unwrap()
-    }
 }
 
 impl Referee for Recorder<'_> {
@@ -54,13 +37,7 @@ impl Referee for Recorder<'_> {
     }
 
     fn accept(&self, solution: &Incumbent) -> bool {
-        let mut solutions = self.solutions.lock().unwrap();
-        solutions.push(solution.values.to_vec());
-        solutions.len() < self.limit
-    }
-
-    fn bound(&self, cost: i64) {
-        let mut bound = self.bound.lock().unwrap();
-        *bound = bound.max(Some(cost));
+        self.solutions.lock().unwrap().push(solution.values.to_vec());
+        true
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use clap::ValueEnum;
 
+use crate::chr::Strategy;
 use crate::classical::{Lookahead, Lookback, Name, Plan, SearchOptions, Variant};
 use crate::compile::Distinctness;
 use crate::local::NrsOptions;
@@ -64,12 +65,31 @@ pub enum Algorithm {
     Lds,
     /// Iterative broadening
     Ib,
+    /// Chronological backtracking through the Boolean CHR handler, for CNF
+    ChrCbt,
+    /// Conflict-directed backjumping through the Boolean CHR handler, for CNF
+    ChrCbj,
+    /// Dynamic backtracking through the Boolean CHR handler, for CNF
+    ChrDbt,
+    /// Baker's variant of chr-dbt
+    ChrFbt,
 }
 
 impl Algorithm {
     /// Whether it can prove that no solution is left.
     pub(crate) fn is_complete(self) -> bool {
         !matches!(self, Algorithm::Nrs | Algorithm::Minconflicts | Algorithm::Violation)
+    }
+
+    /// How it searches through the Boolean CHR handler, if it does.
+    pub(crate) fn chr_strategy(self) -> Option<Strategy> {
+        match self {
+            Algorithm::ChrCbt => Some(Strategy::Chronological),
+            Algorithm::ChrCbj => Some(Strategy::Backjumping),
+            Algorithm::ChrDbt => Some(Strategy::Dynamic),
+            Algorithm::ChrFbt => Some(Strategy::Fancy),
+            _ => None,
+        }
     }
 
     /// What it settles of a classical search, if it can be one.

@@ -1,6 +1,7 @@
 //! Builds the engines that the options ask for, and runs them in slices and threads.
 
 pub(crate) mod cdcl;
+pub(crate) mod labelling;
 mod lineup;
 mod schedule;
 #[cfg(test)]

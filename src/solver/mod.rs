@@ -149,7 +149,10 @@ impl<'a> Solver<'a> {
             Problem::Cnf(cnf) if self.runs_cdcl() => {
                 stages::search_cnf(cnf, self.options, self.proof, &record)?
             }
-            Problem::Cnf(cnf) => stages::search_model(&cnf.to_model(), self.options, &record)?,
+            Problem::Cnf(cnf) => match self.options.algorithm.chr_strategy() {
+                Some(strategy) => stages::label_cnf(cnf, strategy, &record)?,
+                None => stages::search_model(&cnf.to_model(), self.options, &record)?,
+            },
             Problem::Model(model) => stages::search_model(model, self.options, &record)?,
         };
         Ok(record.into_outcome(exhausted))
@@ -174,6 +177,8 @@ impl<'a> Solver<'a> {
             "a decision variable is not a variable of the model".into()
         } else if is_model && algorithm == Algorithm::Cdcl {
             "cdcl solves CNF only; `--alg sat` encodes a model as clauses and runs cdcl on them".into()
+        } else if is_model && algorithm.chr_strategy().is_some() {
+            format!("{algorithm} solves CNF only, as the Boolean handler knows just `or` and `neg`")
         } else if proves && is_model {
             "a proof speaks of the input's clauses, so the input must be CNF".into()
         } else if proves && !self.runs_cdcl() {

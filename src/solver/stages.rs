@@ -7,10 +7,11 @@ use std::borrow::Cow;
 
 use super::referee::{Goal, Record};
 use super::{Error, Proof, division};
-use crate::exchange::{Engine, Progress};
+use crate::chr::Strategy;
+use crate::exchange::{Counters, Engine, Exchange, Progress};
 use crate::model::{Cnf, Condition, Constraint, Domain, Expr, Measure, Model, Objective, Relation};
 use crate::options::{Options, Wanted};
-use crate::portfolio::{self, cdcl::Cdcl};
+use crate::portfolio::{self, cdcl::Cdcl, labelling::Labelling};
 
 /// The work between two reports of the counters: about 20 ms.
 const SLICE_TICKS: u64 = 2_000_000;
@@ -23,14 +24,25 @@ pub(super) fn search_cnf(
 ) -> Result<bool, Error> {
     record.run_stage(Goal::default(), |exchange, report| {
         let mut cdcl = Cdcl::new(cnf, options.seed, options.wanted != Wanted::Best, proof);
-        loop {
-            let progress = cdcl.run(SLICE_TICKS, exchange);
-            report(cdcl.counters());
-            if progress != Progress::Paused || exchange.should_stop() {
-                return cdcl.finish().map(|()| progress).map_err(Error::Proof);
-            }
-        }
+        let progress = run_alone(&mut cdcl, exchange, report);
+        cdcl.finish().map(|()| progress).map_err(Error::Proof)
     })
+}
+
+pub(super) fn label_cnf(cnf: &Cnf, strategy: Strategy, record: &Record) -> Result<bool, Error> {
+    record.run_stage(Goal::default(), |exchange, report| {
+        Ok(run_alone(&mut Labelling::new(cnf, strategy), exchange, report))
+    })
+}
+
+fn run_alone(engine: &mut dyn Engine, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
+    loop {
+        let progress = engine.run(SLICE_TICKS, exchange);
+        report(engine.counters());
+        if progress != Progress::Paused || exchange.should_stop() {
+            return progress;
+        }
+    }
 }
 
 pub(super) fn search_model(model: &Model, options: &Options, record: &Record) -> Result<bool, Error> {

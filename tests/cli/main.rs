@@ -1,6 +1,7 @@
 //! The command line's contract, tested end to end on the binary.
 
 mod answers;
+mod chr;
 mod commands;
 mod errors;
 mod harness;

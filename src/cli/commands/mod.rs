@@ -1,6 +1,7 @@
 //! What `solve` can do, one file for each command.
 
 mod check;
+mod chr;
 mod convert;
 mod explain;
 mod generate;
@@ -23,6 +24,8 @@ pub enum Command {
     Check(check::CheckArgs),
     /// Find a minimal set of constraints that leaves an instance without a solution
     Explain(explain::ExplainArgs),
+    /// Add, delete and explain constraints under a handler of Constraint Handling Rules
+    Chr(chr::ChrArgs),
     /// Write an instance in another format
     Convert(convert::ConvertArgs),
     /// Generate a benchmark instance
@@ -43,6 +46,7 @@ impl Job for Command {
         match self {
             Command::Check(args) => check::run(args),
             Command::Explain(args) => Explain::new(args).run(),
+            Command::Chr(args) => chr::run(args),
             Command::Convert(args) => convert::run(args),
             Command::Gen(args) => generate::run(args),
             Command::Info(input) => info::run(input),

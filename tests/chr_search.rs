@@ -55,7 +55,7 @@ fn every_search_finds_each_solution_once() {
 #[test]
 fn formulas_without_variables() {
     for strategy in STRATEGIES {
-        assert_eq!(solve(0, &[], strategy, 100).0, [[]; 1]);
+        assert_eq!(solve(0, &[], strategy, 100).0, [Vec::<bool>::new()]);
         assert!(solve(0, &[Vec::new()], strategy, 100).0.is_empty());
     }
 }

@@ -205,6 +205,35 @@ fn a_boolean_store_means_what_its_survivors_mean() {
     });
 }
 
+/// What comes back while the store is inconsistent must wait, and not be lost by later deletions.
+#[test]
+fn every_order_of_deletions_agrees_with_a_fresh_store() {
+    let handler = Handler::leq();
+    let (variable, integer) = (Arg::Variable, Arg::Integer);
+    let goals = [
+        ("leq", [variable(0), variable(1)]),
+        ("=", [variable(2), integer(0)]),
+        ("=", [variable(0), variable(1)]),
+        ("=", [variable(2), integer(1)]),
+    ];
+    let goal =
+        |((name, args), label): ((_, [Arg; 2]), _)| Goal { name, args: args.into(), labels: vec![label] };
+    let goals: Vec<_> = goals.into_iter().zip(0..).map(goal).collect();
+    // Two bits for each goal tell in which of four rounds it is deleted.
+    for schedule in 0..256 {
+        let mut world = World::new(&handler, &goals);
+        let round_of = |label: Label| schedule >> (2 * label) & 3;
+        for round in 0..4 {
+            world
+                .store
+                .delete(&(0..4).filter(|&label| round_of(label) == round).collect::<Vec<_>>())
+                .unwrap();
+            let survivors = goals.iter().filter(|goal| round_of(goal.labels[0]) > round);
+            assert_eq!(world.contents(), World::new(&handler, survivors).contents(), "{schedule}");
+        }
+    }
+}
+
 #[test]
 fn deletion_does_not_recompute_the_rest() {
     let mut store = Store::new(&Handler::leq());

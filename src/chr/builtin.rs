@@ -1,6 +1,6 @@
 //! The functors that mean something without a rule, and arithmetic.
 
-use super::terms::{Causes, Functor, Node, Term, Terms};
+use super::terms::{Causes, Functor, Node, Table, Term, Terms};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Builtin {
@@ -62,12 +62,12 @@ fn modulo(a: i64, b: i64) -> Option<i64> {
 
 impl Builtin {
     /// A table of terms that knows the built-in functors.
-    pub fn terms() -> Terms {
-        let mut terms = Terms::default();
+    pub fn table() -> Table {
+        let mut table = Table::default();
         for &(name, arity, _) in BUILTINS {
-            terms.functor(name, arity);
+            table.functor(name, arity);
         }
-        terms
+        table
     }
 
     #[inline]
@@ -98,7 +98,7 @@ pub(super) fn evaluate(terms: &Terms, term: Term, causes: &mut impl Causes) -> O
     fn value(terms: &Terms, term: Term, causes: &mut impl Causes, room: &mut usize) -> Option<i64> {
         *room = room.checked_sub(1)?;
         terms.charge(1);
-        match terms.node(terms.resolve(term, causes))? {
+        match terms.table.node(terms.resolve(term, causes))? {
             Node::Integer(value) => Some(*value),
             Node::Compound(functor, args) => {
                 calculate(*functor, args.iter().map(|&arg| value(terms, arg, causes, room)))

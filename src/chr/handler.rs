@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Error;
 use super::builtin::Builtin;
 use super::syntax::{self, Fault, Shape, Tree};
-use super::terms::{Functor, Node, Term, Terms};
+use super::terms::{Functor, Node, Table, Term};
 
 /// The most heads in a rule, which bounds the recursion of matching.
 const MAX_HEADS: usize = 16;
@@ -19,7 +19,7 @@ pub struct Handler(pub(super) Arc<Rules>);
 #[derive(Debug)]
 pub(super) struct Rules {
     /// The functors and closed terms of the rules, with which every store starts.
-    pub terms: Terms,
+    pub table: Table,
     /// The user-defined constraints.
     constraints: FxHashSet<Functor>,
     /// By functor, in the order in which they are tried.
@@ -98,7 +98,7 @@ impl Rules {
 
     fn compile<'a>(program: &syntax::Program<'a>) -> Result<Self, Fault<'a>> {
         let (constraints, occurrences) = Default::default();
-        let mut rules = Self { terms: Builtin::terms(), constraints, occurrences, slots: 0 };
+        let mut rules = Self { table: Builtin::table(), constraints, occurrences, slots: 0 };
         for &(name, arity) in &program.declared {
             rules.declare(name, name, arity)?;
         }
@@ -127,7 +127,7 @@ impl Rules {
     }
 
     fn declare<'a>(&mut self, at: &'a str, name: &str, arity: usize) -> Result<(), Fault<'a>> {
-        let functor = self.terms.functor(name, arity);
+        let functor = self.table.functor(name, arity);
         if Builtin::of(functor).is_some() {
             return Err(Fault::new(at, format!("{name}/{arity} is built in and cannot be defined")));
         }
@@ -225,7 +225,7 @@ impl<'a> Compiler<'_, 'a> {
     }
 
     fn call(&mut self, name: &str, args: &[Tree<'a>]) -> Call {
-        let functor = self.rules.terms.functor(name, args.len());
+        let functor = self.rules.table.functor(name, args.len());
         Call { functor, args: args.iter().map(|arg| self.pattern(arg)).collect() }
     }
 
@@ -241,13 +241,13 @@ impl<'a> Compiler<'_, 'a> {
                 self.count += 1;
                 Pattern::Fresh(self.count - 1)
             }
-            Shape::Integer(value) => Pattern::Closed(self.rules.terms.intern(Node::Integer(*value))),
+            Shape::Integer(value) => Pattern::Closed(self.rules.table.intern(Node::Integer(*value))),
             Shape::Compound(name, args) => {
                 let call = self.call(name, args);
                 let closed = |arg: &Pattern| if let Pattern::Closed(term) = *arg { Some(term) } else { None };
                 match call.args.iter().map(closed).collect() {
                     Some(args) => {
-                        Pattern::Closed(self.rules.terms.intern(Node::Compound(call.functor, args)))
+                        Pattern::Closed(self.rules.table.intern(Node::Compound(call.functor, args)))
                     }
                     None => Pattern::Compound(call),
                 }

@@ -159,7 +159,7 @@ impl<'a> Printer<'a> {
         self.room = room;
         let terms = &self.interpreter.store.machine.terms;
         let term = terms.resolve(term, &mut self.causes);
-        match (terms.node(term), self.interpreter.variable_names.get(&term)) {
+        match (terms.table.node(term), self.interpreter.variable_names.get(&term)) {
             (Some(Node::Integer(value)), _) => value.to_string(),
             (Some(Node::Compound(functor, args)), _) => self.call(*functor, args, true),
             (None, Some(name)) => name.clone(),
@@ -168,7 +168,7 @@ impl<'a> Printer<'a> {
     }
 
     fn call(&mut self, functor: Functor, args: &[Term], is_nested: bool) -> String {
-        let name = self.interpreter.store.machine.terms.name(functor);
+        let name = self.interpreter.store.machine.terms.table.name(functor);
         let is_infix = OPERATORS.iter().any(|level| level.contains(&name));
         match args.iter().map(|&arg| self.term(arg)).collect::<Vec<_>>().as_slice() {
             [] => name.into(),

@@ -40,7 +40,7 @@ pub(super) struct Machine {
 impl Machine {
     pub fn new(rules: &Rules) -> Self {
         Self {
-            terms: rules.terms.clone(),
+            terms: Terms::new(rules.table.clone()),
             goals: Goals::default(),
             derivation: Derivation::default(),
             failure: None,
@@ -170,7 +170,7 @@ impl Machine {
             Pattern::Compound(ref call) => {
                 self.made += 1;
                 let args = call.args.iter().map(|arg| self.instantiate(arg)).collect();
-                self.terms.intern(Node::Compound(call.functor, args))
+                self.terms.table.intern(Node::Compound(call.functor, args))
             }
         }
     }
@@ -185,7 +185,7 @@ impl Machine {
             Builtin::Equal => return self.unify(id, goal.args[0], goal.args[1]),
             Builtin::Is => match evaluate(terms, goal.args[1], causes) {
                 Some(value) => {
-                    let value = terms.intern(Node::Integer(value));
+                    let value = terms.table.intern(Node::Integer(value));
                     return self.unify(id, goal.args[0], value);
                 }
                 None => None,
@@ -227,7 +227,7 @@ impl Machine {
             (Some(variable), _) => (variable, right),
             (None, Some(variable)) => (variable, left),
         };
-        let is_open = value.variable().is_none() && !self.terms.is_closed(value);
+        let is_open = value.variable().is_none() && !self.terms.table.is_closed(value);
         if is_open && self.terms.free_variables(value, &mut ()).contains(&variable) {
             self.terms.free_variables(value, &mut self.causes);
             return self.conclude(id, false);
@@ -290,7 +290,12 @@ impl Machine {
         }
         self.undone = undone;
         if at_fixpoint {
-            self.agenda.clear();
+            // What an earlier deletion brought back may still be waiting. At the fixpoint it was stored.
+            for (id, _) in self.agenda.drain(..) {
+                if self.goals[id].state == State::Pending {
+                    self.goals.set_state(id, State::Stored);
+                }
+            }
             self.posted.clear();
         } else {
             self.agenda.retain(|&(id, _)| self.goals[id].state != State::Vacant);

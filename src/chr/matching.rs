@@ -171,7 +171,7 @@ impl Matcher {
         arg: Term,
         causes: &mut impl Causes,
     ) -> bool {
-        match (pattern, terms.node(terms.resolve(arg, causes))) {
+        match (pattern, terms.table.node(terms.resolve(arg, causes))) {
             (Pattern::Compound(call), Some(Node::Compound(functor, args))) => {
                 call.functor == *functor && self.match_all(terms, &call.args, args, causes)
             }
@@ -195,7 +195,10 @@ impl Matcher {
             Builtin::Ground => terms.free_variables(self.simple(&args[0]), causes).is_empty(),
             Builtin::Nonvar => terms.resolve(self.simple(&args[0]), causes).variable().is_none(),
             Builtin::Integer => {
-                matches!(terms.node(terms.resolve(self.simple(&args[0]), causes)), Some(Node::Integer(_)))
+                matches!(
+                    terms.table.node(terms.resolve(self.simple(&args[0]), causes)),
+                    Some(Node::Integer(_))
+                )
             }
             Builtin::Fail => false,
             Builtin::Equal | Builtin::Is | Builtin::Function(_) => unreachable!("not compiled into guards"),

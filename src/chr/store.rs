@@ -43,13 +43,13 @@ impl Store {
 
     /// The term for an integer.
     pub fn integer(&mut self, value: i64) -> Term {
-        self.machine.terms.intern(Node::Integer(value))
+        self.machine.terms.table.intern(Node::Integer(value))
     }
 
     /// The term `name(args)`, which without arguments is an atom.
     pub fn compound(&mut self, name: &str, args: &[Term]) -> Term {
-        let functor = self.machine.terms.functor(name, args.len());
-        self.machine.terms.intern(Node::Compound(functor, args.into()))
+        let functor = self.machine.terms.table.functor(name, args.len());
+        self.machine.terms.table.intern(Node::Compound(functor, args.into()))
     }
 
     /// Adds the constraint `name(args)`. It stays until any label of its justification is deleted.
@@ -97,7 +97,7 @@ impl Store {
     /// The integer that a term is, or is bound to.
     pub fn value(&self, term: Term) -> Option<i64> {
         let terms = &self.machine.terms;
-        match terms.node(terms.resolve(term, &mut ()))? {
+        match terms.table.node(terms.resolve(term, &mut ()))? {
             Node::Integer(value) => Some(*value),
             Node::Compound(..) => None,
         }
@@ -111,11 +111,11 @@ impl Store {
     /// The name and arguments of each stored constraint, in no particular order.
     pub fn constraints(&self) -> impl Iterator<Item = (&str, &[Term])> {
         let Machine { terms, goals, .. } = &self.machine;
-        goals.all_stored().map(|goal| (terms.name(goal.functor), goal.args.as_slice()))
+        goals.all_stored().map(|goal| (terms.table.name(goal.functor), goal.args.as_slice()))
     }
 
     pub(super) fn constraint(&mut self, name: &str, arity: usize) -> Option<Functor> {
-        Some(self.machine.terms.functor(name, arity)).filter(|&functor| self.handler.0.is_goal(functor))
+        Some(self.machine.terms.table.functor(name, arity)).filter(|&functor| self.handler.0.is_goal(functor))
     }
 
     pub(super) fn run(&mut self) -> Result<(), Error> {

@@ -36,31 +36,17 @@ pub(super) enum Node {
     Compound(Functor, Box<[Term]>),
 }
 
+/// The functors, and the terms that are not variables.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Terms {
+pub(super) struct Table {
     functors: Vec<(String, usize)>,
     functor_numbers: FxHashMap<(String, usize), Functor>,
     /// Each node, and whether it is written without variables.
     nodes: Vec<(Node, bool)>,
     handles: FxHashMap<Node, Term>,
-    /// What each variable is bound to: itself if it is free.
-    values: Vec<Term>,
-    /// The step that bound each bound variable.
-    binders: Vec<StepId>,
-    /// Comparisons made so far.
-    work: Cell<u64>,
 }
 
-impl Terms {
-    #[inline]
-    pub fn charge(&self, work: usize) {
-        self.work.set(self.work.get() + work as u64);
-    }
-
-    pub fn work(&self) -> u64 {
-        self.work.get()
-    }
-
+impl Table {
     pub fn functor(&mut self, name: &str, arity: usize) -> Functor {
         *self.functor_numbers.entry((name.to_owned(), arity)).or_insert_with_key(|key| {
             self.functors.push(key.clone());
@@ -70,18 +56,6 @@ impl Terms {
 
     pub fn name(&self, functor: Functor) -> &str {
         &self.functors[functor].0
-    }
-
-    pub fn variable(&mut self) -> Term {
-        assert!(self.values.len() < Term::NODE as usize, "too many variables");
-        let variable = Term::of_variable(self.values.len());
-        self.values.push(variable);
-        self.binders.push(0);
-        variable
-    }
-
-    pub fn variable_count(&self) -> usize {
-        self.values.len()
     }
 
     pub fn intern(&mut self, node: Node) -> Term {
@@ -109,6 +83,44 @@ impl Terms {
     #[inline]
     pub fn is_closed(&self, term: Term) -> bool {
         term.0.checked_sub(Term::NODE).is_some_and(|index| self.nodes[index as usize].1)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Terms {
+    pub table: Table,
+    /// What each variable is bound to: itself if it is free.
+    values: Vec<Term>,
+    /// The step that bound each bound variable.
+    binders: Vec<StepId>,
+    /// Comparisons made so far.
+    work: Cell<u64>,
+}
+
+impl Terms {
+    pub fn new(table: Table) -> Self {
+        Self { table, ..Self::default() }
+    }
+
+    #[inline]
+    pub fn charge(&self, work: usize) {
+        self.work.set(self.work.get() + work as u64);
+    }
+
+    pub fn work(&self) -> u64 {
+        self.work.get()
+    }
+
+    pub fn variable(&mut self) -> Term {
+        assert!(self.values.len() < Term::NODE as usize, "too many variables");
+        let variable = Term::of_variable(self.values.len());
+        self.values.push(variable);
+        self.binders.push(0);
+        variable
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.values.len()
     }
 
     pub fn bind(&mut self, variable: usize, value: Term, binder: StepId) {
@@ -156,7 +168,7 @@ impl Terms {
     /// Whether the bindings make two different nodes the same.
     #[inline(never)]
     fn identical_nodes(&self, left: Term, right: Term, causes: &mut impl Causes) -> bool {
-        if self.is_closed(left) && self.is_closed(right) {
+        if self.table.is_closed(left) && self.table.is_closed(right) {
             return false;
         }
         let (mut waiting, mut seen) = (Vec::new(), FxHashSet::default());
@@ -176,7 +188,7 @@ impl Terms {
 
     /// The arguments of two compound terms side by side, last first, if their functors are the same.
     pub fn argument_pairs(&self, left: Term, right: Term) -> Option<impl Iterator<Item = (Term, Term)>> {
-        match (self.node(left)?, self.node(right)?) {
+        match (self.table.node(left)?, self.table.node(right)?) {
             (Node::Compound(f, lefts), Node::Compound(g, rights)) if f == g => {
                 self.charge(4 * lefts.len());
                 Some(lefts.iter().copied().zip(rights.iter().copied()).rev())
@@ -190,7 +202,7 @@ impl Terms {
     pub fn written_variables(&self, term: Term, mut visit: impl FnMut(usize)) {
         match term.variable() {
             Some(variable) => visit(variable),
-            None if self.is_closed(term) => {}
+            None if self.table.is_closed(term) => {}
             None => self.variables(term, |term| term).into_iter().for_each(visit),
         }
     }
@@ -204,8 +216,8 @@ impl Terms {
         let (mut found, mut waiting, mut seen) = (Vec::new(), vec![term], FxHashSet::default());
         while let Some(term) = waiting.pop().map(&mut resolve) {
             self.charge(4);
-            if !self.is_closed(term) && seen.insert(term) {
-                match self.node(term) {
+            if !self.table.is_closed(term) && seen.insert(term) {
+                match self.table.node(term) {
                     Some(Node::Compound(_, args)) => waiting.extend(args),
                     _ => found.extend(term.variable()),
                 }

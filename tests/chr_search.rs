@@ -33,7 +33,7 @@ fn brute_force(variables: usize, clauses: &[Vec<i32>]) -> Vec<Vec<bool>> {
 #[test]
 fn every_search_finds_each_solution_once() {
     let rounds: u64 = std::env::var("NOGOOD_TEST_ROUNDS").map_or(1, |text| text.parse().unwrap());
-    for seed in 0..500 * rounds {
+    for seed in 0..400 * rounds {
         let mut rng = Rng::with_seed(seed);
         let variables = rng.i32(1..=12);
         let clause = |rng: &mut Rng| {

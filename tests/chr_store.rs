@@ -186,7 +186,7 @@ fn a_boolean_store_means_what_its_survivors_mean() {
         Language { constraints: &[("or", 3), ("neg", 2), ("=", 2)], integers: 2, has_pairs: false };
     language.explore(&Handler::boolean(), |world, goals| {
         if let Some(blamed) = blamed(world, goals) {
-            return assert_eq!(models(blamed), [], "{goals:?}");
+            return assert!(models(blamed).is_empty(), "{goals:?}");
         }
         let arg = |&term: &Term| match world.store.value(term) {
             Some(value) => Arg::Integer(value),

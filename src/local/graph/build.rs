@@ -137,7 +137,7 @@ impl<'a> Builder<'a> {
         let excess = (i128::from(max) - i128::from(min) + 1).min(MAGNITUDE.into());
         let root = self.push(Kind::Gap(Relation::Le), &[cost, limit], (0, excess))?;
         self.roots.push(root);
-        Some(Goal { cost, limit, root })
+        Some(Goal { cost, limit })
     }
 
     /// Makes room for an array as large as `size` nodes; arrays get a quarter of the capacity.

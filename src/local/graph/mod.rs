@@ -83,12 +83,11 @@ impl Histogram {
     }
 }
 
-/// The objective as a constraint: `root` is 0 when `cost` is at most the input `limit`.
+/// The objective as a constraint: a root requires `cost` to be at most the input `limit`.
 #[derive(Clone, Copy)]
 pub struct Goal {
     pub cost: NodeId,
     pub limit: NodeId,
-    pub root: NodeId,
 }
 
 pub struct Graph<'a> {

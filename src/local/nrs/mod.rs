@@ -32,9 +32,10 @@ pub struct NrsOptions {
     /// *P unassign*, at least 0: what a value costs for each variable that it evicts, on top of that
     /// variable's own cost. The default is 1e4.
     pub unassign: f64,
-    /// How many times a step that evicts several variables first resets all costs. Without that, a
-    /// ring of variables that took turns evicting each other stays too costly to move, and blocks
-    /// later repairs. The default is 32; 0 gives the paper's algorithm.
+    /// How many times, since the search last had more variables assigned than ever, a step that evicts
+    /// several variables first resets all costs. Without that, a ring of variables that took turns
+    /// evicting each other stays too costly to move, and blocks later repairs.
+    /// The default is 32; 0 gives the paper's algorithm.
     pub amnesties: u32,
 }
 
@@ -61,6 +62,9 @@ pub struct Nrs<'a> {
     objective_scope: Vec<VarId>,
     obstacles: Obstacles,
     victims: Vec<u32>,
+    /// The fewest unassigned variables so far, and the amnesties since then.
+    record: usize,
+    amnesties: u32,
     is_over: bool,
     steps: u64,
 }
@@ -88,6 +92,8 @@ impl<'a> Nrs<'a> {
             objective_scope: objective_scope(model),
             obstacles: Obstacles::default(),
             victims: Vec::new(),
+            record: usize::MAX,
+            amnesties: 0,
             is_over: model.domains.iter().any(Domain::is_empty) || board.is_hopeless(),
             board,
             steps: 0,
@@ -186,8 +192,8 @@ impl<'a> Nrs<'a> {
         self.steps += 1;
         if price != 0.0 {
             self.price(value, f64::INFINITY);
-            if self.victims.len() > 1 && self.options.amnesties > 0 {
-                self.options.amnesties -= 1;
+            if self.victims.len() > 1 && self.amnesties < self.options.amnesties {
+                self.amnesties += 1;
                 self.forget_costs();
             }
             while let Some(victim) = self.victims.pop() {
@@ -197,6 +203,10 @@ impl<'a> Nrs<'a> {
         }
         self.costs[var as usize] += self.initial_costs[var as usize];
         self.board.assign(var, value);
+        let unassigned = self.fresh.len() + self.evicted.len();
+        if unassigned < self.record {
+            (self.record, self.amnesties) = (unassigned, 0);
+        }
         true
     }
 

@@ -21,11 +21,11 @@ pub enum Progress {
 
 /// A search that runs in slices.
 pub trait Engine {
-    /// Works for about `ticks`, reporting to `exchange`. A tick is a fixed amount of work, close to
-    /// ten nanoseconds, so that runs repeat exactly. Returns soon after `exchange.should_stop()`.
+    /// Works for about `ticks`, reporting to `exchange`. A tick is a fixed amount of work, some tens
+    /// of nanoseconds at most, so that runs repeat exactly. Returns soon after `exchange.should_stop()`.
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress;
 
-    /// The work so far. Counters of one name are added up over engines.
+    /// The work so far. Counters of one name are added up over engines. `ticks` tells the scheduler of overruns.
     fn counters(&self) -> Counters;
 }
 

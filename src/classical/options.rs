@@ -126,6 +126,25 @@ pub enum Bounding {
 type Choose = dyn Fn(&dyn Domains, &[VarId]) -> (VarId, Option<i64>) + Send + Sync;
 
 /// A program's own choice of variable and value.
+///
+/// ```
+/// use nogood::classical::Heuristic;
+/// use nogood::generate::{self, Distinct};
+/// use nogood::{Algorithm, Options};
+///
+/// // The leftmost open column, with the highest row that is left.
+/// let mut options = Options::default();
+/// options.algorithm = Algorithm::Cffc;
+/// options.search.heuristic = Some(Heuristic::new(|domains, unassigned| {
+///     let column = *unassigned.iter().min().unwrap();
+///     (column, Some(domains.max(column.index())))
+/// }));
+///
+/// let queens = generate::queens(5, 5, Distinct::Pairwise)?;
+/// let solution = nogood::solve(&queens.into(), &options)?.solution.unwrap();
+/// assert_eq!(solution.values().iter().max(), solution.values().first());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Heuristic(pub(super) Arc<Choose>);
 

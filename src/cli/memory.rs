@@ -1,4 +1,4 @@
-//! The allocator: mimalloc, except that running out of memory does not abort the process.
+//! The allocator: mimalloc for all but large blocks. Running out of memory does not abort the process.
 //!
 //! A thread whose allocation fails raises a flag and sleeps for good. The watching thread sees the
 //! flag and prints the best answer so far, drawing on a reserve that was set aside at the start.
@@ -13,6 +13,7 @@ use std::time::Duration;
 
 use mimalloc::MiMalloc;
 
+const LARGE_BYTES: usize = 64 << 10;
 const RESERVE_BYTES: usize = 4 << 20;
 
 static EXHAUSTED: AtomicBool = AtomicBool::new(false);
@@ -25,30 +26,49 @@ thread_local! {
 
 pub struct Allocator;
 
-// SAFETY: every call goes to `MiMalloc` unchanged, and a failed one, which has no effect, may be repeated.
+/// The system grows a large block in place and takes it back at once, which halves the peak of a big formula.
+#[inline]
+fn heap(size: usize) -> &'static dyn GlobalAlloc {
+    if size < LARGE_BYTES { &MiMalloc } else { &System }
+}
+
+// SAFETY: a block's size names its heap from its allocation to its release, and a failed call,
+// which has no effect, may be repeated.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's guarantees are those that `MiMalloc` asks for.
-        insist(|| unsafe { MiMalloc.alloc(layout) })
+        // SAFETY: the caller's guarantees are those that either heap asks for.
+        insist(|| unsafe { heap(layout.size()).alloc(layout) })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as for `alloc`.
-        insist(|| unsafe { MiMalloc.alloc_zeroed(layout) })
+        insist(|| unsafe { heap(layout.size()).alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: as for `alloc`; `block` came from `MiMalloc`.
-        insist(|| unsafe { MiMalloc.realloc(block, layout, size) })
+        if (layout.size() < LARGE_BYTES) == (size < LARGE_BYTES) {
+            // SAFETY: as for `alloc`; `block` came from the heap of its size, which stays the same.
+            return insist(|| unsafe { heap(size).realloc(block, layout, size) });
+        }
+        // SAFETY: the caller guarantees that the new layout is valid and that `block` has `layout`.
+        // The new block is distinct from the old, and both hold the bytes copied.
+        unsafe {
+            let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+            if !moved.is_null() {
+                moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+                self.dealloc(block, layout);
+            }
+            moved
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: as for `realloc`.
-        unsafe { MiMalloc.dealloc(block, layout) }
+        unsafe { heap(layout.size()).dealloc(block, layout) }
     }
 }
 

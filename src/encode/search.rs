@@ -59,6 +59,7 @@ impl Engine for SatSearch<'_> {
         let Some(session) = &self.session else { return Vec::new() };
         let mut counters = session.solver.counters();
         counters.extend([
+            ("ticks", session.ticks()),
             ("encoded_variables", session.loaded_variables as u64),
             ("encoded_clauses", session.loaded_clauses),
             ("encoded_literals", session.loaded_literals),

@@ -34,6 +34,21 @@ type Test = dyn Fn(&[i64]) -> bool + Send + Sync;
 pub(crate) type Filter = dyn Fn(&mut dyn Narrowing) + Send + Sync;
 
 /// The definition of a constraint as a test on the values of its scope, perhaps with a propagator.
+///
+/// ```
+/// use nogood::model::{Constraint, Model, Predicate};
+/// use nogood::{Options, Wanted};
+///
+/// let mut model = Model::new();
+/// let sides = model.add_array("side", &[3], 1..=15);
+/// let is_right = Predicate::new(|side| side[0] < side[1] && side[0].pow(2) + side[1].pow(2) == side[2].pow(2));
+/// model.post(Constraint::Custom { scope: sides, predicate: is_right });
+///
+/// let mut options = Options::default();
+/// options.wanted = Wanted::All(None);
+/// assert_eq!(nogood::solve(&model.into(), &options)?.found, 4);
+/// # Ok::<(), nogood::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Predicate {
     test: Arc<Test>,
@@ -48,6 +63,26 @@ impl Predicate {
 
     /// Adds a propagator, which is called whenever a domain of the scope has changed. It may
     /// remove only values that no tuple within the domains supports; the test has the last word.
+    ///
+    /// ```
+    /// use nogood::model::{Constraint, Model, Predicate, Sense};
+    /// use nogood::{Algorithm, Options};
+    ///
+    /// // y is at least the square of x, on domains too large to search for supports.
+    /// let mut model = Model::new();
+    /// let (x, y) = (model.add_var("x", 0..=1_000_000), model.add_var("y", 0..=999));
+    /// let predicate = Predicate::new(|pair| pair[0] * pair[0] <= pair[1]).with_propagator(|domains| {
+    ///     domains.lower_max(0, domains.max(1).isqrt());
+    ///     domains.raise_min(1, domains.min(0).pow(2));
+    /// });
+    /// model.post(Constraint::Custom { scope: vec![x, y], predicate });
+    /// model.optimize(Sense::Maximize, x);
+    ///
+    /// let mut options = Options::default();
+    /// options.algorithm = Algorithm::Cfgac;
+    /// assert_eq!(nogood::solve(&model.into(), &options)?.solution.unwrap()[x], 31);
+    /// # Ok::<(), nogood::Error>(())
+    /// ```
     #[must_use]
     pub fn with_propagator(self, filter: impl Fn(&mut dyn Narrowing) + Send + Sync + 'static) -> Self {
         Self { filter: Some(Arc::new(filter)), ..self }

@@ -50,7 +50,8 @@ impl<'a> Lineup<'a> {
         self.options.wanted != Wanted::Best
     }
 
-    /// The engines, the most important first, with their shares before and after the first solution.
+    /// The engines, the most important first, with their shares before and after the first
+    /// solution. A tick of `Sat` takes about twice as long as the others', so its share counts double.
     fn roster(&self) -> Vec<(Kind, [f64; 2])> {
         let mut roster = match (self.options.algorithm, &self.flat.goal) {
             (Algorithm::Lcg, _) => return vec![(Kind::Lcg, [1.0; 2])],
@@ -59,18 +60,18 @@ impl<'a> Lineup<'a> {
                 return vec![(Kind::Mac, [1.0; 2])];
             }
             (_, None) => vec![
-                (Kind::Mac, [0.38; 2]),
-                (Kind::Sat, [0.38; 2]),
+                (Kind::Mac, [0.42; 2]),
+                (Kind::Sat, [0.24; 2]),
                 (Kind::Lcg, [0.12; 2]),
-                (Kind::Violation, [0.12; 2]),
+                (Kind::Violation, [0.08; 2]),
             ],
             (_, Some(goal)) => {
                 let mut roster = vec![
                     (Kind::Mac, [0.35, 0.16]),
                     (Kind::Lcg, [0.25, 0.16]),
                     (Kind::Lns, [0.0, 0.22]),
-                    (Kind::Sat, [0.2, 0.14]),
-                    (Kind::Violation, [0.2, 0.1]),
+                    (Kind::Sat, [0.1, 0.07]),
+                    (Kind::Violation, [0.15, 0.08]),
                     (Kind::Relaxed, [0.05, 0.14]),
                 ];
                 roster
@@ -79,7 +80,7 @@ impl<'a> Lineup<'a> {
             }
         };
         if local::suits_nrs(self.model) {
-            roster.insert(0, (Kind::Nrs, [0.3, 0.02]));
+            roster.insert(0, (Kind::Nrs, [0.15, 0.01]));
         }
         roster
     }
@@ -88,10 +89,12 @@ impl<'a> Lineup<'a> {
     fn outlay(&self, kind: Kind) -> Option<Outlay> {
         match kind {
             Kind::Sat => encode::estimate(self.flat).map(|literals| Outlay {
-                ticks: literals.saturating_mul(2),
+                ticks: literals.saturating_mul(3),
                 bytes: literals.saturating_mul(40),
             }),
             Kind::Nrs => Some(Outlay { ticks: 0, bytes: self.network.bytes / 4 }),
+            // The first solve of a relaxation is long, and cannot be sliced.
+            Kind::Relaxed => Some(Outlay { ticks: self.network.ticks + 500_000, ..self.network }),
             _ => Some(self.network),
         }
     }

@@ -4,9 +4,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::exchange::{Counters, Engine, Exchange, Progress};
 
-/// Slices grow with the work done, from about half a millisecond to about fifty.
+/// Slices grow with the work done, from about a millisecond to about fifty.
 const SHORTEST_SLICE: u64 = 50_000;
-const LONGEST_SLICE: u64 = 5_000_000;
+const LONGEST_SLICE: u64 = 3_000_000;
 /// How much recent success can multiply an engine's share.
 const MOST_BOOST: f64 = 4.0;
 
@@ -43,8 +43,10 @@ struct Runner<'a> {
     shares: [f64; 2],
     build: Option<Build<'a>>,
     engine: Option<Box<dyn Engine + 'a>>,
-    /// The ticks that it is owed. Whoever is owed most runs next.
+    /// The ticks that it is owed. It runs when they pay for a slice.
     credit: f64,
+    /// The ticks that it has paid for.
+    ticks: u64,
     /// From 0 to 1: how lately it moved a bound.
     success: f64,
 }
@@ -72,7 +74,14 @@ impl Runner<'_> {
         };
         let gain = if cutoff == new_cutoff { closed.min(1.0) } else { 1.0 };
         self.success = 0.9 * self.success + 0.4 * gain * (1.0 - self.success);
-        self.credit -= ticks as f64;
+        // An engine pays for what it took beyond its slice.
+        let counters = self.engine.iter().flat_map(|engine| engine.counters());
+        let total = counters
+            .filter(|counter| counter.0 == "ticks")
+            .map(|counter| counter.1)
+            .sum::<u64>()
+            .max(self.ticks + ticks);
+        self.credit -= (total - std::mem::replace(&mut self.ticks, total)) as f64;
         progress
     }
 }
@@ -87,18 +96,21 @@ pub fn run(entrants: Vec<Entrant>, exchange: &Exchange, report: &dyn Fn(Counters
             build: Some(build),
             engine: None,
             credit: -(start_up as f64),
+            ticks: 0,
             success: 0.0,
         })
         .collect();
     let (mut spent, mut retired) = (0, Counters::new());
     let progress = loop {
+        let ticks = (spent / 40).clamp(SHORTEST_SLICE, LONGEST_SLICE);
+        let wait = |runner: &Runner| (ticks as f64 - runner.credit) / runner.share(exchange);
         let eligible = runners.iter().enumerate().filter(|(_, runner)| runner.share(exchange) > 0.0);
-        let Some((next, _)) = eligible.rev().max_by(|a, b| a.1.credit.total_cmp(&b.1.credit)) else {
+        let Some((next, _)) = eligible.min_by(|a, b| wait(a.1).total_cmp(&wait(b.1))) else {
             break Progress::GaveUp;
         };
-        let ticks = (spent / 40).clamp(SHORTEST_SLICE, LONGEST_SLICE);
-        let total: f64 = runners.iter().map(|runner| runner.share(exchange)).sum();
-        runners.iter_mut().for_each(|runner| runner.credit += ticks as f64 * runner.share(exchange) / total);
+        // Everyone earns ticks by share until the first can pay for a slice.
+        let elapsed = wait(&runners[next]).max(0.0);
+        runners.iter_mut().for_each(|runner| runner.credit += elapsed * runner.share(exchange));
         spent += ticks;
         match catch_unwind(AssertUnwindSafe(|| runners[next].run(ticks, exchange))) {
             Ok(Progress::Exhausted) => break Progress::Exhausted,

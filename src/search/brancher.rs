@@ -28,6 +28,9 @@ pub struct Brancher {
     last_conflict: Option<Var>,
     decisions: Vec<Lit>,
     is_assigned: Vec<bool>,
+    /// The variables that stand for parts of expressions, and whether this run leaves them for last.
+    derived: Vec<bool>,
+    shuns_derived: bool,
     prefers_max: Vec<bool>,
     /// The value that each variable last held, and whether this run tries it first.
     saved: Vec<i64>,
@@ -39,7 +42,13 @@ pub struct Brancher {
 
 impl Brancher {
     /// Variables other than `candidates` are decided last.
-    pub fn new(network: &Network, candidates: Vec<Var>, prefers_max: Vec<bool>, seed: u64) -> Self {
+    pub fn new(
+        network: &Network,
+        candidates: Vec<Var>,
+        prefers_max: Vec<bool>,
+        derived: Vec<bool>,
+        seed: u64,
+    ) -> Self {
         Self {
             selector: Selector::new(network, candidates),
             weights: Weights::new(network, Weighting::Wdeg),
@@ -48,6 +57,8 @@ impl Brancher {
             is_assigned: vec![false; network.var_count()],
             saved: vec![i64::MIN / 2; network.var_count()],
             is_sticky: false,
+            derived,
+            shuns_derived: false,
             fallback: Fallback::Preferred,
             prefers_max,
             runs: 0,
@@ -66,6 +77,7 @@ impl Brancher {
         if self.runs.is_multiple_of(RUNS_PER_RESET) {
             self.weights.reset();
         }
+        self.shuns_derived = run % 3 != 2;
         self.is_sticky = !has_guide && run / 12 % 2 == 1;
         self.fallback = match run / 4 % 5 {
             2 => Fallback::Opposite,
@@ -113,7 +125,12 @@ impl Brancher {
         fresh.inspect(|&var| self.weights.tried(var, false));
         self.last_conflict.take_if(|var| network.is_fixed(*var) || !self.selector.has(*var));
         let var = (self.last_conflict)
-            .or_else(|| self.selector.best(network, |var, size| self.weights.score(var, size)))
+            .or_else(|| {
+                self.selector.best(network, |var, size| {
+                    self.weights.score(var, size)
+                        * if self.shuns_derived && self.derived[var.index()] { 1e-9 } else { 1.0 }
+                })
+            })
             .or_else(|| network.vars().find(|&var| !network.is_fixed(var)))?;
         let hints = [guide.get(var.index()), self.is_sticky.then(|| &self.saved[var.index()])];
         if let Some(&value) = hints.into_iter().flatten().find(|&&value| network.contains(var, value)) {

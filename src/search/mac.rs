@@ -46,8 +46,12 @@ impl<'a> Mac<'a> {
         // Solutions are told apart by the inputs, so an enumeration decides those first.
         let candidates = if enumerates { flat.input_vars() } else { liaison.candidates(&compiled, seed) };
         let network = compiled.network;
+        let derived = network
+            .vars()
+            .map(|var| (flat.inputs.len() + 1..flat.domains.len()).contains(&var.index()))
+            .collect();
         Self {
-            brancher: Brancher::new(&network, candidates, liaison.prefers_max(&network), seed),
+            brancher: Brancher::new(&network, candidates, liaison.prefers_max(&network), derived, seed),
             ambition: Ambition::default(),
             branch: Vec::new(),
             cutoffs: Box::new(restarts::inner_outer(50.0, 1.1)),

@@ -5,6 +5,7 @@ mod chr;
 mod commands;
 mod errors;
 mod harness;
+mod insight;
 mod instances;
 #[cfg(unix)]
 mod stopping;

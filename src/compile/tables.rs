@@ -44,7 +44,7 @@ impl Compiler<'_> {
             && self.network.slot_count(x) * self.network.slot_count(y) <= MOST_MATRIX_BITS
         {
             let layouts = [x, y].map(|var| self.network.layout(var));
-            let build = || Arc::new(BitMatrix::new(&self.network, [x, y], table, supports));
+            let build = || Arc::new(BitMatrix::new(self.network, [x, y], table, supports));
             let matrix = self.tables.matrices.entry((key, supports, layouts)).or_insert_with(build).clone();
             return self.add(|store| BinaryTable::new(store, [x, y], matrix));
         }

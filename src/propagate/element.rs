@@ -115,7 +115,7 @@ impl Propagator for Element {
                 }
                 0 => self.filter_values::<1>(store)?,
                 1 => self.filter_values::<2>(store)?,
-                ..MOST_WORDS => self.filter_values::<MOST_WORDS>(store)?,
+                2..MOST_WORDS => self.filter_values::<MOST_WORDS>(store)?,
                 _ => {
                     self.filter_bounds(store)?;
                     filtered = Filtered::Unstable;

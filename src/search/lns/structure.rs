@@ -100,10 +100,10 @@ fn computed_vars(flat: &Flat, network: &Network) -> Vec<bool> {
                     mark(guard.var);
                 }
             }
-            Primitive::Table { vars, table, supports: true } => {
-                if *is_functional.entry(Arc::as_ptr(table)).or_insert_with(|| determines_last(table)) {
-                    mark(vars[vars.len() - 1]);
-                }
+            Primitive::Table { vars, table, supports: true }
+                if *is_functional.entry(Arc::as_ptr(table)).or_insert_with(|| determines_last(table)) =>
+            {
+                mark(vars[vars.len() - 1]);
             }
             _ => {}
         }

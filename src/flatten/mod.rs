@@ -9,6 +9,7 @@ mod element;
 mod functions;
 mod logic;
 mod magnitude;
+mod pairs;
 mod presolve;
 mod redundancy;
 mod reification;
@@ -50,9 +51,12 @@ pub fn flatten(model: &Model, freedom: Freedom) -> Result<Flat, Unsupported> {
         presolve::narrow(model, &mut builder);
     }
     magnitude::check(model, &|var| builder.magnitude(var))?;
+    let is_posted = if builder.is_free { builder.conjoin_pairs(&model.constraints) } else { Vec::new() };
     for (constraint, source) in model.constraints.iter().zip(0..) {
-        builder.begin(source);
-        builder.constraint(constraint);
+        if is_posted.get(source as usize) != Some(&true) {
+            builder.begin(source);
+            builder.constraint(constraint);
+        }
     }
     builder.begin(Flat::NO_SOURCE);
     builder.flat.goal = model.objectives.first().map(|objective| builder.goal(objective));

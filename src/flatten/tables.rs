@@ -16,6 +16,8 @@ use crate::term::{Lit, Var, View};
 /// The most tuples that are tried for a predicate, and for a function, on 1, 2, 3 and 4 variables.
 const MOST_TRIED: [u64; 4] = [1 << 20, 1 << 20, 20_000, 5_000];
 const MOST_MAPPED: [u64; 4] = [5_000, 3_000, 0, 0];
+/// The same for a function in which a variable occurs twice, whose parts would prune much less.
+const MOST_MAPPED_WITH_REPEATS: [u64; 4] = [5_000, 20_000, 0, 0];
 /// A larger domain is better served by its bounds.
 const LARGEST_DOMAIN: u64 = 2048;
 /// The most tuples that are tried in all, so that loading stays quick.
@@ -51,8 +53,10 @@ impl Tables {
     }
 
     fn can_afford(&mut self, shape: &Shape) -> bool {
-        let is_affordable = self.spent + shape.tuples() <= BUDGET;
-        self.spent += if is_affordable { shape.tuples() } else { 0 };
+        let conjuncts = if let Expr::Apply(Op::And, parts) = &shape.expr { parts.len() } else { 1 };
+        let price = shape.tuples().saturating_mul(conjuncts as u64);
+        let is_affordable = price <= BUDGET - self.spent;
+        self.spent += if is_affordable { price } else { 0 };
         is_affordable
     }
 }
@@ -60,6 +64,12 @@ impl Tables {
 impl Shape {
     fn tuples(&self) -> u64 {
         self.domains.iter().map(Domain::size).fold(1, u64::saturating_mul)
+    }
+
+    fn has_repeats(&self) -> bool {
+        let mut occurrences = 0;
+        self.expr.for_each_var(&mut |_| occurrences += 1);
+        occurrences > self.domains.len()
     }
 
     fn is_within(&self, limits: [u64; 4]) -> bool {
@@ -162,7 +172,9 @@ impl Builder {
 
     /// The value of a function as the last column of a table, if that is small.
     pub fn tabulate_function(&mut self, expr: &Expr, target: Option<View>) -> Option<View> {
-        let (shape, mut views) = self.shape_of(expr).filter(|(shape, _)| shape.is_within(MOST_MAPPED))?;
+        let (shape, mut views) = self.shape_of(expr).filter(|(shape, _)| {
+            shape.is_within(if shape.has_repeats() { MOST_MAPPED_WITH_REPEATS } else { MOST_MAPPED })
+        })?;
         if views.is_empty() {
             return Some(View::constant(shape.expr.value(&[]).unwrap_or(0)));
         }

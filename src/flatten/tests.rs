@@ -58,6 +58,23 @@ fn a_clique_of_disequalities_becomes_all_different() {
 }
 
 #[test]
+fn predicates_on_one_pair_become_one_table() {
+    let model = model_of((-6..=12).into(), 2, |x| {
+        let spares =
+            |var: &Expr, divisor: Expr| Expr::binary(Op::Ne, Expr::binary(Op::Mod, var.clone(), divisor), 0);
+        let coprime =
+            (2..7).map(|divisor| Expr::apply(Op::Or, x.iter().map(|var| spares(var, divisor.into()))));
+        coprime.chain([spares(&x[1], x[0].clone())]).collect()
+    });
+    let flat = flatten(&model, Freedom::KeepSolutions).unwrap();
+    assert!(matches!(flat.primitives[..], [Primitive::Table { .. }]));
+    let mut found: Vec<_> =
+        flat_solutions(&flat).iter().map(|all| flat.decode(|var| all[var.index()])).collect();
+    found.sort();
+    assert_eq!(found, solutions(&model));
+}
+
+#[test]
 fn arithmetic_that_could_overflow_is_refused() {
     for op in [Op::Mul, Op::Pow] {
         let model =

@@ -94,11 +94,14 @@ fn json_replaces_the_protocol() {
 fn a_proof_is_written_to_a_file_or_a_device() {
     let scratch = Scratch::new();
     let proof = scratch.write("proof", "an older file");
-    assert_eq!(solve(&["--proof", &proof], UNSAT).answer(), ("UNSATISFIABLE", 20));
+    assert_eq!(solve(&["--proof", &proof, "--proof-format", "text"], UNSAT).answer(), ("UNSATISFIABLE", 20));
     assert!(scratch.read("proof").lines().any(|line| line == "0"));
     assert_eq!(scratch.file_count(), 1);
     if cfg!(target_os = "linux") {
-        assert_eq!(solve(&["--proof", "/dev/stderr"], UNSAT).stderr, scratch.read("proof"));
+        assert_eq!(
+            solve(&["--proof", "/dev/stderr", "--proof-format", "text"], UNSAT).stderr,
+            scratch.read("proof")
+        );
         let run = solve(&["--proof", "/dev/full"], UNSAT);
         assert!(run.code == Some(1) && run.stderr.contains("cannot write the proof"), "{run:?}");
     }

@@ -31,7 +31,7 @@ fn signal_after(prefix: &str, signal: &str, mut child: Child) -> Run {
 #[test]
 fn a_signal_brings_the_best_solution() {
     let scratch = Scratch::new();
-    let ruler = scratch.write("ruler.xml", &generated("golomb 20"));
+    let ruler = scratch.write("ruler.xml", &generated("golomb 14"));
     for signal in ["TERM", "INT"] {
         let run = signal_after("o ", signal, feed(piped(SOLVE).arg(&ruler), ""));
         assert_eq!(run.answer(), ("SATISFIABLE", 0));

@@ -1,0 +1,10 @@
+<instance format="XCSP3" type="CSP">
+  <variables>
+    <array id="q" size="[8]"> 0..7 </array>
+  </variables>
+  <constraints>
+    <allDifferent> <list> q[0] q[1] q[2] q[3] q[4] q[5] q[6] q[7] </list> </allDifferent>
+    <allDifferent> <list> add(q[0],0) add(q[1],1) add(q[2],2) add(q[3],3) add(q[4],4) add(q[5],5) add(q[6],6) add(q[7],7) </list> </allDifferent>
+    <allDifferent> <list> sub(q[0],0) sub(q[1],1) sub(q[2],2) sub(q[3],3) sub(q[4],4) sub(q[5],5) sub(q[6],6) sub(q[7],7) </list> </allDifferent>
+  </constraints>
+</instance>

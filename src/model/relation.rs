@@ -5,6 +5,8 @@
 pub struct Table {
     arity: usize,
     cells: Vec<i64>,
+    has_stars: bool,
+    is_sorted: bool,
 }
 
 impl Table {
@@ -17,7 +19,8 @@ impl Table {
     /// If `arity` is 0 or does not divide the number of cells.
     pub fn new(arity: usize, cells: Vec<i64>) -> Self {
         assert!(arity > 0 && cells.len().is_multiple_of(arity), "a table holds whole tuples");
-        Self { arity, cells }
+        let (has_stars, is_sorted) = (cells.contains(&Self::ANY), cells.chunks_exact(arity).is_sorted());
+        Self { arity, cells, has_stars, is_sorted }
     }
 
     pub(crate) fn arity(&self) -> usize {
@@ -37,11 +40,19 @@ impl Table {
     }
 
     pub(crate) fn has_stars(&self) -> bool {
-        self.cells.contains(&Self::ANY)
+        self.has_stars
     }
 
     pub(crate) fn matches(&self, tuple: &[i64]) -> bool {
-        self.rows().any(|row| row.iter().zip(tuple).all(|(&cell, &value)| cell == value || cell == Self::ANY))
+        // In a sorted table, bisection leaves one row to compare.
+        let (mut first, mut end) = (0, self.len());
+        while self.is_sorted && !self.has_stars && end - first > 1 {
+            let middle = first.midpoint(end);
+            (first, end) = if self.row(middle) <= tuple { (middle, end) } else { (first, middle) };
+        }
+        (first..end).any(|row| {
+            self.row(row).iter().zip(tuple).all(|(&cell, &value)| cell == value || cell == Self::ANY)
+        })
     }
 }
 

@@ -15,7 +15,13 @@ use crate::term::Lit;
 
 /// One restart records nogoods of at most this many literals in all.
 const MOST_NOGOOD_LITERALS: usize = 20_000;
+/// Watching nogoods must not outweigh a small problem's own propagation.
+const NOGOODS_PER_VARIABLE: usize = 30;
 const MOST_NOGOODS: usize = 30_000;
+/// Once an enumeration has a solution, its nogoods are kept for good, so its runs grow fast.
+const FIRST_PATIENCE_OF_ENUMERATION: u64 = if cfg!(test) { 1 } else { 500 };
+/// A longer branch would give too many literals to keep, so an enumeration puts its restart off.
+const LONGEST_KEPT_BRANCH: usize = 1000;
 
 #[derive(Clone, Copy)]
 struct Step {
@@ -35,6 +41,8 @@ pub struct Mac<'a> {
     /// The time of the latest step's event.
     step_time: usize,
     enumerates: bool,
+    /// Whether the nogoods are all that keeps an enumeration from finding a solution again.
+    needs_nogoods: bool,
     nodes: u64,
     backtracks: u64,
     runs: u64,
@@ -60,6 +68,7 @@ impl<'a> Mac<'a> {
             network,
             liaison,
             enumerates,
+            needs_nogoods: false,
             nodes: 0,
             backtracks: 0,
             runs: 0,
@@ -99,7 +108,9 @@ impl<'a> Mac<'a> {
             clause.push(!step.decision);
             if step.is_refuted {
                 literals += clause.len();
-                if literals <= MOST_NOGOOD_LITERALS {
+                if self.needs_nogoods {
+                    self.network.add_clause(clause.iter().copied());
+                } else if literals <= MOST_NOGOOD_LITERALS {
                     self.network.add_lemma(clause.iter().copied(), clause.len() as u32 + 6);
                 }
                 clause.pop();
@@ -116,8 +127,11 @@ impl<'a> Mac<'a> {
             self.restart();
             return true;
         }
-        // A restart could come by this solution again.
-        self.patience = u64::MAX;
+        if !std::mem::replace(&mut self.needs_nogoods, true) {
+            let doubled = |patience: &u64| patience.checked_mul(2);
+            self.cutoffs = Box::new(std::iter::successors(Some(FIRST_PATIENCE_OF_ENUMERATION), doubled));
+            self.patience = FIRST_PATIENCE_OF_ENUMERATION;
+        }
         while let Some(decision) = self.undo() {
             if self.brancher.is_candidate(decision.var) {
                 self.refute(decision);
@@ -129,7 +143,7 @@ impl<'a> Mac<'a> {
 
     /// At the root's fixpoint, prepares a run. False if the root must be propagated again first.
     fn begin_run(&mut self, exchange: &Exchange) -> bool {
-        if self.network.learnt_count() > MOST_NOGOODS {
+        if self.network.learnt_count() > MOST_NOGOODS.min(NOGOODS_PER_VARIABLE * self.network.var_count()) {
             self.network.reduce();
         }
         let changes = self.network.root_changes();
@@ -159,7 +173,9 @@ impl<'a> Mac<'a> {
                     let Some(decision) = self.undo() else { return Progress::Exhausted };
                     self.refute(decision);
                     self.patience = self.patience.saturating_sub(1);
-                    if self.patience == 0 {
+                    if self.patience == 0 && self.needs_nogoods && self.branch.len() > LONGEST_KEPT_BRANCH {
+                        self.patience = FIRST_PATIENCE_OF_ENUMERATION;
+                    } else if self.patience == 0 {
                         self.ambition.failed();
                         self.restart();
                     }

@@ -165,6 +165,7 @@ impl<'a> Solver<'a> {
     }
 
     fn refuse_impossible(&self) -> Result<(), String> {
+        self.options.nrs.check()?;
         self.options.classical_plan()?;
         let algorithm = self.options.algorithm;
         let is_foreign = |var: &VarId| !matches!(self.problem, Problem::Model(model) if var.index() < model.variable_count());

@@ -114,3 +114,15 @@ fn a_file_may_be_named_like_a_command() {
     let run = finish(feed(piped(SOLVE).current_dir(scratch.0.path()).arg("./check"), ""));
     assert_eq!(run.answer(), ("UNSATISFIABLE", 20));
 }
+
+#[test]
+fn non_return_search_gives_up_sooner_at_a_lower_cost() {
+    let short_board = generated("queens 12 --rows 11");
+    let steps = |max| {
+        let run = solve(&["--alg", "nrs", "--nrs-max", max, "--stats"], &short_board);
+        assert_eq!(run.answer(), ("UNKNOWN", 0));
+        run.lines("c nodes ")[0].parse::<u64>().unwrap()
+    };
+    assert!(steps("1e10") < steps("1e200"));
+    assert_eq!(solve(&["--alg", "nrs", "--nrs-max", "nan"], &short_board).code, Some(2));
+}

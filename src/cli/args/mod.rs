@@ -3,6 +3,7 @@
 mod classical;
 mod input;
 mod limits;
+mod nrs;
 mod output;
 mod proof;
 mod search;
@@ -57,6 +58,8 @@ pub struct SolveArgs {
     #[command(flatten)]
     pub classical: classical::ClassicalArgs,
     #[command(flatten)]
+    pub nrs: nrs::NrsArgs,
+    #[command(flatten)]
     pub solutions: solutions::SolutionArgs,
     #[command(flatten)]
     pub limits: Limits,
@@ -71,6 +74,7 @@ impl SolveArgs {
         let mut options = Options::default();
         self.search.apply(&mut options);
         self.classical.apply(&mut options);
+        self.nrs.apply(&mut options);
         options.wanted = self.solutions.wanted();
         options.memory_limit = self.limits.memory_bytes();
         options

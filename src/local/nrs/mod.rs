@@ -39,6 +39,16 @@ pub struct NrsOptions {
     pub amnesties: u32,
 }
 
+impl NrsOptions {
+    pub(crate) fn check(&self) -> Result<(), &'static str> {
+        let are_ordered = 0.0 < self.initial && self.initial < self.max && self.max.is_finite();
+        let is_valid = are_ordered && (0.0..f64::INFINITY).contains(&self.unassign);
+        is_valid
+            .then_some(())
+            .ok_or("the costs of nrs must be finite, with 0 < initial < max and 0 <= unassign")
+    }
+}
+
 impl Default for NrsOptions {
     fn default() -> Self {
         Self { initial: 1.0, max: 1e300, unassign: 1e4, amnesties: 32 }

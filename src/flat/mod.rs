@@ -11,6 +11,15 @@ use crate::term::{Lit, Var, View};
 /// right-hand side, exceeds this in magnitude. Engines can add or subtract two of them freely.
 pub const MAGNITUDE: i64 = 1 << 61;
 
+/// The product, held to one step beyond any value of a variable.
+pub fn times(a: i64, b: i64) -> i64 {
+    a.saturating_mul(b).clamp(-MAGNITUDE - 1, MAGNITUDE + 1)
+}
+
+pub fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a.abs() } else { gcd(b, a % b) }
+}
+
 /// The quantity to minimise.
 #[derive(Clone, Debug)]
 pub struct Goal {

@@ -1,7 +1,7 @@
 //! Each kind of constraint, in terms of primitives.
 
 use super::builder::Builder;
-use super::reification::{as_predicate, extreme_op};
+use super::reification::as_predicate;
 use super::sum::Sum;
 use crate::flat::Primitive;
 use crate::model::{Constraint, Domain, Expr, Op, Rank, Relation};
@@ -73,7 +73,7 @@ impl Builder {
             Cardinality { list, values, occurs, closed } => self.cardinality(list, values, occurs, *closed),
             BinPacking { list, sizes, loads } => self.bin_packing(list, sizes, loads),
             ExtremumArg { extreme, list, start, rank, condition } if !list.is_empty() => {
-                let best = self.view(&Expr::apply(extreme_op(*extreme), list.clone()));
+                let best = self.view(&Expr::apply(extreme.op(), list.clone()));
                 let attains: Vec<_> =
                     self.views(list).into_iter().map(|item| self.equality(item, best)).collect();
                 let mut cases = Vec::new();

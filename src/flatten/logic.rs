@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::functions::{is_linear, is_summed};
-use super::sum::{Sum, opposite};
+use super::sum::Sum;
 use crate::model::{Condition, Domain, Expr, Op, Relation};
 use crate::term::Lit;
 
@@ -14,16 +14,11 @@ pub(super) fn is_predicate(expr: &Expr) -> bool {
     )
 }
 
-fn relation_of(op: Op) -> Option<Relation> {
-    use Relation::*;
-    [Lt, Le, Ge, Gt, Eq, Ne].into_iter().find(|relation| relation.op() == op)
-}
-
 /// A comparison of two operands.
 pub(super) fn as_comparison(expr: &Expr) -> Option<(&Expr, Relation, &Expr)> {
     let Expr::Apply(op, operands) = expr else { return None };
     let [left, right] = &operands[..] else { return None };
-    Some((left, relation_of(*op)?, right))
+    Some((left, Relation::of(*op)?, right))
 }
 
 /// An expression that is wanted true, or false.
@@ -190,7 +185,7 @@ impl Builder {
                 if guard == Lit::TRUE && self.define(*op, a, b, sign) => {}
             (_, _, Some((left, relation, right))) => {
                 let difference = self.difference(left, right);
-                self.compare(difference, if sign { relation } else { opposite(relation) }, guard);
+                self.compare(difference, if sign { relation } else { relation.negation() }, guard);
             }
             (Op::In | Op::NotIn, [item, members @ ..], _)
                 if members.iter().all(|member| member.as_const().is_some()) =>
@@ -204,7 +199,7 @@ impl Builder {
                 );
             }
             (Op::In | Op::NotIn, ..) => self.enforce(&unfolded(*op, operands), sign, guard),
-            _ if relation_of(*op).is_some() => self.enforce(&unfolded(*op, operands), sign, guard),
+            _ if Relation::of(*op).is_some() => self.enforce(&unfolded(*op, operands), sign, guard),
             (Op::If, [condition, yes, no], _) => {
                 let condition = self.literal(condition, None);
                 for (branch, taken) in [(yes, condition), (no, !condition)] {

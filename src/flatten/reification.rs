@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::builder::Builder;
 use crate::flat::Primitive;
-use crate::model::{Constraint, Expr, Extreme, Op, Predicate};
+use crate::model::{Constraint, Expr, Op, Predicate};
 use crate::term::Lit;
 
 fn may_be_undefined(expr: &Expr) -> bool {
@@ -77,14 +77,10 @@ pub(super) fn as_predicate(constraint: &Constraint) -> Option<Expr> {
             0.into()
         }
         Constraint::Extremum { extreme, list, condition } => {
-            condition.applied_to(Expr::apply(extreme_op(*extreme), list.clone()))
+            condition.applied_to(Expr::apply(extreme.op(), list.clone()))
         }
         _ => return None,
     })
-}
-
-pub(super) fn extreme_op(extreme: Extreme) -> Op {
-    if extreme == Extreme::Min { Op::Min } else { Op::Max }
 }
 
 impl Builder {

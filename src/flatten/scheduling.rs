@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::logic::{as_comparison, disjuncts, is_simple};
-use super::sum::{Shape, opposite};
+use super::sum::Shape;
 use crate::flat::{Comparison, Linear, Primitive, Side, Task};
 use crate::model::{Condition, Domain, Expr, Op, Relation};
 use crate::term::{Lit, View};
@@ -24,7 +24,7 @@ impl Builder {
             let (left, relation, right) = as_comparison(part).filter(|_| is_simple(part))?;
             let difference = self.difference(left, right);
             let Shape::Linear(Linear { terms, comparison: Comparison::Le, rhs: rhs @ ..0, .. }) =
-                self.shape(difference, if sign { relation } else { opposite(relation) })
+                self.shape(difference, if sign { relation } else { relation.negation() })
             else {
                 return None;
             };

@@ -1,7 +1,7 @@
 //! Linear forms, and comparisons of them.
 
 use super::builder::Builder;
-use crate::flat::{Comparison, Linear, Primitive};
+use crate::flat::{Comparison, Linear, Primitive, gcd};
 use crate::model::{Condition, Domain, Relation};
 use crate::term::{Lit, Var, View};
 
@@ -50,21 +50,6 @@ fn merge<T: Ord + Copy>(entries: &mut Vec<(i64, T)>) {
         is_same
     });
     entries.retain(|entry| entry.0 != 0);
-}
-
-fn gcd(a: i64, b: i64) -> i64 {
-    if b == 0 { a.abs() } else { gcd(b, a % b) }
-}
-
-pub(super) fn opposite(relation: Relation) -> Relation {
-    match relation {
-        Relation::Lt => Relation::Ge,
-        Relation::Le => Relation::Gt,
-        Relation::Ge => Relation::Lt,
-        Relation::Gt => Relation::Le,
-        Relation::Eq => Relation::Ne,
-        Relation::Ne => Relation::Eq,
-    }
 }
 
 /// A comparison at its simplest.
@@ -203,7 +188,7 @@ impl Builder {
 
     /// The literal that `sum` is in `relation` to 0. It is `target`, if that is given and a new one is needed.
     pub fn comparison(&mut self, sum: Sum, relation: Relation, target: Option<Lit>) -> Lit {
-        match (self.shape(sum.clone(), relation), self.shape(sum.clone(), opposite(relation))) {
+        match (self.shape(sum.clone(), relation), self.shape(sum.clone(), relation.negation())) {
             (Shape::Any(literals), _) => self.any(literals, target),
             (_, Shape::Any(literals)) => !self.any(literals, target.map(|target| !target)),
             (Shape::Linear(linear), Shape::Linear(negation)) => {
@@ -211,7 +196,7 @@ impl Builder {
                     let lit = target.unwrap_or_else(|| self.boolean());
                     self.known.comparisons.extend([(linear, lit), (negation, !lit)]);
                     self.compare(sum.clone(), relation, lit);
-                    self.compare(sum, opposite(relation), !lit);
+                    self.compare(sum, relation.negation(), !lit);
                     lit
                 })
             }

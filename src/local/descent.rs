@@ -5,7 +5,7 @@
 
 use fastrand::Rng;
 
-use super::graph::{Graph, Kind, Measure, NodeId, Term, negation};
+use super::graph::{Graph, Kind, Measure, NodeId, Term};
 use super::state::State;
 use super::values;
 use crate::model::{Op, Relation};
@@ -106,7 +106,7 @@ impl Descent<'_, '_> {
                 let (item, _) = self.pick(terms, |descent, term| helps(term) && descent.is_open(term.0))?;
                 Some(if state.value(item) == value { self.elsewhere(item) } else { (item, value) })
             }
-            &Kind::Test(relation) => self.relate(if up { relation } else { negation(relation) }, terms, 0),
+            &Kind::Test(relation) => self.relate(if up { relation } else { relation.negation() }, terms, 0),
             Kind::Gap(Relation::Ne) if up => self.relate(Relation::Eq, terms, 0),
             &Kind::Gap(relation) => self.relate(relation, terms, wanted),
             Kind::Apply(op @ (Op::Min | Op::Max)) => {

@@ -31,6 +31,24 @@ impl Relation {
         }
     }
 
+    /// The relation that holds exactly when this one does not.
+    pub(crate) fn negation(self) -> Self {
+        match self {
+            Relation::Lt => Relation::Ge,
+            Relation::Le => Relation::Gt,
+            Relation::Ge => Relation::Lt,
+            Relation::Gt => Relation::Le,
+            Relation::Eq => Relation::Ne,
+            Relation::Ne => Relation::Eq,
+        }
+    }
+
+    /// The comparison that `op` makes of two operands.
+    pub(crate) fn of(op: Op) -> Option<Self> {
+        use Relation::*;
+        [Lt, Le, Ge, Gt, Eq, Ne].into_iter().find(|relation| relation.op() == op)
+    }
+
     pub(crate) fn op(self) -> Op {
         match self {
             Relation::Lt => Op::Lt,

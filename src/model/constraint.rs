@@ -24,6 +24,12 @@ pub enum Extreme {
     Max,
 }
 
+impl Extreme {
+    pub(crate) fn op(self) -> Op {
+        if self == Extreme::Min { Op::Min } else { Op::Max }
+    }
+}
+
 /// What the loads of a bin packing must satisfy.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Loads {

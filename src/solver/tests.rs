@@ -10,11 +10,7 @@ use super::verifier::Verifier;
 use super::*;
 use crate::exchange::Progress;
 use crate::model::{Cnf, Condition, Constraint, Domain, Expr, Measure, Model, Objective, Op, Sense, VarId};
-
-fn seeds() -> std::ops::Range<u64> {
-    let rounds = std::env::var("NOGOOD_TEST_ROUNDS").ok().and_then(|rounds| rounds.parse().ok());
-    0..300 * rounds.unwrap_or(1)
-}
+use crate::testing::{rounds, solutions};
 
 fn options(algorithm: Algorithm, wanted: Wanted) -> Options {
     Options { algorithm, wanted, ..Options::default() }
@@ -48,18 +44,6 @@ fn random_model(rng: &mut Rng) -> Model {
     model
 }
 
-/// Every solution, with the variables that do not count at their least value.
-fn brute_force(model: &Model) -> Vec<Vec<i64>> {
-    let mut rows = vec![Vec::new()];
-    for (domain, counted) in model.domains.iter().zip(model.counted_vars()) {
-        let values = domain.values().take(if counted { usize::MAX } else { 1 });
-        rows =
-            rows.iter().flat_map(|row| values.clone().map(|value| [&row[..], &[value]].concat())).collect();
-    }
-    rows.retain(|row| model.first_violation(row).is_none());
-    rows
-}
-
 fn costs(model: &Model, values: &[i64]) -> Vec<i64> {
     model
         .objectives
@@ -86,9 +70,9 @@ impl Listener for Log {
 
 #[test]
 fn optima_are_lexicographic_and_lenient() {
-    for seed in seeds() {
+    for seed in 0..rounds(300) {
         let model = random_model(&mut Rng::with_seed(seed));
-        let best = brute_force(&model).iter().map(|values| costs(&model, values)).min();
+        let best = solutions(&model).iter().map(|values| costs(&model, values)).min();
         let (problem, log) = (model.clone().into(), Log::default());
         let outcome = Solver::new(&problem, &Options::default()).listener(&log).run().unwrap();
         let status = match &best {
@@ -112,9 +96,9 @@ fn optima_are_lexicographic_and_lenient() {
 
 #[test]
 fn counting_ignores_objectives_but_not_their_variables() {
-    for seed in seeds() {
+    for seed in 0..rounds(300) {
         let model = random_model(&mut Rng::with_seed(seed));
-        let count = brute_force(&model).len() as u64;
+        let count = solutions(&model).len() as u64;
         let problem = model.into();
         for limit in [None, Some(0), Some(2)] {
             let outcome = solve(&problem, &options(Algorithm::Auto, Wanted::All(limit))).unwrap();
@@ -138,10 +122,10 @@ fn a_guarded_divisor_is_zero_only_when_it_must_be() {
 
 #[test]
 fn the_verifier_agrees_with_a_full_check() {
-    for seed in seeds() {
+    for seed in 0..rounds(300) {
         let mut rng = Rng::with_seed(seed);
         let model = random_model(&mut rng);
-        let Some(mut values) = brute_force(&model).pop() else { continue };
+        let Some(mut values) = solutions(&model).pop() else { continue };
         let problem = model.clone().into();
         let verifier = Verifier::new(&problem);
         for _ in 0..50 {

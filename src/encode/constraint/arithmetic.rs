@@ -6,7 +6,7 @@ use crate::encode::integer::Binary;
 use crate::encode::plan::Policy;
 use crate::encode::sum::layout::ADDER;
 use crate::encode::sum::{Sum, WeightedBits};
-use crate::flat::{Comparison, MAGNITUDE};
+use crate::flat::{Comparison, times};
 use crate::term::View;
 
 /// The size of a product of factors with these numbers of values, and whether that is by a clause
@@ -15,11 +15,6 @@ pub fn product_size(left: u64, right: u64, policy: &Policy) -> (u64, bool) {
     let by_pairs = left.saturating_mul(right).saturating_mul(6);
     let multiplier = u64::from((left.ilog2() + 1) * (right.ilog2() + 1)) * (ADDER + 7);
     if policy.affords(by_pairs, multiplier) { (by_pairs, true) } else { (multiplier, false) }
-}
-
-/// The product, or some value beyond every domain.
-fn times(a: i64, b: i64) -> i64 {
-    a.saturating_mul(b).clamp(-MAGNITUDE - 1, MAGNITUDE + 1)
 }
 
 impl Encoder<'_> {

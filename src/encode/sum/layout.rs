@@ -1,7 +1,7 @@
 //! How to encode a sum: the shape of its tree of partial sums, or adders, chosen by size.
 
 use crate::encode::plan::Policy;
-use crate::flat::{Comparison, MAGNITUDE};
+use crate::flat::{Comparison, MAGNITUDE, gcd};
 use crate::model::Domain;
 
 /// The literals of a full adder.
@@ -27,10 +27,6 @@ impl Span {
     pub fn slots(self) -> u64 {
         ((self.max - self.min) / self.step) as u64 + 1
     }
-}
-
-fn gcd(a: i64, b: i64) -> i64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 /// What the choice of an encoding needs to know of `weight * x`, where `x` has two or more values.

@@ -6,12 +6,6 @@ use super::build::Builder;
 use super::{Kind, NodeId, Term, gap};
 use crate::model::{Expr, Op, Relation};
 
-/// The comparison that `op` makes of two operands.
-pub fn relation_of(op: Op) -> Option<Relation> {
-    use Relation::*;
-    [Lt, Le, Ge, Gt, Eq, Ne].into_iter().find(|relation| relation.op() == op)
-}
-
 impl<'a> Builder<'a> {
     pub fn value(&mut self, expr: &'a Expr) -> Option<NodeId> {
         match expr {
@@ -54,7 +48,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn operation(&mut self, op: Op, args: &[NodeId]) -> Option<NodeId> {
-        if let (Some(relation), &[left, right]) = (relation_of(op), args) {
+        if let (Some(relation), &[left, right]) = (Relation::of(op), args) {
             return self.test(relation, left, right);
         }
         match (op, args) {

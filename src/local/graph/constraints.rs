@@ -2,7 +2,7 @@
 
 use super::build::{Builder, MAGNITUDE};
 use super::{Histogram, Measure, NodeId, Term};
-use crate::model::{Condition, Constraint, Expr, Extreme, Loads, Op, Rank, Relation, VarId};
+use crate::model::{Condition, Constraint, Expr, Loads, Op, Rank, Relation, VarId};
 
 /// A constraint on more items than this is not split into pairs.
 const PAIRWISE: usize = 200;
@@ -116,7 +116,7 @@ impl<'a> Builder<'a> {
             NValues { list, except, .. } => self.distinct_count(list, except),
             Extremum { extreme, list, .. } => {
                 let items = self.list(list)?;
-                self.extremum(if *extreme == Extreme::Min { Op::Min } else { Op::Max }, &items)
+                self.extremum(extreme.op(), &items)
             }
             Element { list, start, index, rank: Rank::Any, .. } => {
                 let place = self.position(index, *start, list.len())?;

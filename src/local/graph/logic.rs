@@ -1,8 +1,7 @@
 //! The nodes for how far conditions and logical expressions are from holding.
 
-use super::arithmetic::relation_of;
 use super::build::{Builder, MAGNITUDE};
-use super::{Measure, NodeId, negation};
+use super::{Measure, NodeId};
 use crate::model::{Condition, Domain, Expr, Op, Relation};
 
 impl<'a> Builder<'a> {
@@ -63,7 +62,7 @@ impl<'a> Builder<'a> {
 
     /// How far `expr` is from having the truth value `wanted`.
     fn truth_gap(&mut self, expr: &'a Expr, wanted: bool) -> Option<NodeId> {
-        let signed = |relation| if wanted { relation } else { negation(relation) };
+        let signed = |relation: Relation| if wanted { relation } else { relation.negation() };
         if let Expr::Apply(op, operands) = expr {
             match (*op, &operands[..]) {
                 (Op::Not, [inner]) => return self.truth_gap(inner, !wanted),
@@ -82,7 +81,7 @@ impl<'a> Builder<'a> {
                     }
                 }
                 (_, [left, right]) => {
-                    if let Some(relation) = relation_of(*op) {
+                    if let Some(relation) = Relation::of(*op) {
                         let (left, right) = (self.value(left)?, self.value(right)?);
                         return self.comparison_gap(signed(relation), left, right);
                     }

@@ -149,15 +149,3 @@ fn gap(relation: Relation, left: i64, right: i64) -> i64 {
         Relation::Ne => (left == right).into(),
     }
 }
-
-/// The relation that holds exactly when `relation` does not.
-pub fn negation(relation: Relation) -> Relation {
-    match relation {
-        Relation::Lt => Relation::Ge,
-        Relation::Le => Relation::Gt,
-        Relation::Ge => Relation::Lt,
-        Relation::Gt => Relation::Le,
-        Relation::Eq => Relation::Ne,
-        Relation::Ne => Relation::Eq,
-    }
-}

@@ -1,7 +1,7 @@
 //! `result = left * right`, by bounds.
 
 use crate::engine::{Conflict, Cost, Filtered, Filtering, Propagator, Store, Subscriptions, Trigger};
-use crate::flat::MAGNITUDE;
+use crate::flat::{MAGNITUDE, times};
 use crate::term::{Lit, View};
 
 pub struct Product {
@@ -44,11 +44,6 @@ impl Propagator for Product {
         }
         Ok(Filtered::Unstable)
     }
-}
-
-/// The product, held to one step beyond any value of a variable.
-fn times(a: i64, b: i64) -> i64 {
-    a.saturating_mul(b).clamp(-MAGNITUDE - 1, MAGNITUDE + 1)
 }
 
 /// The view or its negation, whichever cannot be negative.

@@ -14,7 +14,7 @@ use self::formulas::Clause;
 use super::{Answer, Config, Lit, ProofFormat, Solver};
 
 fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("NOGOOD_TEST_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
+    0..crate::testing::rounds(count)
 }
 
 fn hasty_config(random: &mut Rng) -> Config {

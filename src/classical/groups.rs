@@ -9,6 +9,7 @@ use crate::engine::{Network, PropagatorId};
 use crate::flat::{Comparison, Flat, Primitive};
 use crate::model::{Model, Predicate};
 use crate::propagate::SupportSearch;
+use crate::propagate::arithmetic::Addition;
 use crate::term::Var;
 
 /// A constraint on this few variables is searched for supports if its propagators might leave a value without one.
@@ -156,8 +157,14 @@ fn is_arc_consistent(primitives: &[&Primitive], model: &Model) -> bool {
     is_plain
         && match primitive {
             Primitive::Linear(linear) => {
+                let is_small = |&var: &Var| {
+                    let domain = model.domain(to_model(var));
+                    domain.max().saturating_sub(domain.min()) <= Addition::WIDEST
+                };
+                let has_propagator = vars.len() == 2
+                    || linear.terms.len() == 3 && vars.len() == 3 && vars.iter().all(is_small);
                 linear.comparison != Comparison::Eq
-                    || (vars.len() == 2
+                    || (has_propagator
                         && linear.terms.iter().all(|term| term.0.abs() == 1)
                         && linear.flags.is_empty())
             }

@@ -10,6 +10,7 @@ mod checker;
 mod conjoin;
 mod dynamic;
 mod eliminations;
+mod failures;
 mod filter;
 mod groups;
 mod levels;
@@ -91,6 +92,9 @@ impl Walk<'_> {
                     var.index() < path.level_of.len() && !path.is_future(var)
                 });
             }
+        }
+        if let (Some(failures), Err(_)) = (&mut self.ordering.failures, &result) {
+            failures.note(&path.network);
         }
         match &result {
             Ok(()) if path.network.is_fixed(lit.var) && !self.ordering.has_solution => {

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 
 use fastrand::Rng;
 
-use super::options::{Heuristic, SearchOptions, ValueOrder, VarOrder};
+use super::failures::Failures;
+use super::options::{Heuristic, Lookahead, SearchOptions, ValueOrder, VarOrder};
 use super::path::Path;
 use super::{to_flat, to_model};
 use crate::engine::Network;
@@ -47,6 +48,8 @@ pub struct Ordering {
     heuristic: Option<Heuristic>,
     is_decision: Vec<bool>,
     pub weights: Option<Weights>,
+    /// Kept for `dom+deg` under arc consistency. Under a weaker look-ahead, its ties go to the first variable.
+    pub failures: Option<Failures>,
     /// Variables that propagation has fixed. They may have been assigned or freed since.
     forced: Vec<Var>,
     /// For each variable of the model, the value to try first under [`ValueOrder::Saved`].
@@ -69,7 +72,9 @@ impl Ordering {
             _ => None,
         };
         let weights = weighting.map(|weighting| Weights::new(&path.network, weighting));
+        let has_failures = (path.plan.var, path.plan.lookahead) == (VarOrder::DomThenDeg, Lookahead::Gac);
         Self {
+            failures: has_failures.then(|| Failures::new(&path.network)),
             heuristic: options.heuristic.clone(),
             saved: vec![None; is_decision.len()],
             is_decision,
@@ -120,7 +125,10 @@ impl Ordering {
             (_, Some(weights)) => vars.min_by_key(|&var| ratio(weights.score(var, size(var)), var)),
             (VarOrder::Dom, _) => vars.min_by_key(|&var| (size(var), var)),
             (VarOrder::Deg, _) => vars.min_by_key(|&var| ratio(degree(var) as f32, var)),
-            (VarOrder::DomThenDeg, _) => vars.min_by_key(|&var| (size(var), Reverse(degree(var)), var)),
+            (VarOrder::DomThenDeg, _) => {
+                let rank = |var: Var| self.failures.as_ref().map_or(0, |failures| failures.rank(var));
+                vars.min_by_key(|&var| (size(var), Reverse((degree(var), rank(var))), var))
+            }
             (VarOrder::DomOverDeg, _) => {
                 vars.min_by_key(|&var| ratio(degree(var) as f32 / size(var) as f32, var))
             }

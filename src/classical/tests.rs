@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use fastrand::Rng;
 
 use super::*;
-use crate::model::{Constraint, Expr, Op, Problem, Table};
+use crate::model::{Condition, Constraint, Domain, Expr, Op, Problem, Table};
 use crate::testing::{best_cost, random_csp, random_model, rounds, solutions};
 use crate::{Algorithm, Error, Options, Solution, Solver, Status, Wanted};
 
@@ -189,4 +189,30 @@ fn a_programs_heuristic_is_followed() {
         crate::solve(&model.into(), &Options { algorithm: Algorithm::Fc, search, ..Options::default() })
             .unwrap();
     assert_eq!((outcome.solution.unwrap().values(), calls.load(Relaxed)), (&[4, 4, 4][..], 3));
+}
+
+/// With one constraint, arc consistency leaves no value that could fail.
+#[test]
+fn gac_never_backtracks_on_one_sum_of_three() {
+    for seed in 0..rounds(300) {
+        let (mut rng, mut model) = (Rng::with_seed(seed), Model::new());
+        let step = [1, 7, 20, 60, 300][rng.usize(..5)];
+        let mut term = |name| {
+            let values: Vec<_> =
+                (0..rng.usize(1..9)).map(|_| step * rng.i64(-5..=5) + rng.i64(0..2)).collect();
+            Expr::from(model.add_var(name, Domain::from_values(values)))
+        };
+        let list = vec![term("a"), term("b"), term("c")];
+        let coeffs = (0..3).map(|_| if rng.bool() { 1 } else { -1 }).collect();
+        model.post(Constraint::Sum { list, coeffs, condition: Condition::equals(rng.i64(-1..=1)) });
+        let expected = solutions(&model).len() as u64;
+        for algorithm in [Algorithm::Gac, Algorithm::Cfgac] {
+            let options = Options { algorithm, wanted: Wanted::Count, ..Options::default() };
+            let outcome = crate::solve(&model.clone().into(), &options).unwrap();
+            assert!(
+                outcome.found == expected && outcome.counters.contains(&("backtracks", 0)),
+                "seed {seed}"
+            );
+        }
+    }
 }

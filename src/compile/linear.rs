@@ -25,12 +25,17 @@ impl Compiler<'_> {
             Comparison::Eq => {
                 self.at_most(linear, 1);
                 self.at_most(linear, -1);
+                // The textbook searches promise arc consistency.
+                let is_thorough = self.settings.holdable;
                 if let (&[(a @ (1 | -1), x), (b @ (1 | -1), y), (c @ (1 | -1), z)], [], Lit::TRUE) =
                     (&linear.terms[..], &linear.flags[..], guard)
-                    && [x, y, z].iter().all(|&var| (3..=MOST_ADDED).contains(&self.network.size(var)))
+                    && [x, y, z]
+                        .iter()
+                        .all(|&var| is_thorough || (3..=MOST_ADDED).contains(&self.network.size(var)))
                 {
                     let view = |weight: i64, var, offset| View { var, negated: weight < 0, offset };
-                    self.add(|_| Addition([view(a, x, -rhs), view(b, y, 0), view(c, z, 0)]));
+                    let terms = [view(a, x, -rhs), view(b, y, 0), view(c, z, 0)];
+                    self.add(|_| Addition { terms, is_thorough });
                 }
             }
             Comparison::Ne => {

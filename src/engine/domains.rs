@@ -260,13 +260,15 @@ impl Domains {
         if base > self.max(view) || base < self.min(view) - 64 * set.len() as i64 {
             return;
         }
+        let mut place = |index: usize| {
+            let (word, first) = (self.word(view.var, index), state.base + 64 * index as i64);
+            let (word, first) = if view.negated { (word.reverse_bits(), -first - 63) } else { (word, first) };
+            bits::place(set, word, first + view.offset - base)
+        };
         if state.extra == NONE && state.slots <= 64 {
-            let word = self.word(view.var, 0);
-            let (word, first) =
-                if view.negated { (word.reverse_bits(), -state.base - 63) } else { (word, state.base) };
-            return bits::place(set, word, first + view.offset - base);
+            return place(0);
         }
-        if state.extra != NONE || view.negated || state.size <= 2 {
+        if state.extra != NONE || state.size <= 2 {
             let (low, high) =
                 (self.min(view).max(base), self.max(view).min(base + set.len() as i64 * 64 - 1));
             let insert = |value: i64| bits::insert(set, (value - base) as usize);
@@ -276,9 +278,7 @@ impl Domains {
                 self.values(view).filter(|value| (low..=high).contains(value)).for_each(insert)
             };
         }
-        for index in self.live_words(view.var) {
-            bits::place(set, self.word(view.var, index), state.base + 64 * index as i64 + view.offset - base);
-        }
+        self.live_words(view.var).for_each(place);
     }
 
     fn gap_around(&self, state: &State, value: i64) -> Option<(i64, i64)> {

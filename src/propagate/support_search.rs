@@ -102,7 +102,9 @@ impl Propagator for SupportSearch {
         }
         for position in 0..self.vars.len() {
             let var = self.vars[position];
-            for value in store.values(var).collect::<Vec<_>>() {
+            let mut next = Some(store.min(var));
+            while let Some(value) = next {
+                next = (value < store.max(var)).then(|| store.next_value(var, value + 1));
                 if !self.is_supported(store, position, value) {
                     store.post(var.is_not(value), position)?;
                 }

@@ -1,7 +1,11 @@
 //! The four searches through the Boolean handler, against brute force.
 
+#[path = "../src/testing/rounds.rs"]
+mod rounds;
+
 use fastrand::Rng;
 use nogood::chr::{Outcome, Search, Strategy};
+use rounds::rounds;
 
 const STRATEGIES: [Strategy; 4] =
     [Strategy::Chronological, Strategy::Backjumping, Strategy::Dynamic, Strategy::Fancy];
@@ -32,8 +36,7 @@ fn brute_force(variables: usize, clauses: &[Vec<i32>]) -> Vec<Vec<bool>> {
 
 #[test]
 fn every_search_finds_each_solution_once() {
-    let rounds: u64 = std::env::var("NOGOOD_TEST_ROUNDS").map_or(1, |text| text.parse().unwrap());
-    for seed in 0..400 * rounds {
+    for seed in 0..rounds(400) {
         let mut rng = Rng::with_seed(seed);
         let variables = rng.i32(1..=12);
         let clause = |rng: &mut Rng| {

@@ -1,15 +1,15 @@
 //! A store after additions and deletions, against a fresh store and against the meaning of its constraints.
 
+#[path = "../src/testing/rounds.rs"]
+mod rounds;
+
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use nogood::chr::{Error, Handler, Label, Store, Term};
+use rounds::rounds;
 
 const VARIABLES: usize = 5;
-
-fn rounds(base: u64) -> u64 {
-    base * std::env::var("NOGOOD_TEST_ROUNDS").map_or(1, |text| text.parse().unwrap())
-}
 
 #[derive(Clone, Debug)]
 enum Arg {

@@ -1,7 +1,11 @@
 //! Handlers and goals as text.
 
+#[path = "../src/testing/rounds.rs"]
+mod rounds;
+
 use fastrand::Rng;
 use nogood::chr::{Error, Handler, Interpreter};
+use rounds::rounds;
 
 const GCD: &str = ":- use_module(library(chr)).\n:- chr_constraint gcd/1.
     zero @ gcd(0) <=> true. /* Euclid */
@@ -100,7 +104,6 @@ fn mutate(text: &str, rng: &mut Rng) -> String {
 
 #[test]
 fn mutated_text_runs_or_gets_a_located_error() {
-    let rounds: u64 = std::env::var("NOGOOD_TEST_ROUNDS").map_or(1, |text| text.parse().unwrap());
     let samples = [
         (GCD, "add a: gcd(12), gcd(X)\nadd b: X is 2 * 9\nshow\ndelete a\nexplain"),
         (
@@ -110,7 +113,7 @@ fn mutated_text_runs_or_gets_a_located_error() {
         (include_str!("../src/chr/handlers/boolean.chr"), "add a: or(A,B,C), neg(C,A)\nadd 1: B = 0\nshow"),
     ];
     let mut accepted = 0;
-    for seed in 0..3000 * rounds {
+    for seed in 0..rounds(3000) {
         let mut rng = Rng::with_seed(seed);
         let (handler, goals) = rng.choice(samples).unwrap();
         let text = mutate(handler, &mut rng);

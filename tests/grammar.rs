@@ -1,5 +1,8 @@
 //! Keeps `grammar/` true: the readers accept its sentences, and refuse the mutants that it refuses.
 
+#[path = "../src/testing/rounds.rs"]
+mod rounds;
+
 use std::collections::{BTreeSet, HashMap};
 
 use fastrand::Rng;
@@ -11,6 +14,7 @@ use nom::combinator::all_consuming;
 use nom::multi::{many0, separated_list1};
 use nom::sequence::{delimited, separated_pair, terminated};
 use nom::{IResult, Parser};
+use rounds::rounds;
 
 type Text = &'static str;
 
@@ -142,10 +146,8 @@ fn check(grammar: Text, start: Text, narrowing: Text, is_read: impl Fn(&str) -> 
         Rule::Name(start),
     );
     let is_sentence = |text: &str| whole.ends(&start, text, 0, &mut Memo::new()).contains(&text.len());
-    let rounds: u64 =
-        std::env::var("NOGOOD_TEST_ROUNDS").ok().and_then(|rounds| rounds.parse().ok()).unwrap_or(1);
     let mut refused = 0;
-    for seed in 0..100 * rounds {
+    for seed in 0..rounds(100) {
         let (mut random, mut sentence) = (Rng::with_seed(seed), String::new());
         narrow.generate(&start, 0, &mut random, &mut sentence);
         assert!(is_sentence(&sentence), "the narrowing leaves the grammar: {sentence:?}");

@@ -6,18 +6,14 @@ mod draw;
 mod models;
 mod primitives;
 mod recorder;
+mod rounds;
 
 pub use brute_force::{best_cost, flat_solutions, solutions};
 pub use definition::holds;
 pub use models::{random_csp, random_model};
 pub use primitives::random_primitive;
 pub use recorder::Recorder;
-
-/// `usual` times the environment's `NOGOOD_TEST_ROUNDS`, if that is set.
-pub fn rounds(usual: u64) -> u64 {
-    let factor = std::env::var("NOGOOD_TEST_ROUNDS").map(|text| text.parse::<f64>());
-    (usual as f64 * factor.unwrap_or(Ok(1.0)).expect("NOGOOD_TEST_ROUNDS is a number")).ceil() as u64
-}
+pub use rounds::rounds;
 
 #[test]
 fn random_problems_are_often_but_not_always_satisfiable() {

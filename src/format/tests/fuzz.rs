@@ -1,10 +1,12 @@
 //! A seeded mutator. No input may panic, and what is accepted can be evaluated, written and read back.
 
+use std::convert::identity;
+
 use fastrand::Rng;
 
 use super::forms::forms;
 use super::saved::archives;
-use super::{SAMPLES, instance, load, model, try_load, written};
+use super::{CNF, COL, CSP, SAMPLES, XCSP2, XCSP3, instance, load, model, try_load, written};
 use crate::format::{describe_constraints, read_solution, write_solution};
 use crate::model::{Model, Problem};
 use crate::testing::{rounds, solutions};
@@ -69,35 +71,69 @@ fn exercise(text: &[u8], random: &mut Rng) -> bool {
     true
 }
 
-#[test]
-fn mutated_instances_are_read_or_refused() {
-    let mut pools = SAMPLES.map(|sample| vec![sample.as_bytes().to_vec()]).to_vec();
-    pools.push(archives(SAMPLES[0].as_bytes()).map(|archive| archive.1).to_vec());
-    let forms: Vec<_> = forms().map(|form| form.0.as_bytes()).collect();
-    let (mut accepted, count) = (0, rounds(20_000));
+/// Mutates `samples`, each made whole by `complete`. A mutant that is accepted is often mutated again.
+fn fuzz(samples: &[Vec<u8>], count: u64, complete: fn(Vec<u8>) -> Vec<u8>) {
+    let (mut accepted, count, mut latest) = (0, rounds(count), None::<Vec<u8>>);
     for seed in 0..count {
         let mut random = Rng::with_seed(seed);
-        let [form, donor] = [(); 2].map(|()| forms[random.usize(..forms.len())]);
-        let text = match pools.get(random.usize(..4 * pools.len())) {
-            Some(pool) => mutant(&pool[random.usize(..pool.len())], donor, &mut random),
-            None => instance(&String::from_utf8_lossy(&mutant(form, donor, &mut random))).into(),
-        };
-        accepted += u64::from(exercise(&text, &mut random));
+        let [sample, donor] = [(); 2].map(|()| &samples[random.usize(..samples.len())]);
+        let text = mutant(latest.as_ref().unwrap_or(sample), donor, &mut random);
+        if exercise(&complete(text.clone()), &mut random) {
+            (accepted, latest) = (accepted + 1, Some(text));
+        }
+        latest.take_if(|_| random.u8(..16) == 0);
     }
-    assert!((count / 100..count / 2).contains(&accepted), "{accepted} of {count} mutants were accepted");
+    assert!((count / 500..count * 3 / 4).contains(&accepted), "{accepted} of {count} mutants were accepted");
+}
+
+#[test]
+fn mutated_cnf_is_read_or_refused() {
+    fuzz(&[CNF.into(), "1 2 0 -1\n0\n%\n0\n".into()], 2000, identity);
+}
+
+#[test]
+fn mutated_graphs_are_read_or_refused() {
+    fuzz(&[COL.into()], 2000, identity);
+}
+
+#[test]
+fn mutated_csp_text_is_read_or_refused() {
+    fuzz(&[CSP.into()], 2000, identity);
+}
+
+#[test]
+fn mutated_xcsp2_is_read_or_refused() {
+    fuzz(&[XCSP2.into()], 2000, identity);
+}
+
+#[test]
+fn mutated_xcsp3_documents_are_read_or_refused() {
+    fuzz(&[XCSP3.into()], 2000, identity);
+}
+
+#[test]
+fn mutated_xcsp3_constraints_are_read_or_refused() {
+    let forms: Vec<_> = forms().map(|form| form.0.as_bytes().to_vec()).collect();
+    fuzz(&forms, 15_000, |form| instance(&String::from_utf8_lossy(&form)).into());
+}
+
+#[test]
+fn mutated_archives_are_read_or_refused() {
+    fuzz(&archives(CNF.as_bytes()).map(|archive| archive.1), 2000, identity);
 }
 
 #[test]
 fn mutated_solutions_are_read_or_refused() {
-    for sample in SAMPLES {
+    let cases = SAMPLES.map(|sample| {
         let (instance, values, mut output) =
             (load(sample), solutions(&model(sample)).remove(0), b"o 1\n".to_vec());
         write_solution(&mut output, &instance, &values, &[1], false).unwrap();
-        for seed in 0..rounds(1000) {
-            let text = mutant(&output, &output, &mut Rng::with_seed(seed));
-            if let Ok(claim) = read_solution(&text[..], "out", &instance) {
-                assert_eq!(claim.values.len(), values.len());
-            }
+        (instance, values, output)
+    });
+    for (seed, (instance, values, output)) in (0..rounds(5000)).zip(cases.iter().cycle()) {
+        let text = mutant(output, output, &mut Rng::with_seed(seed));
+        if let Ok(claim) = read_solution(&text[..], "out", instance) {
+            assert_eq!(claim.values.len(), values.len());
         }
     }
 }

@@ -4,7 +4,7 @@ TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
 SOLVE := $(TARGET_DIR)/release/solve
 HOST = $(shell rustc -vV | sed -n 's/^host: //p')
 
-.PHONY: build test lint bench papers install uninstall competition clean
+.PHONY: build test lint bench papers wheel install uninstall competition clean
 
 # The optimised binary, target/release/solve.
 build:
@@ -18,24 +18,27 @@ lint:
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib
 
-# Times solve on generated instances. Each entry is: arguments of `solve gen` | options of `solve`.
-BENCH_LIMIT ?= 60
-BENCH := 'queens 12|--count' 'queens 1000|' 'queens 1000000|--alg nrs' 'map 41|' \
-	'golomb 10 --break-symmetry --implied-bounds|' 'langford 3 10|--count' 'sudoku 4|' \
-	'binary 40 15 0.3 0.35|' '3sat 250 1065|' 'aim 2000 4000 --unsat|'
+# Compares the engines on generated instances, each given as the arguments of `solve gen`.
+BENCH_DIR := $(TARGET_DIR)/bench
+BENCH_LIMIT ?= 10
+BENCH_SOLVERS ?= --config auto= --config 'mac=--alg mac' --config 'lcg=--alg lcg' --config 'sat=--alg sat'
+BENCH_INSTANCES := 'queens 100' 'queens 1000' 'queens 9 --rows 8 --pairwise' 'map 21' 'langford 3 10' \
+	'langford 3 11' 'golomb 9 --break-symmetry' 'golomb 10 --break-symmetry --implied-bounds' 'sudoku 4' \
+	'binary 40 15 0.3 0.35' '3sat 200 852' 'aim 2000 4000 --unsat'
 bench: build
-	@printf '%-46s %-10s %-14s %9s\n' instance options answer ms
-	@for entry in $(BENCH); do \
-		$(SOLVE) gen $${entry%|*} -o $(TARGET_DIR)/bench-instance || exit 1; \
-		$(SOLVE) $(TARGET_DIR)/bench-instance $${entry#*|} --stats --time-limit $(BENCH_LIMIT) | \
-		awk -v name="$${entry%|*}" -v options="$${entry#*|}" \
-			'/^s / { answer = substr($$0, 3) } /^c total_ms / { ms = $$3 } \
-			END { printf "%-46s %-10s %-14s %9s\n", name, options, answer, ms; exit answer == "" }' || exit 1; \
+	mkdir -p $(BENCH_DIR)/instances
+	for instance in $(BENCH_INSTANCES); do \
+		$(SOLVE) gen $$instance -o "$(BENCH_DIR)/instances/$$(echo $$instance | tr -s ' -' -)" || exit 1; \
 	done
+	$(SOLVE) bench $(BENCH_DIR)/instances/* $(BENCH_SOLVERS) --time-limit $(BENCH_LIMIT) -o $(BENCH_DIR)
 
 # The tables of docs/papers.md.
 papers:
 	$(CARGO) bench --locked --bench papers
+
+# The Python package with the binary, in target/wheels. It needs `pip install maturin`.
+wheel:
+	maturin build --release
 
 # The binary, its manual page and its completions, under PREFIX.
 BIN := $(DESTDIR)$(PREFIX)/bin/solve

@@ -23,11 +23,12 @@
 //! # Ok::<(), nogood::Error>(())
 //! ```
 //!
-//! A [`Solver`] also reports solutions as they are found, stops on request and writes proofs.
-//! [`check`] verifies an assignment from anywhere.
+//! A [`Solver`] also reports solutions as they are found, stops on request, writes proofs, keeps a
+//! [`Checkpoint`] and runs on several processes. [`check`] verifies an assignment from anywhere.
 
 pub mod chr;
 pub mod classical;
+mod cluster;
 mod compile;
 mod encode;
 mod engine;
@@ -49,9 +50,11 @@ mod term;
 #[cfg(test)]
 mod testing;
 
+pub use cluster::Link;
 pub use compile::Distinctness;
 pub use local::NrsOptions;
 pub use options::{Algorithm, Options, Wanted};
 pub use solver::{
-    Encoding, Error, Listener, Outcome, Solution, Solver, Status, Stop, Summary, check, solve, to_cnf,
+    Checkpoint, Encoding, Error, Listener, Outcome, Solution, Solver, Status, Stop, Summary, check, solve,
+    to_cnf,
 };

@@ -136,6 +136,8 @@ pub enum Wanted {
     Best,
     /// Every solution, or the first so many. An objective is ignored.
     All(Option<u64>),
+    /// The number of solutions. This is `All(None)`, except that other processes need not send theirs.
+    Count,
 }
 
 /// The settings of a search.
@@ -167,7 +169,29 @@ pub struct Options {
     pub nrs: NrsOptions,
 }
 
+/// The memory that the engines may plan on when no limit is given.
+const DEFAULT_MEMORY: u64 = 8 << 30;
+
 impl Options {
+    pub(crate) fn enumerates(&self) -> bool {
+        self.wanted != Wanted::Best
+    }
+
+    pub(crate) fn runs_cdcl_on_cnf(&self) -> bool {
+        matches!(self.algorithm, Algorithm::Auto | Algorithm::Cdcl | Algorithm::Sat)
+            && self.search.is_default()
+    }
+
+    /// The bytes that the engines may take together. Without a limit, a thread gets at least a gibibyte.
+    pub(crate) fn memory_for_engines(&self) -> u64 {
+        self.memory_limit.unwrap_or(DEFAULT_MEMORY.max((self.threads as u64) << 30)) / 4 * 3
+    }
+
+    /// How many of the threads can have an engine of this size: at least one.
+    pub(crate) fn threads_within_memory(&self, bytes: u64) -> usize {
+        (self.threads as u64).min(self.memory_for_engines() / bytes.max(1)).max(1) as usize
+    }
+
     /// The classical search that the options ask for, if they do. `Err` tells why they cannot work.
     pub(crate) fn classical_plan(&self) -> Result<Option<Plan>, String> {
         let (algorithm, is_default) = (self.algorithm, self.search.is_default());

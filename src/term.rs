@@ -2,8 +2,10 @@
 
 use std::ops::Not;
 
+use serde::{Deserialize, Serialize};
+
 /// A variable of a flat problem, and of the network that is built from it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Var(pub u32);
 
 impl Var {
@@ -89,6 +91,16 @@ impl View {
     pub fn is_not(self, value: i64) -> Lit {
         self.var.is_not(self.inner(value))
     }
+
+    /// The literal that says that the view passes `test` against `value`.
+    pub fn passes(self, test: Test, value: i64) -> Lit {
+        match test {
+            Test::Ge => self.at_least(value),
+            Test::Le => self.at_most(value),
+            Test::Eq => self.is(value),
+            Test::Ne => self.is_not(value),
+        }
+    }
 }
 
 impl From<Var> for View {
@@ -107,7 +119,8 @@ impl std::ops::Neg for View {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Test {
     Ge,
     Le,
@@ -116,7 +129,7 @@ pub enum Test {
 }
 
 /// A statement about one variable: `x >= v`, `x <= v`, `x = v` or `x != v`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Lit {
     pub var: Var,
     pub test: Test,

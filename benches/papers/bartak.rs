@@ -1,19 +1,12 @@
 //! Barták (2024): the time to find and prove the shortest Golomb ruler.
 
-use nogood::classical::{Branching, VarOrder};
-use nogood::generate::Golomb;
-use nogood::{Algorithm, Distinctness};
-
 use crate::{beside, header, measure, row};
 
 /// His allDifferent removes only the values that are taken.
-fn milliseconds(marks: usize, extensions: usize, var: VarOrder, branching: Branching) -> u64 {
-    let mut ruler = Golomb::new(marks);
-    (ruler.break_symmetry, ruler.implied_bounds) = (extensions > 0, extensions > 1);
-    let work = measure(ruler.build().expect("the ruler is small"), Algorithm::Gac, |options| {
-        (options.search.var, options.search.branching) = (Some(var), Some(branching));
-        options.distinctness = Some(Distinctness::Value);
-    });
+fn milliseconds(marks: usize, extensions: usize, var: &str, branching: &str) -> u64 {
+    let ruler =
+        format!("golomb {marks} {}", ["--break-symmetry", "--implied-bounds"][..extensions].join(" "));
+    let work = measure(&ruler, &format!("--alg gac --var {var} --branch {branching} --alldiff value"));
     (1000.0 * work.seconds).ceil() as u64
 }
 
@@ -22,9 +15,8 @@ pub fn models() {
     for (marks, published) in
         [(7, [220, 80, 30]), (8, [1462, 611, 190]), (9, [13690, 5438, 1001]), (10, [120363, 49971, 7011])]
     {
-        let cell = |extensions: usize| {
-            beside(milliseconds(marks, extensions, VarOrder::Lex, Branching::Step), published[extensions])
-        };
+        let cell =
+            |extensions: usize| beside(milliseconds(marks, extensions, "lex", "step"), published[extensions]);
         row([marks.to_string()].into_iter().chain((0..3).map(cell)));
     }
 }
@@ -41,9 +33,9 @@ pub fn strategies() {
         (10, [20870, 17545, 14982, 8782, 7011, 6430]),
     ];
     for (marks, published) in published {
-        let settings = [VarOrder::Rdom, VarOrder::Lex].into_iter().flat_map(|var| {
-            [Branching::Enum, Branching::Step, Branching::Bisect].map(|branching| (var, branching))
-        });
+        let settings = ["rdom", "lex"]
+            .into_iter()
+            .flat_map(|var| ["enum", "step", "bisect"].map(|branching| (var, branching)));
         let cells = settings
             .zip(published)
             .map(|((var, branching), published)| beside(milliseconds(marks, 2, var, branching), published));

@@ -1,30 +1,19 @@
 //! The report on a binary solver for the St Andrews module CS4402 (2023), tables A.1 to A.3.
 
-use nogood::Algorithm;
-use nogood::classical::{Branching, VarOrder};
-use nogood::generate::{self, Distinct::Pairwise};
-use nogood::model::Model;
-
 use crate::{Work, beside, header, measure, row};
 
 /// The puzzles that the module calls after their sources: Inkala's of 2012, and Simonis's of 2005.
 const FINNISH: &str = "8..........36......7..9.2...5...7.......457.....1...3...1....68..85...1..9....4..";
 const SIMONIS: &str = ".26...81.3..7.8..64...5...7.5.1.7.9...39.51...4.3.2.5.1...3...25..2.4..9.38...46.";
 
-fn first_solution(model: Model, var: VarOrder) -> Work {
-    measure(model, Algorithm::Gac, |options| {
-        (options.search.var, options.search.branching) = (Some(var), Some(Branching::Step))
-    })
+fn first_solution(instance: String, var: &str) -> Work {
+    measure(&format!("{instance} --pairwise"), &format!("--alg gac --var {var} --branch step"))
 }
 
 pub fn tables() {
-    let queens = |n| generate::queens(n, n, Pairwise).expect("the board is small");
-    let langford =
-        |copies, numbers| generate::langford(copies, numbers, Pairwise).expect("the sequence is short");
-    let sudoku = |grid: &str| {
-        generate::sudoku(&grid.bytes().map(|cell| cell.saturating_sub(b'0')).collect::<Vec<_>>(), Pairwise)
-            .expect("the grid is whole")
-    };
+    let queens = |n| format!("queens {n}");
+    let langford = |copies, numbers| format!("langford {copies} {numbers}");
+    let sudoku = |grid| format!("sudoku --grid {grid}");
     header("Table A.1: the first solution by gac, dom and step", &["instance", "nodes", "revisions"]);
     let instances = [
         ("Finnish Sudoku", sudoku(FINNISH), 7682, 659_000),
@@ -34,8 +23,8 @@ pub fn tables() {
         ("Langford 3, 9", langford(3, 9), 1348, 206_000),
         ("Langford 3, 10", langford(3, 10), 4606, 768_000),
     ];
-    for (name, model, nodes, revisions) in instances {
-        let work = first_solution(model, VarOrder::Dom);
+    for (name, instance, nodes, revisions) in instances {
+        let work = first_solution(instance, "dom");
         row([name.to_owned(), beside(work.nodes, nodes), beside(work.revisions, revisions)]);
     }
     header("Tables A.2 and A.3: queens", &["queens", "nodes, dom", "revisions, dom", "nodes, lex"]);
@@ -51,8 +40,7 @@ pub fn tables() {
         (25, 175, 22618, 0),
     ];
     for (n, nodes, revisions, static_nodes) in published {
-        let (dynamic, fixed) =
-            (first_solution(queens(n), VarOrder::Dom), first_solution(queens(n), VarOrder::Lex));
+        let (dynamic, fixed) = (first_solution(queens(n), "dom"), first_solution(queens(n), "lex"));
         row([
             n.to_string(),
             beside(dynamic.nodes, nodes),

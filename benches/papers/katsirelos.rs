@@ -1,51 +1,29 @@
 //! Katsirelos (2001), figures 4.1 to 4.5.
 
-use std::collections::HashMap;
-use std::sync::{LazyLock, Mutex};
-
-use nogood::Algorithm;
-use nogood::classical::VarOrder;
-use nogood::generate::{self, Golomb, GolombModel};
-
-use crate::{Work, beside, header, measure, row};
+use crate::{Work, beside, header, measure, measure_all, row};
 
 /// Marks and length: each optimal ruler, to be found, and one shorter, to be proved impossible.
 const RULERS: [(usize, u32); 8] = [(7, 25), (7, 24), (8, 34), (8, 33), (9, 44), (9, 43), (10, 55), (10, 54)];
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 struct Setting {
-    model: GolombModel,
+    model: &'static str,
     conjoined: bool,
-    algorithm: Algorithm,
-    var: VarOrder,
+    algorithm: &'static str,
+    var: &'static str,
 }
 
-const QUATERNARY: Setting = Setting {
-    model: GolombModel::Quaternary,
-    conjoined: false,
-    algorithm: Algorithm::Gac,
-    var: VarOrder::Lex,
-};
+const QUATERNARY: Setting = Setting { model: "quaternary", conjoined: false, algorithm: "gac", var: "lex" };
 const CONJOINED: Setting = Setting { conjoined: true, ..QUATERNARY };
-const ALL_DIFFERENT: Setting = Setting { model: GolombModel::AllDifferent, ..QUATERNARY };
+const ALL_DIFFERENT: Setting = Setting { model: "all-different", ..QUATERNARY };
 
 const PUBLISHED_QUATERNARY: [u64; 8] = [95, 988, 574, 7791, 5581, 57545, 40141, 0];
 const PUBLISHED_CONJOINED: [u64; 8] = [90, 894, 492, 7131, 4920, 52868, 36666, 373375];
 const PUBLISHED_ALL_DIFFERENT: [u64; 8] = [89, 759, 395, 5070, 3544, 32781, 22427, 176150];
 
-/// Several figures share a column, which is measured once.
-fn golomb(setting: Setting, (marks, length): (usize, u32)) -> Work {
-    static KNOWN: LazyLock<Mutex<HashMap<String, Work>>> = LazyLock::new(Mutex::default);
-    *KNOWN.lock().expect("no search panics").entry(format!("{setting:?} {marks} {length}")).or_insert_with(
-        || {
-            let mut ruler = Golomb::new(marks);
-            (ruler.length, ruler.model, ruler.break_symmetry) = (Some(length), setting.model, true);
-            measure(ruler.build().expect("the ruler is small"), setting.algorithm, |options| {
-                (options.search.var, options.search.conjoin) =
-                    (Some(setting.var), setting.conjoined.then_some(0));
-            })
-        },
-    )
+fn golomb(Setting { model, conjoined, algorithm, var }: Setting, (marks, length): (usize, u32)) -> Work {
+    let options = format!("--alg {algorithm} --var {var}{}", if conjoined { " --conjoin 0" } else { "" });
+    measure(&format!("golomb {marks} --length {length} --model {model} --break-symmetry"), &options)
 }
 
 fn table(title: &str, columns: &[(&str, Setting, [u64; 8])]) {
@@ -61,7 +39,7 @@ fn table(title: &str, columns: &[(&str, Setting, [u64; 8])]) {
 }
 
 pub fn representations() {
-    let not_equals = Setting { model: GolombModel::NotEquals, ..QUATERNARY };
+    let not_equals = Setting { model: "not-equals", ..QUATERNARY };
     table(
         "Figure 4.1, models",
         &[
@@ -84,7 +62,7 @@ pub fn conjunctions() {
 }
 
 pub fn orders() {
-    let dynamic = |setting| Setting { var: VarOrder::DomThenDeg, ..setting };
+    let dynamic = |setting| Setting { var: "dom+deg", ..setting };
     table(
         "Figure 4.3, orders",
         &[
@@ -107,12 +85,12 @@ pub fn algorithms() {
             ("gac", CONJOINED, PUBLISHED_CONJOINED),
             (
                 "cfgac",
-                Setting { algorithm: Algorithm::Cfgac, ..CONJOINED },
+                Setting { algorithm: "cfgac", ..CONJOINED },
                 [69, 825, 297, 6534, 3368, 48329, 26712, 344876],
             ),
             (
                 "cffc",
-                Setting { algorithm: Algorithm::Cffc, ..QUATERNARY },
+                Setting { algorithm: "cffc", ..QUATERNARY },
                 [129, 2648, 484, 18751, 5209, 0, 40483, 928159],
             ),
         ],
@@ -128,17 +106,10 @@ pub fn random_3sat() {
     for (variables, published) in
         [(60, [674, 523]), (70, [1637, 1300]), (80, [3504, 2888]), (90, [9204, 7085]), (100, [19573, 14434])]
     {
-        let totals = [None, Some(1)].map(|conjoin| {
-            let formula = |seed| {
-                generate::random_3sat(variables, variables * 426 / 100, seed).expect("the formula is small")
-            };
-            (0..FORMULAS)
-                .map(|seed| {
-                    measure(formula(seed), Algorithm::Gac, |options| options.search.conjoin = conjoin)
-                        .backtracks
-                })
-                .sum::<u64>()
-        });
+        let formula = |seed| format!("3sat {variables} {} --seed {seed}", variables * 426 / 100);
+        let formulas: Vec<_> = (0..FORMULAS).map(formula).collect();
+        let totals = ["--alg gac", "--alg gac --conjoin 1"]
+            .map(|options| measure_all(&formulas, options).iter().map(|work| work.backtracks).sum::<u64>());
         let ratio = |pair: [u64; 2]| pair[1] as f64 / pair[0] as f64;
         let means = [0, 1].map(|side| beside(totals[side] / FORMULAS, published[side]));
         row([variables.to_string()].into_iter().chain(means).chain([format!(

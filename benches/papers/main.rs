@@ -4,37 +4,10 @@
 
 mod bartak;
 mod cs4402;
+mod experiment;
 mod katsirelos;
 
-use std::time::Instant;
-
-use nogood::model::Problem;
-use nogood::{Algorithm, Options};
-
-/// The work of one search.
-#[derive(Clone, Copy)]
-struct Work {
-    nodes: u64,
-    backtracks: u64,
-    revisions: u64,
-    seconds: f64,
-}
-
-fn measure(problem: impl Into<Problem>, algorithm: Algorithm, configure: impl FnOnce(&mut Options)) -> Work {
-    let (problem, mut options) = (problem.into(), Options::default());
-    options.algorithm = algorithm;
-    configure(&mut options);
-    let started = Instant::now();
-    let outcome = nogood::solve(&problem, &options).expect("the search is possible");
-    let count =
-        |name| outcome.counters.iter().find(|counter| counter.0 == name).map_or(0, |counter| counter.1);
-    Work {
-        nodes: count("nodes"),
-        backtracks: count("backtracks"),
-        revisions: count("revisions"),
-        seconds: started.elapsed().as_secs_f64(),
-    }
-}
+use experiment::{Work, measure, measure_all};
 
 fn header(title: &str, columns: &[&str]) {
     println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));

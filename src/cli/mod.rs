@@ -1,6 +1,8 @@
 //! The command line: arguments, the commands, and the care of the process that runs them.
 
 mod args;
+mod bench;
+mod checkpoint;
 mod commands;
 mod exit;
 mod file;
@@ -9,10 +11,12 @@ mod report;
 mod terminal;
 mod trace;
 mod watch;
+mod world;
 
 pub use memory::Allocator;
 
 use args::{Cli, Limits};
+use bench::Bench;
 use commands::{Command, Explain, Solve};
 use watch::Watch;
 
@@ -24,6 +28,7 @@ pub fn run() -> ! {
     match &cli.command {
         None => watch.supervise(&Solve::new(&cli.solve, watch.started), &cli.solve.limits),
         Some(Command::Explain(args)) => watch.supervise(&Explain::new(args), &args.limits),
+        Some(Command::Bench(args)) => watch.supervise(&Bench::new(args), &Limits::default()),
         Some(command) => watch.supervise(command, &Limits::default()),
     }
 }

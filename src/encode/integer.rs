@@ -159,6 +159,20 @@ impl Integer {
         *self.direct[rank].get_or_insert_with(|| formula.and(self.ladder[rank], !self.ladder[rank + 1]))
     }
 
+    /// The literal of a statement, if that takes no new one.
+    pub fn existing(&self, test: Test, value: i64) -> Option<Bit> {
+        match test {
+            Test::Ge if value <= self.domain.min() => Some(Bit::TRUE),
+            Test::Ge if value > self.domain.max() => Some(Bit::FALSE),
+            Test::Ge => self.ladder.get(self.rank(value)).copied(),
+            Test::Eq if !self.domain.contains(value) => Some(Bit::FALSE),
+            Test::Eq if self.values.len() == 2 => Some(self.ladder[1].equal_to(value == self.domain.max())),
+            Test::Eq => *self.direct.get(self.rank(value))?,
+            Test::Le => self.existing(Test::Ge, value.saturating_add(1)).map(|bit| !bit),
+            Test::Ne => self.existing(Test::Eq, value).map(|bit| !bit),
+        }
+    }
+
     pub fn binary(&mut self, formula: &mut Formula) -> Binary {
         let binary = self.binary.take().unwrap_or_else(|| self.derive_binary(formula));
         self.binary.insert(binary).clone()

@@ -10,6 +10,7 @@ mod encoder;
 mod export;
 mod formula;
 mod integer;
+mod lemmas;
 mod plan;
 mod search;
 mod sum;

@@ -3,11 +3,12 @@
 use super::descent::Descent;
 use super::encoder::Encoder;
 use super::formula::Bit;
+use super::lemmas::Interpreter;
 use super::plan::{MOST_LITERALS, Plan};
 use crate::exchange::{Counters, Engine, Exchange, Progress};
 use crate::flat::{Flat, Goal};
 use crate::model::Domain;
-use crate::sat::{self, Answer, Solver};
+use crate::sat::{self, Answer, Config, Solver};
 use crate::term::{Lit, Test, Var, View};
 
 /// What it costs to write a literal and to load it.
@@ -19,7 +20,7 @@ const OBJECTIVE_TREE: u64 = 1_500_000;
 /// Complete search by translation to clauses.
 pub struct SatSearch<'a> {
     flat: &'a Flat,
-    seed: u64,
+    config: Config,
     enumerate: bool,
     /// Made in the first slice, when the most is known about the domains.
     session: Option<Session<'a>>,
@@ -27,13 +28,13 @@ pub struct SatSearch<'a> {
 
 impl<'a> SatSearch<'a> {
     /// With `enumerate`, reports each assignment of [`Flat::input_vars`] that has a solution, once.
-    pub fn new(flat: &'a Flat, seed: u64, enumerate: bool) -> Self {
-        Self { flat, seed, enumerate, session: None }
+    pub(crate) fn new(flat: &'a Flat, config: Config, enumerate: bool) -> Self {
+        Self { flat, config, enumerate, session: None }
     }
 
     /// A search that follows `plan`.
     pub(super) fn start(&mut self, plan: Plan) -> &mut Session<'a> {
-        self.session.insert(Session::new(self.flat, plan, self.seed, self.enumerate))
+        self.session.insert(Session::new(self.flat, plan, self.config, self.enumerate))
     }
 }
 
@@ -113,6 +114,8 @@ pub(super) struct Session<'a> {
     /// For each propositional variable, whether its root value has been published.
     published: Vec<bool>,
     next_publication: u64,
+    /// Made when the first lemmas are traded.
+    interpreter: Option<Interpreter>,
 }
 
 fn literal(bit: Bit) -> sat::Lit {
@@ -120,7 +123,7 @@ fn literal(bit: Bit) -> sat::Lit {
 }
 
 impl<'a> Session<'a> {
-    fn new(flat: &'a Flat, plan: Plan, seed: u64, enumerate: bool) -> Self {
+    fn new(flat: &'a Flat, plan: Plan, config: Config, enumerate: bool) -> Self {
         let goal = flat.goal.as_ref().filter(|_| !enumerate);
         let (least, most) = goal.map_or((0, 0), |goal| flat.bounds(goal.cost));
         Self {
@@ -129,7 +132,7 @@ impl<'a> Session<'a> {
             enumerate,
             input_vars: flat.input_vars(),
             encoder: Encoder::new(flat, plan),
-            solver: Solver::with_seed(seed),
+            solver: Solver::with_config(config),
             loaded_variables: 0,
             loaded_clauses: 0,
             loaded_literals: 0,
@@ -142,6 +145,7 @@ impl<'a> Session<'a> {
             seen_facts: 0,
             published: Vec::new(),
             next_publication: 0,
+            interpreter: None,
         }
     }
 
@@ -159,6 +163,11 @@ impl<'a> Session<'a> {
         }
         if !self.enumerate {
             exchange.new_facts(&mut self.seen_facts).into_iter().for_each(|fact| self.encoder.learn(fact));
+        }
+        if !self.enumerate && exchange.is_parallel() {
+            let interpreter =
+                self.interpreter.get_or_insert_with(|| Interpreter::new(self.flat, &self.encoder));
+            interpreter.trade(&mut self.solver, &self.encoder, exchange);
         }
         loop {
             let ticks = end.saturating_sub(self.ticks()).max(1);

@@ -12,6 +12,7 @@ use crate::exchange::{Engine, Exchange, Progress};
 use crate::flat::{Comparison, Flat, Linear, MAGNITUDE, Primitive};
 use crate::flatten::{Freedom, flatten};
 use crate::model::{Domain, Model};
+use crate::sat::Config;
 use crate::sat::{self, Answer, Solver};
 use crate::term::{Lit, Var, View};
 use crate::testing::{
@@ -58,7 +59,7 @@ fn enumerate(flat: &Flat, seed: u64) -> Vec<Vec<i64>> {
     let mut unconstrained = Model::new();
     unconstrained.add_array("x", &[flat.inputs.len()], Domain::range(-MAGNITUDE + 1, MAGNITUDE - 1));
     let (recorder, interrupted) = (Recorder::new(&unconstrained), AtomicBool::new(false));
-    let mut search = SatSearch::new(flat, seed, true);
+    let mut search = SatSearch::new(flat, Config::diversified(seed, 0), true);
     search.start(forced_plan(flat, seed));
     finish(&mut search, &Exchange::new(&recorder, &interrupted));
     recorder.sorted_solutions()
@@ -166,12 +167,13 @@ fn optima_bounds_and_facts_are_right() {
         let model = random_model(seed);
         let flat = flatten(&model, Freedom::KeepSolutions).unwrap();
         let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
-        let exchange = Exchange::new(&recorder, &interrupted);
+        let exchange = Exchange::new(&recorder, &interrupted).parallel(true);
         if flat.goal.is_none() {
             continue;
         }
         // Two searches take turns, so each meets the solutions, bounds and facts of another.
-        let mut searches = [seed, seed + 1].map(|seed| SatSearch::new(&flat, seed, false));
+        let mut searches = [seed, seed + 1]
+            .map(|seed| SatSearch::new(&flat, Config::diversified(seed, seed as usize), false));
         searches[0].start(forced_plan(&flat, seed));
         while !exchange.should_stop()
             && searches.iter_mut().all(|search| search.run(300, &exchange) == Progress::Paused)

@@ -4,11 +4,13 @@
 //! they are a branch of a binary tree, and the rest of the tree is searched depth first by
 //! assuming the branch with its last open decision negated. Memory does not grow with the count.
 
-use std::io::{self, Write};
+use std::io;
 
-use crate::exchange::{Counters, Engine, Exchange, Progress};
+use super::formula::Proof;
+use crate::exchange::{Counters, Cube, Engine, Enumerator, Exchange, Progress, Step};
 use crate::model::Cnf;
-use crate::sat::{Answer, Config, Lit, ProofFormat, Solver};
+use crate::sat::{Answer, Config, Lit, Solver};
+use crate::term::{self, Var};
 
 pub(crate) struct Cdcl<'a> {
     solver: Solver,
@@ -24,20 +26,42 @@ pub(crate) struct Cdcl<'a> {
     open: Vec<bool>,
     /// How the search ended, if it has.
     outcome: Option<Progress>,
+    found: u64,
+    /// The exchange's lemmas that it has had, if it trades any.
+    lemmas_seen: Option<usize>,
+    /// The clauses that go out with the next trade.
+    learnt: Vec<Vec<Lit>>,
+}
+
+/// A literal as engines tell it to each other: the value of variable `k - 1` of a solution.
+fn to_shared(lit: Lit) -> term::Lit {
+    Var(lit.to_dimacs().unsigned_abs() - 1).is(i64::from(lit.to_dimacs() > 0))
+}
+
+fn from_shared(lit: term::Lit) -> Lit {
+    Lit::from_dimacs(if lit.holds(1) { 1 } else { -1 } * (lit.var.0 as i32 + 1))
 }
 
 impl<'a> Cdcl<'a> {
-    pub(crate) fn new(
-        cnf: &'a Cnf,
-        seed: u64,
-        enumerate: bool,
-        proof: Option<(Box<dyn Write + Send>, ProofFormat)>,
-    ) -> Self {
-        let config = Config { seed, one_shot: !enumerate, adds_variables: !enumerate, ..Config::default() };
-        let mut solver = Solver::with_config(config);
+    /// An engine that looks for one model.
+    pub(crate) fn deciding(cnf: &'a Cnf, config: Config, proof: Option<Proof>) -> Self {
+        let mut solver = Solver::with_config(Config { one_shot: true, ..config });
         if let Some((writer, format)) = proof {
             solver.write_proof(writer, format);
         }
+        Self::new(cnf, solver, false)
+    }
+
+    pub(crate) fn enumerating(cnf: &'a Cnf, seed: u64) -> Self {
+        Self::new(cnf, Solver::with_config(Config { seed, adds_variables: false, ..Config::default() }), true)
+    }
+
+    /// Makes it trade clauses through the exchange.
+    pub(crate) fn trading(self) -> Self {
+        Self { lemmas_seen: Some(0), ..self }
+    }
+
+    fn new(cnf: &'a Cnf, solver: Solver, enumerate: bool) -> Self {
         Self {
             solver,
             variables: cnf.variable_count(),
@@ -47,6 +71,9 @@ impl<'a> Cdcl<'a> {
             branch: Vec::new(),
             open: Vec::new(),
             outcome: None,
+            found: 0,
+            lemmas_seen: None,
+            learnt: Vec::new(),
         }
     }
 
@@ -80,6 +107,14 @@ impl<'a> Cdcl<'a> {
         true
     }
 
+    fn trade(&mut self, exchange: &Exchange) {
+        let Some(seen) = &mut self.lemmas_seen else { return };
+        let own = self.learnt.drain(..).map(|clause| clause.into_iter().map(to_shared).collect()).collect();
+        let foreign = exchange.trade_lemmas(own, seen).into_iter();
+        self.learnt =
+            self.solver.trade_clauses(foreign.map(|lemma| lemma.into_iter().map(from_shared).collect()));
+    }
+
     fn model(&self) -> Vec<i64> {
         (1..=self.variables as i32).map(|k| self.solver.value(Lit::from_dimacs(k)).into()).collect()
     }
@@ -101,6 +136,7 @@ impl Engine for Cdcl<'_> {
         if !self.load(limit, exchange) {
             return Progress::Paused;
         }
+        self.trade(exchange);
         while self.outcome.is_none() {
             let ticks = limit.saturating_sub(self.solver.ticks());
             if ticks == 0 || exchange.should_stop() {
@@ -110,6 +146,7 @@ impl Engine for Cdcl<'_> {
                 Answer::Paused => break,
                 Answer::Satisfiable if self.enumerate => {
                     exchange.submit(self.model());
+                    self.found += 1;
                     self.branch.extend(self.solver.decisions());
                     self.open.resize(self.branch.len(), true);
                     self.leave(self.branch.len());
@@ -139,6 +176,28 @@ impl Engine for Cdcl<'_> {
     }
 }
 
+impl Enumerator for Cdcl<'_> {
+    fn begin(&mut self, cube: &Cube) {
+        (self.branch, self.open) =
+            cube.0.iter().map(|step| (from_shared(step.lit), step.has_sibling)).unzip();
+        self.outcome = None;
+    }
+
+    fn remainder(&self) -> Cube {
+        let steps = self.branch.iter().zip(&self.open);
+        Cube(steps.map(|(&lit, &has_sibling)| Step { lit: to_shared(lit), has_sibling }).collect())
+    }
+
+    fn fork(&self) -> Option<term::Lit> {
+        let is_new = |lit: &Lit| !self.branch.contains(lit) && !self.branch.contains(&!*lit);
+        self.solver.decisions().next().filter(is_new).map(to_shared)
+    }
+
+    fn take_found(&mut self) -> u64 {
+        std::mem::take(&mut self.found)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::sync::Mutex;
@@ -146,6 +205,7 @@ mod tests {
 
     use super::*;
     use crate::exchange::{Incumbent, Referee, Rejected};
+    use crate::sat::ProofFormat;
 
     /// Keeps every model, as a bit for each variable.
     struct Collector<'a>(&'a Cnf, Mutex<Vec<u64>>);
@@ -202,9 +262,10 @@ mod tests {
                 cnf.add_clause(&(0..length).map(literal).collect::<Vec<_>>());
             }
             let expected = brute_force(&cnf, cnf.variable_count(), 0);
-            let (_, first) = run(&cnf, &mut Cdcl::new(&cnf, seed, false, None));
+            let (_, first) =
+                run(&cnf, &mut Cdcl::deciding(&cnf, Config::diversified(seed, seed as usize), None));
             assert_eq!(first.len(), expected.len().min(1), "seed {seed}");
-            let mut engine = Cdcl::new(&cnf, seed, true, None);
+            let mut engine = Cdcl::enumerating(&cnf, seed);
             assert_eq!(run(&cnf, &mut engine), (Progress::Exhausted, expected), "seed {seed}");
             simplified += usize::from(!engine.counters().contains(&("compactions", 0)));
         }
@@ -217,7 +278,7 @@ mod tests {
         cnf.add_clause(&[1]);
         cnf.add_clause(&[-1]);
         let full = Box::new(io::Cursor::new([0; 0]));
-        let mut engine = Cdcl::new(&cnf, 0, false, Some((full, ProofFormat::Binary)));
+        let mut engine = Cdcl::deciding(&cnf, Config::default(), Some((full, ProofFormat::Binary)));
         assert_eq!(run(&cnf, &mut engine).0, Progress::GaveUp);
         assert_eq!(engine.finish().unwrap_err().kind(), io::ErrorKind::WriteZero);
     }

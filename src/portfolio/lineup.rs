@@ -1,18 +1,17 @@
 //! Which engines work on a flat problem, on which thread, and with what share of its time.
 
 use super::schedule::Entrant;
-use crate::compile::{Settings, compile};
+use super::threads::Seats;
+use crate::compile::{Compiled, Settings, compile};
 use crate::encode::{self, SatSearch};
 use crate::exchange::Engine;
 use crate::flat::{Flat, Primitive};
 use crate::local::{self, Nrs, ViolationSearch};
 use crate::model::Model;
-use crate::options::{Algorithm, Options, Wanted};
+use crate::options::{Algorithm, Options};
+use crate::sat::Config;
 use crate::search::learning::{Cores, Lcg, Relaxed};
-use crate::search::{Lns, Mac};
-
-/// The memory that the engines may plan on when no limit is given.
-const DEFAULT_MEMORY: u64 = 8 << 30;
+use crate::search::{Enumeration, Lns, Mac};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -24,6 +23,23 @@ pub(super) enum Kind {
     Relaxed,
     Violation,
     Nrs,
+}
+
+impl Kind {
+    /// Whether it can settle any problem by itself.
+    fn is_complete(self) -> bool {
+        matches!(self, Kind::Mac | Kind::Lcg | Kind::Sat)
+    }
+}
+
+/// An engine on a thread.
+#[derive(Clone, Copy)]
+struct Role {
+    kind: Kind,
+    shares: [f64; 2],
+    outlay: Outlay,
+    /// 0 for the first of its kind. Each other has a number of its own, and searches differently.
+    way: usize,
 }
 
 /// What building an engine is expected to take.
@@ -46,8 +62,12 @@ impl<'a> Lineup<'a> {
         Self { model, flat, options, network: Outlay { ticks: 12 * size, bytes: 150 * size } }
     }
 
-    fn enumerates(&self) -> bool {
-        self.options.wanted != Wanted::Best
+    pub fn network_bytes(&self) -> u64 {
+        self.network.bytes
+    }
+
+    pub fn enumeration(&self) -> Enumeration<'a> {
+        Enumeration::new(self.flat, network(self.flat, self.options, false), self.options.seed)
     }
 
     /// The engines, the most important first, with their shares before and after the first
@@ -56,9 +76,7 @@ impl<'a> Lineup<'a> {
         let mut roster = match (self.options.algorithm, &self.flat.goal) {
             (Algorithm::Lcg, _) => return vec![(Kind::Lcg, [1.0; 2])],
             (Algorithm::Sat, _) => return vec![(Kind::Sat, [1.0; 2])],
-            (algorithm, _) if algorithm == Algorithm::Mac || self.enumerates() => {
-                return vec![(Kind::Mac, [1.0; 2])];
-            }
+            (Algorithm::Mac, _) => return vec![(Kind::Mac, [1.0; 2])],
             (_, None) => vec![
                 (Kind::Mac, [0.42; 2]),
                 (Kind::Sat, [0.24; 2]),
@@ -99,50 +117,66 @@ impl<'a> Lineup<'a> {
         }
     }
 
-    /// The entrants of each thread. Beyond the roster, threads get its engines again with other seeds.
-    pub fn teams(&self) -> Vec<Vec<Entrant<'a>>> {
-        let threads = if self.enumerates() { 1 } else { self.options.threads.max(1) };
-        let roster: Vec<_> = self
-            .roster()
-            .into_iter()
-            .filter_map(|(kind, shares)| Some((kind, shares, self.outlay(kind)?)))
-            .collect();
-        let complete =
-            roster.iter().filter(|entry| matches!(entry.0, Kind::Mac | Kind::Lcg | Kind::Sat)).cycle();
-        let repeats = complete.zip(1..).take(threads - 1);
-        let mut teams: Vec<Vec<Entrant>> = (0..threads).map(|_| Vec::new()).collect();
-        let mut memory = self.options.memory_limit.unwrap_or(DEFAULT_MEMORY) / 4 * 3;
-        for (place, (&(kind, shares, outlay), turn)) in
-            roster.iter().zip(std::iter::repeat(0)).chain(repeats).enumerate()
-        {
-            // A repeat goes only to a thread that has no complete engine, and so might fall idle.
-            let load = |team: &Vec<Entrant>| {
-                team.iter().map(|entrant| entrant.shares[0] + entrant.shares[1]).sum::<f64>()
-            };
-            let open =
-                teams.iter_mut().filter(|team| turn == 0 || !team.iter().any(|entrant| entrant.is_complete));
-            let Some(team) = open.min_by(|a, b| load(a).total_cmp(&load(b))) else { break };
-            if place > 0 && outlay.bytes > memory {
-                log::info!("leaving out {kind:?}, which would need about {} MiB", outlay.bytes >> 20);
-                continue;
-            }
-            memory = memory.saturating_sub(outlay.bytes);
-            let start_up = if place == 0 { 0 } else { outlay.ticks };
-            team.push(self.entrant(kind, shares, start_up, self.options.seed.wrapping_add(turn)));
+    /// The roles of each of `threads`. The roster is spread over them. A thread that has no complete
+    /// engine, and so might fall idle, gets one again, and every other empty one a neighbourhood search.
+    fn casting(&self, threads: usize) -> Vec<Vec<Role>> {
+        let role = |(kind, shares)| Some(Role { kind, shares, outlay: self.outlay(kind)?, way: 0 });
+        let roster: Vec<_> = self.roster().into_iter().filter_map(role).collect();
+        let load = |team: &Vec<Role>| team.iter().map(|role| role.shares[0] + role.shares[1]).sum::<f64>();
+        let mut teams = vec![Vec::new(); threads];
+        for &role in &roster {
+            teams
+                .iter_mut()
+                .min_by(|a, b| load(a).total_cmp(&load(b)))
+                .into_iter()
+                .for_each(|team| team.push(role));
+        }
+        let mut complete = roster.iter().filter(|role| role.kind.is_complete()).cycle();
+        let improver = roster.iter().find(|role| role.kind == Kind::Lns);
+        let lacking = teams.iter_mut().filter(|team| !team.iter().any(|role| role.kind.is_complete()));
+        // Kinds come round by threes, and so do the ways of `Config`. Skipping lets each meet all.
+        for (team, turn) in lacking.zip(1..) {
+            let helper = improver.filter(|_| team.is_empty() && turn % 2 == 0);
+            team.extend(
+                complete.next().into_iter().chain(helper).map(|role| Role { way: turn + turn / 3, ..*role }),
+            );
         }
         teams
     }
 
-    pub fn entrant(&self, kind: Kind, shares: [f64; 2], start_up: u64, seed: u64) -> Entrant<'a> {
-        let (&Self { model, flat, options, .. }, enumerates) = (self, self.enumerates());
-        let network = move |explaining| {
-            compile(flat, Settings { explaining, holdable: false, distinctness: options.distinctness })
-        };
+    /// The entrants of each thread of this process.
+    pub fn teams(&self, seats: &Seats) -> Vec<Vec<Entrant<'a>>> {
+        let seats = if self.options.enumerates() { &Seats::new(0, 1, 1) } else { seats };
+        let mut roles: Vec<_> = (self.casting(seats.total).drain(seats.own.clone()).enumerate())
+            .flat_map(|(thread, team)| {
+                team.into_iter().enumerate().map(move |(place, role)| (place, thread, role))
+            })
+            .collect();
+        // Memory goes to the first engine of each thread before the second of any.
+        roles.sort_by_key(|&(place, thread, _)| (place, thread));
+        let mut teams: Vec<Vec<Entrant>> = seats.own.clone().map(|_| Vec::new()).collect();
+        let mut memory = self.options.memory_for_engines();
+        for (place, thread, Role { kind, shares, outlay, way }) in roles {
+            let is_first = (place, thread) == (0, 0);
+            if !is_first && outlay.bytes > memory {
+                log::info!("leaving out {kind:?}, which would need about {} MiB", outlay.bytes >> 20);
+                continue;
+            }
+            memory = memory.saturating_sub(outlay.bytes);
+            teams[thread].push(self.entrant(kind, shares, if is_first { 0 } else { outlay.ticks }, way));
+        }
+        teams
+    }
+
+    pub fn entrant(&self, kind: Kind, shares: [f64; 2], start_up: u64, way: usize) -> Entrant<'a> {
+        let &Self { model, flat, options, .. } = self;
+        let (seed, enumerates) = (options.seed.wrapping_add(way as u64), options.enumerates());
+        let network = move |explaining| network(flat, options, explaining);
         let build = move || -> Option<Box<dyn Engine + 'a>> {
             Some(match kind {
-                Kind::Mac => Box::new(Mac::new(flat, network(false), seed, enumerates)),
+                Kind::Mac => Box::new(Mac::new(flat, network(false), seed)),
                 Kind::Lcg => Box::new(Lcg::new(flat, network(true), seed, enumerates)),
-                Kind::Sat => Box::new(SatSearch::new(flat, seed, enumerates)),
+                Kind::Sat => Box::new(SatSearch::new(flat, Config::diversified(seed, way), enumerates)),
                 Kind::Lns => Box::new(Lns::new(flat, flat.goal.as_ref()?, network(true), seed)),
                 Kind::Cores => Box::new(Cores::new(flat, flat.goal.as_ref()?, network(true), seed)),
                 Kind::Relaxed => Box::new(Relaxed::new(flat, network(true), seed)?),
@@ -150,15 +184,12 @@ impl<'a> Lineup<'a> {
                 Kind::Nrs => Box::new(Nrs::new(model, seed, options.nrs.clone())),
             })
         };
-        let is_complete = matches!(kind, Kind::Mac | Kind::Lcg | Kind::Sat);
-        Entrant {
-            name: format!("{kind:?}").to_lowercase(),
-            shares,
-            start_up,
-            is_complete,
-            build: Box::new(build),
-        }
+        Entrant { name: format!("{kind:?}").to_lowercase(), shares, start_up, build: Box::new(build) }
     }
+}
+
+fn network(flat: &Flat, options: &Options, explaining: bool) -> Compiled {
+    compile(flat, Settings { explaining, holdable: false, distinctness: options.distinctness })
 }
 
 /// About how many subscriptions a primitive's propagators make, or what is as costly.

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use crate::exchange::{Counters, Engine, Exchange, Progress};
+use crate::exchange::{Counters, Engine, Exchange, Progress, add_up};
 
 /// Slices grow with the work done, from about a millisecond to about fifty.
 const SHORTEST_SLICE: u64 = 50_000;
@@ -20,21 +20,13 @@ pub struct Entrant<'a> {
     pub shares: [f64; 2],
     /// The ticks that building it is expected to take. It starts when its share has earned them.
     pub start_up: u64,
-    /// Whether it can settle any problem by itself.
-    pub is_complete: bool,
     pub build: Build<'a>,
 }
 
 impl<'a> Entrant<'a> {
     /// An engine that has a thread to itself.
     pub fn alone(name: impl ToString, build: impl FnOnce() -> Box<dyn Engine + 'a> + Send + 'a) -> Self {
-        Self {
-            name: name.to_string(),
-            shares: [1.0; 2],
-            start_up: 0,
-            is_complete: true,
-            build: Box::new(|| Some(build())),
-        }
+        Self { name: name.to_string(), shares: [1.0; 2], start_up: 0, build: Box::new(|| Some(build())) }
     }
 }
 
@@ -90,7 +82,7 @@ impl Runner<'_> {
 /// An engine that panics is reported and dropped, unless it was the last.
 pub fn run(entrants: Vec<Entrant>, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
     let mut runners: Vec<_> = (entrants.into_iter())
-        .map(|Entrant { name, shares, start_up, build, .. }| Runner {
+        .map(|Entrant { name, shares, start_up, build }| Runner {
             name,
             shares,
             build: Some(build),
@@ -134,16 +126,4 @@ pub fn run(entrants: Vec<Entrant>, exchange: &Exchange, report: &dyn Fn(Counters
 fn counters(runners: &[Runner], retired: &Counters) -> Counters {
     let running = runners.iter().flat_map(|runner| &runner.engine).flat_map(|engine| engine.counters());
     add_up(running.chain(retired.iter().copied()))
-}
-
-/// Adds up the counters of one name.
-pub fn add_up(counters: impl IntoIterator<Item = (&'static str, u64)>) -> Counters {
-    let mut totals = Counters::new();
-    for (name, count) in counters {
-        match totals.iter_mut().find(|total| total.0 == name) {
-            Some(total) => total.1 += count,
-            None => totals.push((name, count)),
-        }
-    }
-    totals
 }

@@ -20,7 +20,13 @@ fn complete_algorithms_count_as_brute_force_does() {
         for algorithm in &COMPLETE[..3] {
             let outcome = crate::solve(
                 &problem,
-                &Options { algorithm: *algorithm, wanted: Wanted::All(None), seed, ..Options::default() },
+                &Options {
+                    algorithm: *algorithm,
+                    wanted: Wanted::All(None),
+                    seed,
+                    threads: 1 + seed as usize % 3,
+                    ..Options::default()
+                },
             )
             .unwrap();
             assert_eq!((outcome.found, outcome.complete), (expected, true), "seed {seed}, {algorithm}");
@@ -47,14 +53,18 @@ fn complete_algorithms_optimise_as_brute_force_does() {
     }
 }
 
-/// Takes turns with tiny slices, so that the engines really trade solutions, bounds and facts.
+/// Takes turns with tiny slices, so that the engines really trade solutions, bounds, facts and lemmas.
 fn interleave(model: &Model, kinds: &[Kind], seed: u64) -> Option<i64> {
-    let (flat, options) = (flatten(model, Freedom::KeepSolutions).unwrap(), Options::default());
+    let (flat, options) =
+        (flatten(model, Freedom::KeepSolutions).unwrap(), Options { seed, ..Options::default() });
     let lineup = Lineup::new(model, &flat, &options);
-    let mut engines: Vec<_> =
-        kinds.iter().filter_map(|&kind| (lineup.entrant(kind, [1.0; 2], 0, seed).build)()).collect();
+    let mut engines: Vec<_> = kinds
+        .iter()
+        .zip(0..)
+        .filter_map(|(&kind, way)| (lineup.entrant(kind, [1.0; 2], 0, way).build)())
+        .collect();
     let (recorder, interrupted) = (Recorder::new(model), AtomicBool::new(false));
-    let exchange = Exchange::new(&recorder, &interrupted);
+    let exchange = Exchange::new(&recorder, &interrupted).parallel(seed.is_multiple_of(2));
     let mut turns = (0..engines.len()).cycle();
     while !exchange.should_stop()
         && turns.next().is_some_and(|turn| engines[turn].run(150, &exchange) != Progress::Exhausted)

@@ -74,6 +74,7 @@ impl Solver {
             names: Default::default(),
             extension: Default::default(),
             proof: Default::default(),
+            mail: Default::default(),
             call: Default::default(),
         };
         solver.new_var(None);
@@ -183,8 +184,8 @@ impl Solver {
         self.proof.has_failed()
     }
 
-    /// Right after [`Answer::Satisfiable`], the decisions that followed the assumptions. If all
-    /// variables are frozen and none is added, no other model agrees with both.
+    /// The decisions that followed the assumptions. After [`Answer::Satisfiable`], if all variables
+    /// are frozen and none is added, no other model agrees with both.
     pub(crate) fn decisions(&self) -> impl Iterator<Item = Lit> {
         debug_assert_eq!(self.names.caller_count(), self.names.outer_count());
         let levels = self.assumptions.len() as u32 + 1..=self.trail.level();

@@ -11,8 +11,14 @@ pub(crate) struct Config {
     pub adds_variables: bool,
     /// Whether trivial assignments are tried before the search.
     pub tries_lucky: bool,
+    /// The value that a variable is given first.
+    pub first_phase: bool,
+    /// The work in stable mode for each unit of work in focused mode.
+    pub stable_share: f64,
     pub mode_interval: u64,
     pub stable_restart_interval: u64,
+    /// The conflicts between spells of random decisions.
+    pub stray_interval: u64,
     pub reduce_interval: u64,
     pub rephase_interval: u64,
     /// The conflicts before the first simplification.
@@ -23,6 +29,19 @@ pub(crate) struct Config {
     pub least_effort: u64,
 }
 
+impl Config {
+    /// One of several ways to search, for solvers that work side by side. Way 0 is the default.
+    pub fn diversified(seed: u64, way: usize) -> Self {
+        Self {
+            seed,
+            stable_share: [1.0, 0.15, 6.0][way % 3],
+            first_phase: (way / 3).is_multiple_of(2),
+            adds_variables: way % 4 != 3,
+            ..Self::default()
+        }
+    }
+}
+
 impl Default for Config {
     fn default() -> Self {
         Self {
@@ -30,8 +49,11 @@ impl Default for Config {
             one_shot: false,
             adds_variables: true,
             tries_lucky: true,
+            first_phase: true,
+            stable_share: 1.0,
             mode_interval: 1000,
             stable_restart_interval: 1024,
+            stray_interval: 500,
             reduce_interval: 1000,
             rephase_interval: 1000,
             simplify_delay: 100,

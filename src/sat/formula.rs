@@ -47,7 +47,7 @@ impl Solver {
         self.marks.extend([false; 2]);
         self.watches.add_var();
         self.trail.add_var();
-        self.phases.add_var();
+        self.phases.add_var(self.config.first_phase);
         self.analysis.add_var();
         self.queue.add_var();
         self.scores.add_var();
@@ -90,13 +90,14 @@ impl Solver {
     pub(super) fn derive(&mut self, lits: &[Lit], header: Header) -> Reason {
         if !self.inconsistent {
             self.proof.add(&self.names, lits);
+            self.export_clause(lits, header);
         }
         self.insert(lits, header)
     }
 
     /// Watches a clause by its first two literals, or assigns it if it is a unit, which must happen
     /// at the root. Returns it as a reason for its first literal.
-    fn insert(&mut self, lits: &[Lit], header: Header) -> Reason {
+    pub(super) fn insert(&mut self, lits: &[Lit], header: Header) -> Reason {
         match *lits {
             [] => self.inconsistent = true,
             [unit] if self.trail.is_false(unit) => return self.derive(&[], header),

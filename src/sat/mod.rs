@@ -23,6 +23,7 @@ mod lit;
 mod names;
 mod proof;
 mod search;
+mod sharing;
 mod simplify;
 mod stats;
 mod store;
@@ -72,5 +73,6 @@ pub struct Solver {
     names: names::Names,
     extension: extension::Extension,
     proof: proof::Proof,
+    mail: sharing::Mail,
     call: api::Call,
 }

@@ -58,6 +58,13 @@ impl Names {
         self.outer_of_inner[inner.var().index()].lit().negated_if(inner.is_negative())
     }
 
+    /// The caller's literal for an inner one, unless the solver added its variable.
+    pub fn caller(&self, inner: Lit) -> Option<Lit> {
+        let outer = self.outer(inner);
+        let index = self.outer_of_caller.binary_search(&outer.var()).ok()?;
+        Some(Var(index as u32).lit().negated_if(outer.is_negative()))
+    }
+
     /// The inner literal of each outer variable.
     pub fn inners(&self) -> &[Option<Lit>] {
         &self.inner_of_outer

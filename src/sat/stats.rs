@@ -26,6 +26,7 @@ counters! {
     visits "checks",
     /// Literals propagated.
     propagations "revisions",
+    random_decisions "random_decisions",
     restarts "restarts",
     reused_levels "reused_levels",
     mode_switches "mode_switches",
@@ -46,6 +47,7 @@ counters! {
     added "added_variables",
     restored "restored_clauses",
     compactions "compactions",
+    imported "imported_clauses",
 }
 
 impl Stats {

@@ -2,14 +2,17 @@
 
 mod ambition;
 mod brancher;
+mod enumeration;
 pub mod learning;
 mod liaison;
 mod lns;
 mod mac;
 pub mod restarts;
 mod selector;
+mod two_way;
 pub mod weights;
 
+pub use enumeration::Enumeration;
 pub use lns::Lns;
 pub use mac::Mac;
 

@@ -34,6 +34,9 @@ pub enum Error {
     /// The proof could not be written.
     #[error("cannot write the proof: {0}")]
     Proof(#[source] std::io::Error),
+    /// A checkpoint cannot be used.
+    #[error("cannot resume from this checkpoint: {0}")]
+    Checkpoint(String),
     /// An engine's solution failed verification: a bug. Earlier solutions were sound.
     #[error("internal error: an engine's solution is wrong: {0}")]
     Internal(String),

@@ -2,11 +2,15 @@
 //! solution out unverified.
 
 mod check;
+mod checkpoint;
 mod division;
 mod error;
 mod export;
 mod json;
 mod outcome;
+#[cfg(test)]
+mod parallel_tests;
+mod process;
 mod referee;
 mod stages;
 mod summary;
@@ -20,14 +24,19 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub use check::check;
+pub use checkpoint::Checkpoint;
 pub use error::Error;
 pub use export::{Encoding, to_cnf};
 pub use outcome::{Outcome, Solution, Status};
 pub use summary::Summary;
 
+use crate::cluster::{Hub, Link};
 use crate::model::{Problem, VarId};
 use crate::options::{Algorithm, Options, Wanted};
+use crate::portfolio::{Proof, Seats};
 use crate::sat::ProofFormat;
+use checkpoint::Keeper;
+use process::{Crew, Leader};
 use referee::Record;
 pub(crate) use validate::validate_model;
 
@@ -53,6 +62,10 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, Error> {
 pub trait Listener: Sync {
     /// Takes each solution that is new under [`Wanted::All`], or else better than all before it.
     fn solution(&self, _solution: &Solution) {}
+
+    /// Takes a number of further solutions that it is not shown, because an earlier search or
+    /// another process counted them.
+    fn counted(&self, _solutions: u64) {}
 
     /// Takes a value that the first objective is proved unable to beat.
     fn bound(&self, _value: i64) {}
@@ -83,7 +96,7 @@ impl Stop {
     }
 }
 
-type Proof = (Box<dyn Write + Send>, ProofFormat);
+type Save<'a> = &'a (dyn Fn(&Checkpoint) + Sync);
 
 /// A search that can be followed and stopped.
 ///
@@ -116,12 +129,20 @@ pub struct Solver<'a> {
     listener: &'a dyn Listener,
     stop: Stop,
     proof: Option<Proof>,
+    checkpoint: Option<(Checkpoint, Save<'a>)>,
 }
 
 impl<'a> Solver<'a> {
     /// Prepares a search of `problem`.
     pub fn new(problem: &'a Problem, options: &'a Options) -> Self {
-        Self { problem, options, listener: &|_: &Solution| {}, stop: Stop::default(), proof: None }
+        Self {
+            problem,
+            options,
+            listener: &|_: &Solution| {},
+            stop: Stop::default(),
+            proof: None,
+            checkpoint: None,
+        }
     }
 
     /// Tells `listener` what the search finds.
@@ -139,39 +160,86 @@ impl<'a> Solver<'a> {
         Self { proof: Some((Box::new(out), format)), ..self }
     }
 
+    /// Goes on from `checkpoint`, and hands later ones to `save`: now and then, and at the end.
+    ///
+    /// ```
+    /// use std::sync::Mutex;
+    /// use nogood::model::Cnf;
+    /// use nogood::{Checkpoint, Options, Solver, Wanted};
+    ///
+    /// let (text, problem) = (b"p cnf 3 0", Cnf::new(3).into());
+    /// let mut options = Options::default();
+    /// options.wanted = Wanted::Count;
+    /// let file = Mutex::new(Vec::new());
+    /// let save = |checkpoint: &Checkpoint| {
+    ///     let mut file = file.lock().unwrap();
+    ///     file.clear();
+    ///     checkpoint.write(&mut *file).unwrap();
+    /// };
+    /// Solver::new(&problem, &options).checkpoint(Checkpoint::new(text), &save).run()?;
+    ///
+    /// let saved = Checkpoint::read(&file.lock().unwrap()[..], text)?;
+    /// assert_eq!(Solver::new(&problem, &options).checkpoint(saved, &save).run()?.found, 8);
+    /// # Ok::<(), nogood::Error>(())
+    /// ```
+    pub fn checkpoint(self, checkpoint: Checkpoint, save: &'a (dyn Fn(&Checkpoint) + Sync)) -> Self {
+        Self { checkpoint: Some((checkpoint, save)), ..self }
+    }
+
     /// Searches until the answer is known, an incomplete algorithm gives up, or a stop is requested.
     pub fn run(self) -> Result<Outcome, Error> {
-        self.refuse_impossible().map_err(Error::Refused)?;
-        validate::validate(self.problem)?;
-        let record = Record::new(self.problem, self.options.wanted, self.listener, &self.stop.0);
-        let exhausted = match self.problem {
-            _ if self.options.wanted == Wanted::All(Some(0)) => false,
-            Problem::Cnf(cnf) if self.runs_cdcl() => {
-                stages::search_cnf(cnf, self.options, self.proof, &record)?
+        self.lead(None)
+    }
+
+    /// Like [`Self::run`], together with the other processes of `link`. Each must make this call with
+    /// the same problem and options. Process 0 alone has its listener and checkpoint served, and
+    /// gets the outcome; the others get `None` when it is done.
+    pub fn run_on(self, link: &dyn Link) -> Result<Option<Outcome>, Error> {
+        match link.rank() {
+            0 => self.lead(Some(link)).map(Some),
+            _ => self.crew(Some(link)).follow(link, &self.stop.0).map(|()| None),
+        }
+    }
+
+    fn crew(&self, link: Option<&dyn Link>) -> Crew<'a> {
+        let (rank, processes) = link.map_or((0, 1), |link| (link.rank(), link.size()));
+        let seats = Seats::new(rank, processes, self.options.threads);
+        Crew { problem: self.problem, options: self.options, seats }
+    }
+
+    fn lead(self, link: Option<&dyn Link>) -> Result<Outcome, Error> {
+        let request = self.refuse_impossible(link.is_some()).map_err(Error::Refused);
+        let crew = self.crew(link);
+        let Self { problem, options, listener, stop, proof, checkpoint } = self;
+        let mut leader = Leader { crew, proof, hub: link.map(Hub::new), keeper: None };
+        let outcome = request.and_then(|()| {
+            validate::validate(problem)?;
+            let record = Record::new(problem, options.wanted, listener, &stop.0);
+            if let Some((checkpoint, save)) = checkpoint {
+                leader.keeper = Some(Keeper::restore(checkpoint, save, problem, options.wanted, &record)?);
             }
-            Problem::Cnf(cnf) => match self.options.algorithm.chr_strategy() {
-                Some(strategy) => stages::label_cnf(cnf, strategy, &record)?,
-                None => stages::search_model(&cnf.to_model(), self.options, &record)?,
-            },
-            Problem::Model(model) => stages::search_model(model, self.options, &record)?,
-        };
-        Ok(record.into_outcome(exhausted))
+            let exhausted = leader.keeper.as_ref().is_some_and(Keeper::is_complete)
+                || options.wanted != Wanted::All(Some(0))
+                    && stages::run(problem, options, &record, |goal| leader.run_stage(goal, &record))?;
+            Ok(record.into_outcome(exhausted))
+        });
+        if let Some(keeper) = leader.keeper {
+            keeper.close(outcome.as_ref().is_ok_and(|outcome| outcome.complete));
+        }
+        leader.hub.into_iter().for_each(Hub::dismiss);
+        outcome
     }
 
-    fn runs_cdcl(&self) -> bool {
-        matches!(self.problem, Problem::Cnf(_))
-            && matches!(self.options.algorithm, Algorithm::Auto | Algorithm::Cdcl | Algorithm::Sat)
-            && self.options.search.is_default()
-    }
-
-    fn refuse_impossible(&self) -> Result<(), String> {
+    fn refuse_impossible(&self, has_link: bool) -> Result<(), String> {
         self.options.nrs.check()?;
-        self.options.classical_plan()?;
         let algorithm = self.options.algorithm;
+        let is_textbook = self.options.classical_plan()?.is_some() || algorithm.chr_strategy().is_some();
         let is_foreign = |var: &VarId| !matches!(self.problem, Problem::Model(model) if var.index() < model.variable_count());
-        let enumerates = self.options.wanted != Wanted::Best;
+        let enumerates = self.options.enumerates();
         let is_model = matches!(self.problem, Problem::Model(_));
-        let proves = self.proof.is_some();
+        let (proves, resumes) = (self.proof.is_some(), self.checkpoint.is_some());
+        let runs_cdcl = !is_model && self.options.runs_cdcl_on_cnf();
+        let has_cubes = runs_cdcl || !is_textbook && matches!(algorithm, Algorithm::Auto | Algorithm::Mac);
         Err(if enumerates && !algorithm.is_complete() {
             format!("{algorithm} is incomplete, so it cannot count or list solutions")
         } else if self.options.search.decision.iter().any(is_foreign) {
@@ -182,10 +250,18 @@ impl<'a> Solver<'a> {
             format!("{algorithm} solves CNF only, as the Boolean handler knows just `or` and `neg`")
         } else if proves && is_model {
             "a proof speaks of the input's clauses, so the input must be CNF".into()
-        } else if proves && !self.runs_cdcl() {
+        } else if proves && !runs_cdcl {
             format!("only cdcl writes proofs; {algorithm} does not")
         } else if proves && enumerates {
             "a proof cannot follow counting or listing, which rules out solutions".into()
+        } else if proves && (has_link || resumes) {
+            "a proof is the work of one process, from start to end".into()
+        } else if has_link && is_textbook {
+            "a classical search runs in one process".into()
+        } else if enumerates && (has_link || resumes) && !has_cubes {
+            "only auto, mac and cdcl, without classical settings, can share or resume a count".into()
+        } else if resumes && matches!(self.options.wanted, Wanted::All(Some(_))) {
+            "a checkpoint is for all solutions, not the first so many".into()
         } else {
             return Ok(());
         })

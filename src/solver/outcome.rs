@@ -71,7 +71,7 @@ impl Index<VarId> for Solution {
 pub struct Outcome {
     /// What the search established.
     pub status: Status,
-    /// The last solution found, which is the best when optimising.
+    /// The last solution found, which is the best when optimising. A count may have none to show.
     pub solution: Option<Solution>,
     /// The number of solutions found: different ones when listing, improving ones when optimising.
     pub found: u64,

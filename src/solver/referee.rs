@@ -1,13 +1,15 @@
 //! Stands between the engines and the caller: verifies, counts and keeps what they find.
 
 use std::sync::atomic::AtomicBool;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
+use super::stages::Goal;
 use super::verifier::Verifier;
 use super::{Error, Listener, Outcome, Solution, Status};
-use crate::exchange::{Counters, Exchange, Incumbent, Progress, Referee, Rejected};
+use crate::exchange::{Counters, Exchange, Incumbent, Progress, Referee, Rejected, add_up, lock};
 use crate::model::Problem;
 use crate::options::Wanted;
+use crate::portfolio::Report;
 
 /// What all the stages of one search have found.
 pub(super) struct Record<'a> {
@@ -23,24 +25,17 @@ pub(super) struct Record<'a> {
 struct Findings {
     best: Option<Solution>,
     found: u64,
+    /// A value that the first objective cannot beat.
+    bound: Option<i64>,
     /// Why a solution was rejected.
     fault: Option<String>,
     counters: Counters,
 }
 
-/// What one stage looks for.
-#[derive(Default)]
-pub(super) struct Goal {
-    /// The values that the first objectives must keep. The next one, if any, is optimised.
-    pub settled: Vec<i64>,
-    /// Whether the stage's bounds hold for the problem itself.
-    pub proves_bounds: bool,
-}
-
 /// The referee of one stage.
 struct Stage<'a> {
     record: &'a Record<'a>,
-    goal: Goal,
+    goal: &'a Goal,
 }
 
 impl<'a> Record<'a> {
@@ -58,14 +53,36 @@ impl<'a> Record<'a> {
         self.findings().best.clone()
     }
 
+    pub fn bound(&self) -> Option<i64> {
+        self.findings().bound
+    }
+
+    /// Takes over from an earlier search: its best solution, or the number that it has counted.
+    pub fn restore(&self, best: Option<Solution>, count: u64) {
+        if let Some(best) = best {
+            let mut findings = self.findings();
+            findings.found += 1;
+            self.listener.solution(findings.best.insert(best));
+        }
+        self.credit(count);
+    }
+
+    fn credit(&self, solutions: u64) {
+        if solutions > 0 {
+            self.findings().found += solutions;
+            self.listener.counted(solutions);
+        }
+    }
+
     /// Runs `search` from the best solution so far, and tells whether it proved that nothing is left.
     pub fn run_stage(
         &self,
-        goal: Goal,
-        search: impl FnOnce(&Exchange, &(dyn Fn(Counters) + Sync)) -> Result<Progress, Error>,
+        goal: &Goal,
+        is_parallel: bool,
+        search: impl FnOnce(&Exchange, Report) -> Result<Progress, Error>,
     ) -> Result<bool, Error> {
         let stage = Stage { record: self, goal };
-        let exchange = Exchange::new(&stage, self.interrupted);
+        let exchange = Exchange::new(&stage, self.interrupted).parallel(is_parallel);
         if let Some(best) = self.best() {
             exchange.submit(best.values().to_vec());
         }
@@ -74,7 +91,7 @@ impl<'a> Record<'a> {
         }
         let earlier = self.findings().counters.clone();
         let progress = search(&exchange, &|counters| {
-            let total = added(&earlier, counters);
+            let total = add_up(earlier.iter().copied().chain(counters));
             self.listener.counters(&total);
             self.findings().counters = total;
         });
@@ -88,7 +105,7 @@ impl<'a> Record<'a> {
         let Findings { best, found, counters, .. } = std::mem::take(&mut *self.findings());
         // Solutions past the limit are dropped, so exhaustion after it proves nothing.
         let complete = exhausted && self.wants_more(found);
-        let status = match (best.is_some(), complete) {
+        let status = match (found > 0, complete) {
             (true, true) if self.wanted == Wanted::Best => Status::Optimal,
             (true, _) => Status::Satisfiable,
             (false, true) => Status::Unsatisfiable,
@@ -100,12 +117,13 @@ impl<'a> Record<'a> {
     fn wants_more(&self, found: u64) -> bool {
         match self.wanted {
             Wanted::Best => found == 0 || !self.problem.objectives().is_empty(),
+            Wanted::Count => true,
             Wanted::All(limit) => limit.is_none_or(|limit| found < limit),
         }
     }
 
     fn findings(&self) -> MutexGuard<'_, Findings> {
-        self.findings.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.findings)
     }
 }
 
@@ -146,20 +164,15 @@ impl Referee for Stage<'_> {
     }
 
     fn bound(&self, cost: i64) {
-        if let Some(objective) = self.record.problem.objectives().first().filter(|_| self.goal.proves_bounds)
+        if let Some(objective) =
+            self.record.problem.objectives().first().filter(|_| self.goal.proves_bounds())
         {
+            self.record.findings().bound = Some(objective.sense.orient(cost));
             self.record.listener.bound(objective.sense.orient(cost));
         }
     }
-}
 
-fn added(earlier: &Counters, later: Counters) -> Counters {
-    let mut total = earlier.clone();
-    for (name, count) in later {
-        match total.iter_mut().find(|counter| counter.0 == name) {
-            Some(counter) => counter.1 += count,
-            None => total.push((name, count)),
-        }
+    fn credit(&self, solutions: u64) {
+        self.record.credit(solutions);
     }
-    total
 }

@@ -1,95 +1,72 @@
 //! Turns a request into the searches that answer it. An engine knows one objective and one meaning
 //! of division, so several objectives and guarded divisors each take a search of their own.
-//!
-//! Each function tells whether it proved that no further solution, or no better one, exists.
 
 use std::borrow::Cow;
 
-use super::referee::{Goal, Record};
-use super::{Error, Proof, division};
-use crate::chr::Strategy;
-use crate::exchange::{Counters, Engine, Exchange, Progress};
-use crate::model::{Cnf, Condition, Constraint, Domain, Expr, Measure, Model, Objective, Relation};
-use crate::options::{Options, Wanted};
-use crate::portfolio::{self, cdcl::Cdcl, labelling::Labelling};
+use serde::{Deserialize, Serialize};
 
-/// The work between two reports of the counters: about 20 ms.
-const SLICE_TICKS: u64 = 2_000_000;
+use super::referee::Record;
+use super::{Error, division};
+use crate::model::{Condition, Constraint, Domain, Expr, Measure, Model, Objective, Problem, Relation};
+use crate::options::Options;
 
-pub(super) fn search_cnf(
-    cnf: &Cnf,
-    options: &Options,
-    proof: Option<Proof>,
-    record: &Record,
-) -> Result<bool, Error> {
-    record.run_stage(Goal::default(), |exchange, report| {
-        let mut cdcl = Cdcl::new(cnf, options.seed, options.wanted != Wanted::Best, proof);
-        let progress = run_alone(&mut cdcl, exchange, report);
-        cdcl.finish().map(|()| progress).map_err(Error::Proof)
-    })
+/// What one stage looks for.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Goal {
+    /// The values that the first objectives must keep. The next one, if any, is optimised.
+    pub settled: Vec<i64>,
+    /// Whether guarded divisors are kept from 0.
+    pub is_cautious: bool,
 }
 
-pub(super) fn label_cnf(cnf: &Cnf, strategy: Strategy, record: &Record) -> Result<bool, Error> {
-    record.run_stage(Goal::default(), |exchange, report| {
-        Ok(run_alone(&mut Labelling::new(cnf, strategy), exchange, report))
-    })
-}
+impl Goal {
+    /// Whether the stage's bounds hold for the problem itself.
+    pub fn proves_bounds(&self) -> bool {
+        self.settled.is_empty() && !self.is_cautious
+    }
 
-fn run_alone(engine: &mut dyn Engine, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
-    loop {
-        let progress = engine.run(SLICE_TICKS, exchange);
-        report(engine.counters());
-        if progress != Progress::Paused || exchange.should_stop() {
-            return progress;
+    /// What the engines of the stage are given.
+    pub fn model<'a>(&self, model: &'a Model, options: &Options) -> Cow<'a, Model> {
+        let kept = if options.enumerates() { 0 } else { 1 };
+        let mut stage = with_objectives(model, &self.settled, kept);
+        for item in if self.is_cautious { division::guarded_divisors(model) } else { Vec::new() } {
+            let condition = Condition::Compare(Relation::Ne, 0.into());
+            stage.to_mut().post(Constraint::Unary { item, condition });
         }
+        stage
     }
 }
 
-pub(super) fn search_model(model: &Model, options: &Options, record: &Record) -> Result<bool, Error> {
-    if options.wanted != Wanted::Best {
-        return search(&with_objectives(model, &[], 0), Goal::default(), options, record);
-    }
-    // Solutions that divide by zero under a guard come last, because other tools reject them.
-    let divisors = division::guarded_divisors(model);
-    if !divisors.is_empty() {
-        let mut cautious = model.clone();
-        for item in divisors {
-            cautious.post(Constraint::Unary { item, condition: Condition::Compare(Relation::Ne, 0.into()) });
-        }
-        let exhausted = optimise_in_turn(&cautious, false, options, record)?;
-        if record.best().is_some() && !exhausted {
-            return Ok(false);
-        }
-    }
-    optimise_in_turn(model, true, options, record)
-}
-
-/// Optimises each objective among the solutions that are best for the earlier ones.
-fn optimise_in_turn(
-    model: &Model,
-    proves_bounds: bool,
+/// Runs each stage with `search`. Both tell whether they proved that no further solution, or no
+/// better one, exists.
+pub(super) fn run(
+    problem: &Problem,
     options: &Options,
     record: &Record,
+    mut search: impl FnMut(&Goal) -> Result<bool, Error>,
 ) -> Result<bool, Error> {
-    let mut settled = Vec::new();
-    loop {
-        let stage = with_objectives(model, &settled, 1);
-        let next = settled.len() + 1;
-        let goal = Goal { proves_bounds: proves_bounds && settled.is_empty(), settled };
-        let exhausted = search(&stage, goal, options, record)?;
-        match record.best() {
-            Some(best) if exhausted && next < model.objectives.len() => {
-                settled = best.objective()[..next].to_vec()
+    let model = match problem {
+        Problem::Model(model) if !options.enumerates() => model,
+        _ => return search(&Goal::default()),
+    };
+    // Each objective is optimised among the solutions that are best for the earlier ones.
+    let mut optimise_in_turn = |is_cautious| {
+        let mut goal = Goal { settled: Vec::new(), is_cautious };
+        loop {
+            let (exhausted, next) = (search(&goal)?, goal.settled.len() + 1);
+            match record.best() {
+                Some(best) if exhausted && next < model.objectives.len() => {
+                    goal.settled = best.objective()[..next].to_vec()
+                }
+                _ => return Ok::<_, Error>(exhausted),
             }
-            _ => return Ok(exhausted),
         }
+    };
+    // Solutions that divide by zero under a guard come last, because other tools reject them.
+    if !division::guarded_divisors(model).is_empty() && !optimise_in_turn(true)? && record.best().is_some() {
+        return Ok(false);
     }
-}
-
-fn search(model: &Model, goal: Goal, options: &Options, record: &Record) -> Result<bool, Error> {
-    record.run_stage(goal, |exchange, report| {
-        portfolio::run(model, options, exchange, report).map_err(Error::unsupported)
-    })
+    optimise_in_turn(false)
 }
 
 /// `model` with its first objectives fixed to `settled` and only the next `kept` left to optimise.

@@ -5,7 +5,8 @@ use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
 
-use super::referee::{Goal, Record};
+use super::referee::Record;
+use super::stages::Goal;
 use super::verifier::Verifier;
 use super::*;
 use crate::exchange::Progress;
@@ -17,7 +18,7 @@ fn options(algorithm: Algorithm, wanted: Wanted) -> Options {
 }
 
 /// Four variables under guarded divisions, with up to three objectives that may be undefined.
-fn random_model(rng: &mut Rng) -> Model {
+pub(super) fn random_model(rng: &mut Rng) -> Model {
     let mut model = Model::new();
     for name in ["a", "b", "c", "d"] {
         model.add_var(name, Domain::from_values((0..3).map(|_| rng.i64(-2..=2))));
@@ -44,7 +45,7 @@ fn random_model(rng: &mut Rng) -> Model {
     model
 }
 
-fn costs(model: &Model, values: &[i64]) -> Vec<i64> {
+pub(super) fn costs(model: &Model, values: &[i64]) -> Vec<i64> {
     model
         .objectives
         .iter()
@@ -148,7 +149,7 @@ fn a_wrong_solution_is_an_internal_error_that_nobody_sees() {
     for wrong in [vec![0, 0], vec![1], vec![2, 0]] {
         let (log, interrupted) = (Log::default(), AtomicBool::new(false));
         let record = Record::new(&problem, Wanted::All(None), &log, &interrupted);
-        let result = record.run_stage(Goal::default(), |exchange, _| {
+        let result = record.run_stage(&Goal::default(), false, |exchange, _| {
             exchange.submit(vec![1, 0]);
             exchange.submit(wrong);
             assert!(exchange.should_stop());

@@ -1,6 +1,6 @@
 //! Runs the binary and takes its output apart.
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Output, Stdio};
 
 pub const SOLVE: &str = env!("CARGO_BIN_EXE_solve");
@@ -81,6 +81,35 @@ pub fn finish(child: Child) -> Run {
 
 pub fn solve(args: &[&str], input: &str) -> Run {
     finish(feed(piped(SOLVE).args(args), input))
+}
+
+pub fn send(signal: &str, child: &Child) {
+    let kill = format!("kill -{signal} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
+/// Signals `child` once it has printed a line that starts with `prefix`.
+pub fn signal_after(prefix: &str, signal: &str, mut child: Child) -> Run {
+    let (mut reader, mut stdout) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    while !stdout.lines().last().is_some_and(|line| line.starts_with(prefix)) {
+        assert_ne!(reader.read_line(&mut stdout).unwrap(), 0, "{stdout}");
+    }
+    send(signal, &child);
+    reader.read_to_string(&mut stdout).unwrap();
+    Run { stdout, ..finish(child) }
+}
+
+/// Waits for a checkpoint whose state passes `test`. Whenever the file is there, it must be whole.
+pub fn await_checkpoint(path: &str, child: &mut Child, test: impl Fn(&serde_json::Value) -> bool) {
+    let state = |bytes: Vec<u8>| serde_json::from_slice::<serde_json::Value>(&bytes).unwrap()["state"].take();
+    loop {
+        let has_ended = child.try_wait().unwrap().is_some();
+        if std::fs::read(path).is_ok_and(|bytes| test(&state(bytes))) {
+            return;
+        }
+        assert!(!has_ended, "the run ended without such a checkpoint");
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
 }
 
 /// The output of `solve gen`.

@@ -1,11 +1,15 @@
 //! The command line's contract, tested end to end on the binary.
 
 mod answers;
+mod bench;
+mod checkpoints;
 mod chr;
 mod commands;
 mod errors;
 mod harness;
 mod insight;
 mod instances;
+#[cfg(feature = "mpi")]
+mod mpi;
 #[cfg(unix)]
 mod stopping;

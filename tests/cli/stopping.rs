@@ -1,7 +1,6 @@
 //! Signals, limits and closed pipes. No instance here can be finished, so each run ends by being stopped.
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, Command};
+use std::io::{Read, Write};
 
 use crate::harness::*;
 
@@ -10,22 +9,6 @@ const ENDLESS: &str = "p cnf 100 0\n";
 
 fn hard_formula() -> String {
     generated("3sat 2000 10000")
-}
-
-fn send(signal: &str, child: &Child) {
-    let kill = format!("kill -{signal} {}", child.id());
-    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-}
-
-/// Signals `child` once it has printed a line that starts with `prefix`.
-fn signal_after(prefix: &str, signal: &str, mut child: Child) -> Run {
-    let (mut reader, mut stdout) = (BufReader::new(child.stdout.take().unwrap()), String::new());
-    while !stdout.lines().last().is_some_and(|line| line.starts_with(prefix)) {
-        assert_ne!(reader.read_line(&mut stdout).unwrap(), 0, "{stdout}");
-    }
-    send(signal, &child);
-    reader.read_to_string(&mut stdout).unwrap();
-    Run { stdout, ..finish(child) }
 }
 
 #[test]

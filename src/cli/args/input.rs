@@ -30,12 +30,28 @@ impl InputArgs {
 
     /// Reads the instance and logs its warnings.
     pub fn read(&self) -> Result<Instance, Failure> {
-        let (input, name) = open(&self.file)?;
+        self.read_from(open(&self.file)?.0)
+    }
+
+    /// The input as it is, for [`Self::read_from`].
+    pub fn bytes(&self) -> Result<Vec<u8>, Failure> {
+        let ((mut input, name), mut bytes) = (open(&self.file)?, Vec::new());
+        input
+            .read_to_end(&mut bytes)
+            .map_err(|error| Failure::Error(format!("cannot read {name}: {error}")))?;
+        Ok(bytes)
+    }
+
+    pub fn read_from(&self, input: impl Read) -> Result<Instance, Failure> {
+        self.parse(input)
+            .inspect(|instance| instance.warnings.iter().for_each(|warning| log::warn!("{warning}")))
+    }
+
+    /// Like [`Self::read_from`], but logs nothing.
+    pub fn parse(&self, input: impl Read) -> Result<Instance, Failure> {
         let mut options = ReadOptions::default();
         options.strict = self.strict;
-        let instance = format::read(input, &name, &options)?;
-        instance.warnings.iter().for_each(|warning| log::warn!("{warning}"));
-        Ok(instance)
+        Ok(format::read(input, &self.name(), &options)?)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod classical;
 mod input;
+mod jobs;
 mod limits;
 mod nrs;
 mod output;
@@ -16,7 +17,7 @@ use clap::{Args, CommandFactory, Parser};
 use nogood::Options;
 
 pub use input::{InputArgs, open};
-pub use limits::Limits;
+pub use limits::{Limits, seconds};
 pub use output::{OutputArgs, Verbosity};
 pub use solutions::Listing;
 
@@ -30,6 +31,7 @@ Examples:
   solve model.xml --count               count the solutions
   solve model.xml --time-limit 60       print the best solution found in a minute
   solve formula.cnf --proof proof.drat  prove that there is no solution
+  solve model.xml --threads auto        use every core
   solve gen queens 8 | solve --all      list the solutions of a generated instance
   solve model.xml | solve check model.xml -
 
@@ -63,6 +65,8 @@ pub struct SolveArgs {
     pub solutions: solutions::SolutionArgs,
     #[command(flatten)]
     pub limits: Limits,
+    #[command(flatten)]
+    pub job: jobs::JobArgs,
     #[command(flatten)]
     pub proof: proof::ProofArgs,
     #[command(flatten)]

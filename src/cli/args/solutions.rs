@@ -39,6 +39,10 @@ impl SolutionArgs {
     }
 
     pub fn wanted(&self) -> Wanted {
-        if self.listing() == Listing::Best { Wanted::Best } else { Wanted::All(self.solutions) }
+        match self.listing() {
+            Listing::Best => Wanted::Best,
+            Listing::Each => Wanted::All(self.solutions),
+            Listing::Count => Wanted::Count,
+        }
     }
 }

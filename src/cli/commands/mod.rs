@@ -15,6 +15,7 @@ pub use explain::Explain;
 pub use solve::Solve;
 
 use super::args::InputArgs;
+use super::bench::{Bench, BenchArgs};
 use super::exit::Failure;
 use super::watch::Job;
 
@@ -28,6 +29,8 @@ pub enum Command {
     Chr(chr::ChrArgs),
     /// Write an instance in another format
     Convert(convert::ConvertArgs),
+    /// Compare configurations and other solvers on many instances
+    Bench(BenchArgs),
     /// Generate a benchmark instance
     Gen(generate::GenerateArgs),
     /// Print an instance's sizes and kinds of constraint
@@ -48,6 +51,7 @@ impl Job for Command {
             Command::Explain(args) => Explain::new(args).run(),
             Command::Chr(args) => chr::run(args),
             Command::Convert(args) => convert::run(args),
+            Command::Bench(args) => Bench::new(args).run(),
             Command::Gen(args) => generate::run(args),
             Command::Info(input) => info::run(input),
             Command::Completions { shell } => manual::completions(*shell),

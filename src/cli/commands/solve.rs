@@ -1,25 +1,32 @@
 //! `solve FILE`: read, search, answer.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use nogood::{Solver, Status, Stop};
+use nogood::format::Instance;
+use nogood::{Checkpoint, Error, Outcome, Solver, Status, Stop};
 
 use crate::cli::args::SolveArgs;
 use crate::cli::exit::Failure;
-use crate::cli::file;
 use crate::cli::report::Report;
 use crate::cli::trace::Trace;
 use crate::cli::watch::{Interruption, Job};
+use crate::cli::world::{self, World};
+use crate::cli::{checkpoint, file};
 
 /// With `--stats`, how long an interrupted search has to hand in its last counters.
 const STATS_GRACE: Duration = Duration::from_millis(50);
+/// How long an interrupted search has to save its checkpoint and to dismiss the other ranks.
+const JOB_GRACE: Duration = Duration::from_millis(700);
 
 pub struct Solve<'a> {
     args: &'a SolveArgs,
     report: Report<'a>,
     trace: Trace,
     stop: Stop,
+    /// Whether this is an MPI rank other than 0, which prints nothing.
+    is_member: AtomicBool,
 }
 
 impl<'a> Solve<'a> {
@@ -29,28 +36,81 @@ impl<'a> Solve<'a> {
             report: Report::new(&args.output, args.solutions.listing(), started),
             trace: Trace::new(args.classical.trace, args.classical.tree.clone()),
             stop: Stop::default(),
+            is_member: AtomicBool::new(args.job.mpi && world::seems_member()),
         }
+    }
+
+    /// Reads the instance and its checkpoint, and passes the instance on to the other ranks.
+    fn read(&self, world: Option<&dyn World>) -> Result<(Instance, Option<Checkpoint>), Failure> {
+        let SolveArgs { input, job, .. } = self.args;
+        if world.is_none() && job.checkpoint.is_none() {
+            return Ok((input.read()?, None));
+        }
+        let read = input.bytes().and_then(|bytes| {
+            let instance = input.read_from(&bytes[..])?;
+            let checkpoint =
+                job.checkpoint.as_ref().map(|path| checkpoint::open(path, &bytes)).transpose()?;
+            Ok((bytes, (instance, checkpoint)))
+        });
+        let (bytes, read) = match read {
+            Ok((bytes, read)) => (Some(bytes), Ok(read)),
+            Err(failure) => (None, Err(failure)),
+        };
+        world.and_then(|world| world.broadcast(bytes));
+        read
+    }
+
+    fn lead(&self, world: Option<&dyn World>) -> Result<Option<Outcome>, Failure> {
+        let SolveArgs { input, proof, job, .. } = self.args;
+        let (instance, resumed) = self.read(world)?;
+        let (instance, mut options) = (self.report.keep(instance), self.args.options());
+        options.search.decision = self.args.classical.decision(&instance.problem)?;
+        options.search.tracer = self.trace.tracer();
+        log::info!("read {}; searching with {}", input.name(), options.algorithm);
+        let save =
+            |latest: &Checkpoint| job.checkpoint.iter().for_each(|path| checkpoint::save(path, latest));
+        let mut solver = Solver::new(&instance.problem, &options).listener(&self.report).stop(&self.stop);
+        if let Some(path) = &proof.path {
+            solver = solver.proof(file::create(path)?, proof.format());
+        }
+        if let Some(resumed) = resumed {
+            solver = solver.checkpoint(resumed, &save);
+        }
+        let outcome = match world {
+            Some(world) => solver.run_on(world),
+            None => solver.run().map(Some),
+        };
+        outcome.map_err(|error| match (&error, &job.checkpoint) {
+            (Error::Checkpoint(_), Some(path)) => Failure::solving(&path.display().to_string(), error),
+            _ => Failure::solving(&input.name(), error),
+        })
+    }
+
+    fn follow(&self, world: &dyn World) -> Result<(), Failure> {
+        let input = &self.args.input;
+        let Some(bytes) = world.broadcast(None) else { return Ok(()) };
+        let (instance, options) = (input.parse(&bytes[..])?, self.args.options());
+        drop(bytes);
+        let outcome = Solver::new(&instance.problem, &options).stop(&self.stop).run_on(world);
+        outcome.map(drop).map_err(|error| Failure::solving(&input.name(), error))
     }
 }
 
 impl Job for Solve<'_> {
     fn run(&self) -> Result<(), Failure> {
-        let SolveArgs { input, proof, .. } = self.args;
-        if proof.path.as_deref() == Some(Path::new("-")) {
+        if self.args.proof.path.as_deref() == Some(Path::new("-")) {
             return Err(Failure::Usage(
                 "standard output is for the answer; give --proof a file or a pipe".into(),
             ));
         }
-        let mut options = self.args.options();
-        let instance = self.report.keep(input.read()?);
-        options.search.decision = self.args.classical.decision(&instance.problem)?;
-        options.search.tracer = self.trace.tracer();
-        log::info!("read {}; searching with {}", input.name(), options.algorithm);
-        let mut solver = Solver::new(&instance.problem, &options).listener(&self.report).stop(&self.stop);
-        if let Some(path) = &proof.path {
-            solver = solver.proof(file::create(path)?, proof.format());
-        }
-        let outcome = solver.run().map_err(|error| Failure::solving(&input.name(), error))?;
+        let world = self.args.job.mpi.then(world::join).transpose()?;
+        self.is_member.store(world.as_ref().is_some_and(|world| world.rank() > 0), Relaxed);
+        let outcome = match world.as_deref() {
+            Some(world) if world.rank() > 0 => Ok(self.follow(world).map(|()| None)?),
+            world => self.lead(world),
+        };
+        world.into_iter().for_each(World::leave);
+        let Some(outcome) = outcome? else { return Ok(()) };
         if outcome.status != Status::Unknown {
             file::commit()?;
         }
@@ -58,23 +118,32 @@ impl Job for Solve<'_> {
     }
 
     fn fail(&self, failure: Failure) -> ! {
-        match failure {
-            Failure::Usage(_) => failure.exit(),
-            _ => self.report.conclude(None, Some(failure)),
+        if matches!(failure, Failure::Usage(_)) || self.is_member.load(Relaxed) {
+            failure.exit()
         }
+        self.report.conclude(None, Some(failure))
     }
 
     fn interrupt(&self, interruption: Interruption) -> ! {
+        let SolveArgs { job, output, .. } = self.args;
         self.report.note(interruption);
         self.stop.request();
-        if self.args.output.stats && matches!(interruption, Interruption::Signal(_) | Interruption::TimeLimit)
-        {
-            std::thread::sleep(STATS_GRACE);
+        // A member hands its work back, and ends when rank 0 does.
+        while self.is_member.load(Relaxed) {
+            std::thread::sleep(JOB_GRACE);
         }
+        std::thread::sleep(match interruption {
+            Interruption::OutOfMemory => Duration::ZERO,
+            _ if job.mpi || job.checkpoint.is_some() => JOB_GRACE,
+            Interruption::Signal(_) | Interruption::TimeLimit if output.stats => STATS_GRACE,
+            _ => Duration::ZERO,
+        });
         self.report.conclude(None, self.trace.finish().err())
     }
 
     fn tick(&self) {
-        self.report.show_progress();
+        if !self.is_member.load(Relaxed) {
+            self.report.show_progress();
+        }
     }
 }

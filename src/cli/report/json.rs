@@ -20,7 +20,7 @@ pub fn write_listed(out: &mut impl Write, solution: &[u8], earlier: u64) -> io::
 }
 
 pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
-    match (answer.listing, answer.findings.found) {
+    match (answer.listing, answer.findings.shown) {
         (Listing::Each, 0) => write!(out, r#"{{"version":{VERSION},"solutions":[]"#)?,
         (Listing::Each, _) => write!(out, "]")?,
         _ => write!(out, r#"{{"version":{VERSION}"#)?,

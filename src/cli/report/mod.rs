@@ -41,6 +41,8 @@ pub struct Report<'a> {
 struct Findings {
     best: Option<Solution>,
     found: u64,
+    /// How many of those this process has been shown.
+    shown: u64,
     bound: Option<i64>,
     counters: Counters,
     /// The bound that no `c` line has given yet, and the earliest time for such a line.
@@ -193,11 +195,16 @@ impl Listener for Report<'_> {
         let mut findings = self.findings();
         match self.args.json {
             _ if text.is_empty() => {}
-            true => print(|out| json::write_listed(out, &text, findings.found)),
+            true => print(|out| json::write_listed(out, &text, findings.shown)),
             false => print(|out| out.write_all(&text)),
         }
         findings.found += 1;
+        findings.shown += 1;
         findings.best = Some(solution);
+    }
+
+    fn counted(&self, solutions: u64) {
+        self.findings().found += solutions;
     }
 
     fn bound(&self, value: i64) {

@@ -16,6 +16,28 @@ impl Solver {
         }
     }
 
+    /// Now and then, focused mode decides at random for a few conflicts, to leave a barren region.
+    fn random_variable(&mut self) -> Option<Var> {
+        const TRIES: usize = 100;
+        let (conflicts, schedule) = (self.stats.conflicts, &mut self.schedule);
+        if self.mode == Mode::Stable {
+            return None;
+        } else if conflicts >= schedule.stray.due && self.trail.level() as usize <= self.assumptions.len() + 1
+        {
+            schedule.stray.runs += 1;
+            let growth = (schedule.stray.runs as f64 + 9.0).log10();
+            schedule.stray_ends = conflicts + (10.0 * growth) as u64;
+            schedule.stray.due = conflicts + (self.config.stray_interval as f64 * growth) as u64;
+        }
+        if conflicts >= schedule.stray_ends {
+            return None;
+        }
+        let count = self.var_count() as u32;
+        let var = (0..TRIES).map(|_| Var(self.random.u32(..count))).find(|&var| !self.trail.is_assigned(var));
+        self.stats.random_decisions += u64::from(var.is_some());
+        var
+    }
+
     /// Opens a level for the next assumption, which is not false, or else for the best variable.
     pub(super) fn decide(&mut self) {
         self.stats.ticks += 2;
@@ -24,7 +46,7 @@ impl Solver {
             Some(lit) => self.trail.decide(lit),
             None => {
                 self.stats.decisions += 1;
-                let var = self.next_variable();
+                let var = self.random_variable().unwrap_or_else(|| self.next_variable());
                 self.trail.decide(self.phases.choose(var, self.mode));
             }
         }

@@ -52,6 +52,7 @@ impl Solver {
                 self.switch_mode();
             } else if self.restart_is_due() {
                 self.restart();
+                self.import_clauses();
             } else if self.rephase_is_due() {
                 self.aside(|solver| solver.rephase(stop));
             } else if self.probing_is_due() {

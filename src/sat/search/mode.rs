@@ -1,4 +1,4 @@
-//! The two modes of search, which take turns and get equal work (Oh, 2015).
+//! The two modes of search, which take turns and by default get equal work (Oh, 2015).
 
 use crate::sat::Solver;
 
@@ -26,7 +26,8 @@ impl Solver {
         match self.mode {
             Mode::Focused => {
                 self.mode = Mode::Stable;
-                self.schedule.mode_ticks = now + (now - self.schedule.mode_ticks).max(1);
+                let ticks = (now - self.schedule.mode_ticks) as f64 * self.config.stable_share;
+                self.schedule.mode_ticks = now + (ticks as u64).max(1);
                 self.vars().for_each(|var| self.scores.insert(var));
             }
             Mode::Stable => {

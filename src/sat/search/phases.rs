@@ -28,8 +28,8 @@ pub struct Phases {
 }
 
 impl Phases {
-    pub fn add_var(&mut self) {
-        self.phases.push(Phase { saved: true, target: None, best: None, preferred: None });
+    pub fn add_var(&mut self, saved: bool) {
+        self.phases.push(Phase { saved, target: None, best: None, preferred: None });
     }
 
     pub fn prefer(&mut self, outer: Lit, inner: Option<Lit>) {

@@ -68,6 +68,9 @@ pub struct Schedule {
     pub mode: Recurring,
     /// The search ticks at which focused mode began, or at which stable mode ends.
     pub mode_ticks: u64,
+    /// Random decisions, and the conflicts at which the latest spell of them ends.
+    pub stray: Recurring,
+    pub stray_ends: u64,
     pub reduce: Recurring,
     pub rephase: Recurring,
     pub probe: Recurring,
@@ -80,6 +83,8 @@ impl Schedule {
             lucky: config.tries_lucky,
             mode: Recurring::first_at(config.mode_interval),
             mode_ticks: 0,
+            stray: Recurring::first_at(config.stray_interval),
+            stray_ends: 0,
             reduce: Recurring::first_at(config.reduce_interval),
             rephase: Recurring::first_at(config.rephase_interval),
             probe: Recurring::first_at(config.simplify_delay),

@@ -22,6 +22,7 @@ fn hasty_config(random: &mut Rng) -> Config {
     Config {
         mode_interval: interval(),
         stable_restart_interval: interval(),
+        stray_interval: 10 * interval(),
         reduce_interval: interval(),
         rephase_interval: interval(),
         simplify_delay: interval() - 1,
@@ -58,6 +59,9 @@ fn refutes(solver: &mut Solver, formula: &[Clause], bytes: &SharedBytes, format:
     checker::check(formula, &steps).unwrap_or_else(|error| panic!("{error} with {:?}", solver.config))
 }
 
+/// The counter that only a solver among others moves. The tests of threads cover it.
+const SHARING: &str = "imported_clauses";
+
 /// In how many runs each counter was not zero.
 #[derive(Default)]
 struct Coverage(BTreeMap<&'static str, u64>);
@@ -70,7 +74,7 @@ impl Coverage {
     }
 
     fn assert_all_fired(&self, except: &[&str]) {
-        for (name, &runs) in self.0.iter().filter(|(name, _)| !except.contains(name)) {
+        for (name, &runs) in self.0.iter().filter(|(name, _)| !except.contains(name) && **name != SHARING) {
             assert!(runs >= 20, "{name} in only {runs} runs: {:?}", self.0);
         }
     }

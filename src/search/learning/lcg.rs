@@ -87,6 +87,9 @@ impl<'a> Lcg<'a> {
 impl Engine for Lcg<'_> {
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
         let pause = learner::after(ticks, &self.learner.network, exchange);
+        if exchange.is_parallel() && !self.enumerates {
+            self.learner.outgoing.get_or_insert_default();
+        }
         if self.liaison.is_outdated(exchange) {
             self.learner.patience = 0;
         }

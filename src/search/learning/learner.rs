@@ -4,12 +4,18 @@ use super::analysis::Analysis;
 use super::chooser::Chooser;
 use crate::compile::Compiled;
 use crate::engine::Network;
-use crate::exchange::{Counters, Exchange};
+use crate::exchange::{Counters, Exchange, Lemma};
 use crate::search::liaison::Liaison;
 use crate::search::{POLL_TICKS, network_counters};
 use crate::term::Lit;
 
 const FIRST_REDUCTION: u64 = 2000;
+/// A nogood is offered to other threads if it is short, or a little longer and of low glue.
+const SHORT_LEMMA: usize = 3;
+const LONGEST_LEMMA: usize = 12;
+const MOST_LEMMA_GLUE: u32 = 3;
+/// An imported lemma gets this glue until it is used.
+const IMPORTED_GLUE: u32 = 5;
 
 /// Why the loop returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +54,9 @@ pub struct Learner {
     pub conflicts: u64,
     reductions: u64,
     next_reduction: u64,
+    /// The lemmas that other engines have not been given. `None` if what is learnt is not for them.
+    pub outgoing: Option<Vec<Lemma>>,
+    lemmas_seen: usize,
 }
 
 impl Learner {
@@ -61,6 +70,8 @@ impl Learner {
             conflicts: 0,
             reductions: 0,
             next_reduction: FIRST_REDUCTION,
+            outgoing: None,
+            lemmas_seen: 0,
         }
     }
 
@@ -108,6 +119,11 @@ impl Learner {
     pub fn restart(&mut self, liaison: &mut Liaison, exchange: &Exchange, pause: Pause) -> Result<(), Stop> {
         self.settle(pause)?;
         liaison.import(&mut self.network, exchange).map_err(|_| Stop::Refuted)?;
+        let mut own = self.outgoing.as_mut().map(std::mem::take).unwrap_or_default();
+        own.retain(|lemma| lemma.iter().all(|lit| lit.var.index() < liaison.flat.domains.len()));
+        for lemma in exchange.trade_lemmas(own, &mut self.lemmas_seen) {
+            self.network.add_lemma(lemma, IMPORTED_GLUE);
+        }
         self.settle(pause)
     }
 
@@ -146,7 +162,12 @@ impl Learner {
         }
         let Some(lesson) = self.analysis.run(&mut self.network) else { return false };
         self.backtrack(lesson.level);
-        self.network.learn(&self.analysis.nogood, lesson.glue);
+        let nogood = &self.analysis.nogood;
+        self.network.learn(nogood, lesson.glue);
+        let longest = if lesson.glue <= MOST_LEMMA_GLUE { LONGEST_LEMMA } else { SHORT_LEMMA };
+        if let Some(outgoing) = self.outgoing.as_mut().filter(|_| (2..=longest).contains(&nogood.len())) {
+            outgoing.push(nogood.iter().map(|&lit| !lit).collect());
+        }
         self.chooser.bump(&mut self.network, &self.analysis.involved);
         true
     }

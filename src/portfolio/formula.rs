@@ -1,0 +1,60 @@
+//! The searches that take a CNF formula as it is.
+
+use std::io::{self, Write};
+
+use super::cdcl::Cdcl;
+use super::census;
+use super::labelling::Labelling;
+use super::threads::{Report, Seats, side_by_side};
+use crate::chr::Strategy;
+use crate::exchange::{Counters, Engine, Exchange, Progress};
+use crate::model::Cnf;
+use crate::options::Options;
+use crate::sat::{Config, ProofFormat};
+
+/// The work between two trades of clauses, and two reports of the counters: about 10 ms.
+const SLICE_TICKS: u64 = 1_000_000;
+/// What a solver is expected to need at its peak.
+const BYTES_PER_LITERAL: u64 = 40;
+
+pub type Proof = (Box<dyn Write + Send>, ProofFormat);
+
+/// Runs CDCL. The error is a failure to write the proof.
+pub fn search_formula(
+    cnf: &Cnf,
+    options: &Options,
+    proof: Option<Proof>,
+    seats: &Seats,
+    exchange: &Exchange,
+    report: Report,
+) -> io::Result<Progress> {
+    let threads = options.threads_within_memory(BYTES_PER_LITERAL * cnf.literals.len() as u64);
+    if options.enumerates() {
+        return Ok(census::run(threads, || Cdcl::enumerating(cnf, options.seed), exchange, report));
+    }
+    // A proof is the work of one solver.
+    if seats.total == 1 || proof.is_some() {
+        let mut cdcl = Cdcl::deciding(cnf, Config::diversified(options.seed, 0), proof);
+        let progress = run_alone(&mut cdcl, exchange, report);
+        return cdcl.finish().map(|()| progress);
+    }
+    Ok(side_by_side(seats.own.clone().take(threads), exchange, report, |seat, report| {
+        let config = Config::diversified(options.seed.wrapping_add(seat as u64), seat + 1);
+        run_alone(&mut Cdcl::deciding(cnf, config, None).trading(), exchange, report)
+    }))
+}
+
+/// Searches through the Boolean CHR handler.
+pub fn label_formula(cnf: &Cnf, strategy: Strategy, exchange: &Exchange, report: Report) -> Progress {
+    run_alone(&mut Labelling::new(cnf, strategy), exchange, report)
+}
+
+fn run_alone(engine: &mut dyn Engine, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
+    loop {
+        let progress = engine.run(SLICE_TICKS, exchange);
+        report(engine.counters());
+        if progress != Progress::Paused || exchange.should_stop() {
+            return progress;
+        }
+    }
+}

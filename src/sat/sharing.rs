@@ -1,0 +1,58 @@
+//! Clauses that go to other solvers of the same problem, and come from them.
+//!
+//! They are on the caller's variables. Simplification keeps the models of the formula on the
+//! variables that it leaves, so a clause on those means the same to every solver.
+
+use super::store::Header;
+use super::{Lit, Solver};
+
+const MOST_GLUE: u32 = 2;
+const MOST_LITERALS: usize = 20;
+/// In either direction. Any more are dropped.
+const MOST_WAITING: usize = 10_000;
+/// An imported clause gets this glue until it is used.
+const IMPORTED_GLUE: u32 = 3;
+
+#[derive(Default)]
+pub(super) struct Mail {
+    /// Present once the caller has begun to trade.
+    outgoing: Option<Vec<Vec<Lit>>>,
+    incoming: Vec<Vec<Lit>>,
+}
+
+impl Solver {
+    /// Takes clauses that hold in every model that the caller still wants, to be added at the next
+    /// restart. Returns the good clauses learnt since the last call. No proof may be in progress.
+    pub(crate) fn trade_clauses(&mut self, foreign: impl IntoIterator<Item = Vec<Lit>>) -> Vec<Vec<Lit>> {
+        let room = MOST_WAITING - self.mail.incoming.len();
+        self.mail.incoming.extend(foreign.into_iter().take(room));
+        self.mail.outgoing.replace(Vec::new()).unwrap_or_default()
+    }
+
+    /// Offers a derived clause to the others, if it is good and has no added variable.
+    #[inline]
+    pub(super) fn export_clause(&mut self, lits: &[Lit], header: Header) {
+        let Some(outgoing) = &mut self.mail.outgoing else { return };
+        let is_good = lits.len() <= 2
+            || header.is_redundant() && header.glue() <= MOST_GLUE && lits.len() <= MOST_LITERALS;
+        if is_good && outgoing.len() < MOST_WAITING {
+            outgoing.extend(lits.iter().map(|&lit| self.names.caller(lit)).collect::<Option<Vec<_>>>());
+        }
+    }
+
+    /// Adds the clauses that have come, except those on a variable that has left the search.
+    pub(super) fn import_clauses(&mut self) {
+        for clause in std::mem::take(&mut self.mail.incoming) {
+            self.backtrack(0);
+            self.stats.ticks += 2 + clause.len() as u64;
+            let inner = clause.iter().map(|&lit| self.names.inner(self.names.of_caller(lit)?));
+            if let Some(mut lits) = inner.collect::<Option<Vec<_>>>()
+                && !self.inconsistent
+                && self.normalize(&mut lits)
+            {
+                self.stats.imported += 1;
+                self.insert(&lits, Header::learnt(IMPORTED_GLUE));
+            }
+        }
+    }
+}

@@ -28,6 +28,8 @@ class SolverError(RuntimeError):
 class Nogood(ExternalProcess):  # type: ignore[misc]
     """The solver as PyCSP3 knows solvers. `arguments` are options of `solve`, a word each."""
 
+    n_solutions: int | None
+
     def __init__(self, arguments: Sequence[str] = ()) -> None:
         super().__init__("nogood", "")
         self.arguments = list(arguments)

@@ -108,9 +108,12 @@ impl<'a> Enumeration<'a> {
             Err(_) => return self.leave_failure(),
             Ok(true) if self.tree.network.level() == 0 => {
                 self.tree.forget_nogoods();
-                self.tree.begin_run(false);
+                // A new cube is no reason to give up a heuristic that has served.
+                if self.patience == 0 {
+                    self.tree.begin_run(false);
+                    self.patience = self.cutoffs.next().unwrap_or(u64::MAX);
+                }
                 self.tree.leave_root();
-                self.patience = self.cutoffs.next().unwrap_or(u64::MAX);
             }
             Ok(true) => match self.script.pop() {
                 Some(turn) => return self.follow(turn) || self.leave_failure(),

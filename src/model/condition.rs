@@ -84,16 +84,18 @@ impl Condition {
 
     /// The expression that is true when `item` satisfies the condition.
     pub(crate) fn applied_to(&self, item: Expr) -> Expr {
+        // An infinite end is no number, so it must not become an operand.
+        let finite = |end: i64| (end.unsigned_abs() < Domain::INFINITY as u64).then_some(Expr::Const(end));
+        let between = |&(low, high): &(i64, i64)| match (finite(low), finite(high)) {
+            (None, None) => Expr::binary(Op::Eq, item.clone(), item.clone()),
+            (low, high) => Expr::apply(Op::Le, [low, Some(item.clone()), high].into_iter().flatten()),
+        };
         let within = |set: &Domain| {
-            if set.size() <= 2 * set.ranges().len() as u64 {
-                return Expr::apply(Op::In, [item.clone()].into_iter().chain(set.values().map(Expr::Const)));
+            let is_sparse = set.size() <= 2 * set.ranges().len() as u64;
+            match is_sparse.then(|| set.values().map(finite).collect::<Option<Vec<_>>>()).flatten() {
+                Some(values) => Expr::apply(Op::In, [item.clone()].into_iter().chain(values)),
+                None => Expr::apply(Op::Or, set.ranges().iter().map(between)),
             }
-            Expr::apply(
-                Op::Or,
-                set.ranges()
-                    .iter()
-                    .map(|&(low, high)| Expr::apply(Op::Le, [low.into(), item.clone(), high.into()])),
-            )
         };
         match self {
             Condition::Compare(relation, operand) => Expr::binary(relation.op(), item, operand.clone()),

@@ -31,6 +31,8 @@ fn a_malformed_constraint_is_refused() {
         ("<intension> sub(1,2,3) </intension>", "sub cannot have 3 operands"),
         ("<intension> card(x[0]) </intension>", "the operator card is not supported"),
         ("<intension> eq(x[0],2305843009213693952) </intension>", "beyond the limit of 2^61"),
+        ("<clause> m[0][0] 2305843009213693951..+infinity </clause>", "an endless range"),
+        ("<clause> m[0][0] -infinity..-2305843009213693951 </clause>", "expected a variable"),
         ("<intension> eq(%0,1) </intension>", "there is no argument for %0"),
         (
             "<extension><list>x[0..1]</list><supports>(1,2)(1)</supports></extension>",

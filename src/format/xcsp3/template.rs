@@ -144,6 +144,9 @@ impl Application<'_> {
                 &Term::Range(low, high) => {
                     let count = usize::try_from(high - low + 1).unwrap_or(usize::MAX);
                     reserve(&mut list, count, count)?;
+                    if high == Domain::INFINITY {
+                        return Err(self.fault(node, "has an endless range where a list is expected"));
+                    }
                     list.extend((low..=high).map(Expr::Const));
                 }
                 Term::Tuple(_) => return Err(self.fault(node, "has a tuple where a list is expected")),

@@ -241,6 +241,13 @@ fn xcsp3_constraints() {
         let group = format!("<group><or>{template}<intension>%0</intension></or><args>v</args></group>");
         check(XCSP3, start, narrowing, reader(Format::Xcsp3, &xcsp3(variables, &group)));
     }
+    let narrowing = r#"
+        arguments = space, ( set | "-1..2" ), gap, row, space, row, space, ( "m[0][]" | "v 2" ), space ;
+        symbol = "e" ; member = range ; row = "(", space, "0", comma, "1", close ;
+        set = "{", space, member, { comma, member }, space, "}" ;"#;
+    let group = "<group><flow><list>%...</list><balance>0 0</balance><arcs>%1</arcs><weights>1 1</weights>\
+        <condition>(in,%0)</condition></flow><args>@</args></group>";
+    check(XCSP3, "arguments", narrowing, reader(Format::Xcsp3, &xcsp3(variables, group)));
 }
 
 #[test]

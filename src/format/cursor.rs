@@ -1,5 +1,7 @@
 //! Scans a piece of text with nom's parsers, and knows where in the input it is.
 
+use std::ops::Range;
+
 use nom::bytes::complete::take_while;
 use nom::character::complete::{digit1, one_of, satisfy};
 use nom::combinator::{opt, recognize};
@@ -54,6 +56,11 @@ impl<'a> Cursor<'a> {
         self.whole.len() - self.rest.len()
     }
 
+    /// A cursor on the text between two offsets.
+    pub fn part(self, span: Range<usize>) -> Self {
+        Self { whole: &self.whole[..span.end], rest: &self.whole[span], ..self }
+    }
+
     /// It counts from the start of the text: for messages only.
     pub fn position(&self) -> Position {
         let (first, at) =
@@ -94,6 +101,17 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn expect(&mut self, word: &str) -> Parsed<()> {
         if self.skip_blanks().eat(word) { Ok(()) } else { Err(self.expected(&format!("`{word}`"))) }
+    }
+
+    /// Moves past the parenthesis that comes next, and all up to the one that closes it.
+    pub fn skip_parentheses(&mut self) -> Parsed<()> {
+        let mut depth = 0;
+        let end = memchr::memchr2_iter(b'(', b')', self.rest.as_bytes()).find(|&place| {
+            depth += if self.rest.as_bytes()[place] == b'(' { 1 } else { -1i64 };
+            depth == 0
+        });
+        self.rest = &self.rest[end.ok_or_else(|| self.expected("a tuple that is closed"))? + 1..];
+        Ok(())
     }
 
     pub fn expect_end(&mut self) -> Parsed<()> {

@@ -42,6 +42,19 @@ fn a_malformed_constraint_is_refused() {
             "<group><intension>lt(%0,%1)</intension>\n<args>x[]</args></group>",
             "in:5:1: <args> has 4 arguments for 2",
         ),
+        ("<group><intension>lt(%0,1)</intension><args>0..1</args></group>", "%0 is not a single item"),
+        ("<group><intension>%0</intension><args>0..1</args></group>", "has 2 items where 1"),
+        ("<group><lex><matrix>%0</matrix></lex><args>(0,1)((1,2)</args></group>", "a tuple that is closed"),
+        (
+            "<group><mdd><list>%0</list><transitions>%1</transitions></mdd>\n<args>x[0] (r,0,t)\n(r;</args></group>",
+            "in:6:1: expected a tuple that is closed",
+        ),
+        (
+            "<group><mdd><list>%0</list><transitions>%1</transitions></mdd>\n<args>x[0] (r,0,t)\n(r)</args></group>",
+            "in:6:3: expected `,`",
+        ),
+        ("<group><allEqual>%...</allEqual><args>x[0] {1}</args></group>", "has a set where a list"),
+        ("<group><allEqual>%...</allEqual><args>x[0] %...</args></group>", "<args> cannot hold %..."),
         (
             "<mdd><list>x[0]</list><transitions>(r,0,t)(s,0,t)</transitions></mdd>",
             "needs one state to start from",

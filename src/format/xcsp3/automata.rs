@@ -6,7 +6,8 @@ use nom::bytes::complete::take_while1;
 use rustc_hash::FxHashMap;
 
 use super::hybrid::{admitted, cell};
-use super::template::{Application, Node};
+use super::node::Node;
+use super::template::Application;
 use crate::format::cursor::Cursor;
 use crate::format::error::Parsed;
 use crate::format::limits;
@@ -44,13 +45,14 @@ impl Application<'_> {
     /// `regular`, or `mdd`, which starts at its root and ends where no arc leaves.
     pub fn automaton(&self, node: &Node) -> Parsed<Constraint> {
         let (list, arcs) = (self.list(node.need("list")?)?, node.need("transitions")?);
+        let given = self.given_rows(arcs).map(|rows| rows.0);
         // Labels that are sets are expanded over the values of the list, which then limit the reuse.
         if let Some((automaton, alphabet)) = arcs.automaton.get()
             && (alphabet.is_none() || *alphabet == Some(self.alphabet(node, &list)?))
         {
             return Ok(Constraint::Regular { list, automaton: automaton.clone() });
         }
-        let (mut cursor, mut states) = (arcs.element.cursor(), States::default());
+        let (mut cursor, mut states) = (given.unwrap_or(arcs.element.cursor()), States::default());
         let (mut transitions, mut alphabet) = (Vec::new(), None);
         while cursor.has_more() {
             let from = cursor.expect("(").and_then(|()| states.read(&mut cursor))?;
@@ -82,7 +84,9 @@ impl Application<'_> {
             );
         };
         let automaton = Arc::new(Automaton::new(start, finals, transitions));
-        arcs.automaton.get_or_init(|| (automaton.clone(), alphabet));
+        if given.is_none() {
+            arcs.automaton.get_or_init(|| (automaton.clone(), alphabet));
+        }
         Ok(Constraint::Regular { list, automaton })
     }
 

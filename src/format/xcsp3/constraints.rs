@@ -1,6 +1,7 @@
 //! From the element of a constraint to its place in the model.
 
-use super::template::{Application, Node};
+use super::node::Node;
+use super::template::Application;
 use crate::format::error::Parsed;
 use crate::format::operators;
 use crate::model::{Condition, Constraint, Expr, Extreme, Op, Rank, Relation};
@@ -16,14 +17,7 @@ impl Application<'_> {
             "regular" | "mdd" => self.automaton(node)?,
             "stretch" => self.stretch(node)?,
             "allDifferent" => self.all_different(node)?,
-            "allEqual" if node.all("list").count() > 1 && node.get("except").is_some() => {
-                return Err(node.element.at.unsupported("<allEqual> on several lists with <except>"));
-            }
-            "allEqual" if node.all("list").count() > 1 => Constraint::all_of(
-                transposed(&self.lists(node)?)
-                    .into_iter()
-                    .map(|list| Constraint::AllEqual { list, except: Vec::new() }),
-            ),
+            "allEqual" if node.all("list").count() > 1 => self.equal_lists(node)?,
             "allEqual" => Constraint::AllEqual { list: list()?, except: except()? },
             "ordered" => {
                 let list = list()?;
@@ -146,15 +140,48 @@ impl Application<'_> {
         self.weighted(list, coeffs).map(|(list, coeffs)| Constraint::Sum { list, coeffs, condition })
     }
 
+    /// The tuples of an optional `<except>`.
+    fn excepted_tuples(&self, node: &Node, length: usize) -> Parsed<Vec<Vec<i64>>> {
+        let Some(tuples) = node.get("except") else { return Ok(Vec::new()) };
+        let constants = |tuple| self.constants(tuples, self.sized(tuples, tuple, length)?);
+        self.matrix(tuples)?.into_iter().map(constants).collect()
+    }
+
+    /// Any two lists are equal, unless one of them is excepted.
+    fn equal_lists(&self, node: &Node) -> Parsed<Constraint> {
+        let lists = self.lists(node)?;
+        let except = self.excepted_tuples(node, lists[0].len())?;
+        if except.is_empty() {
+            let columns = transposed(&lists).into_iter();
+            return Ok(Constraint::all_of(
+                columns.map(|list| Constraint::AllEqual { list, except: Vec::new() }),
+            ));
+        }
+        let except: Vec<Vec<Expr>> =
+            except.into_iter().map(|tuple| tuple.into_iter().map(Expr::Const).collect()).collect();
+        let same = |left: &[Expr], right: &[Expr]| {
+            let cells = left.iter().zip(right).map(|(a, b)| Expr::binary(Op::Eq, a.clone(), b.clone()));
+            let same = Expr::apply(Op::And, cells);
+            self.spend(operators::size(&same)).and(Ok(same))
+        };
+        let mut parts = Vec::new();
+        for (place, left) in lists.iter().enumerate() {
+            for right in &lists[..place] {
+                let excuses = except.iter().flat_map(|tuple| [same(left, tuple), same(right, tuple)]);
+                let ways = excuses.chain([same(left, right)]).collect::<Parsed<Vec<_>>>()?;
+                parts.push(Constraint::Intension(Expr::apply(Op::Or, ways)));
+            }
+        }
+        Ok(Constraint::all_of(parts))
+    }
+
     fn all_different(&self, node: &Node) -> Parsed<Constraint> {
         if node.all("list").count() > 1 {
-            let (lists, mut except) = (self.lists(node)?, Vec::new());
-            if let Some(tuples) = node.get("except") {
-                for tuple in self.matrix(tuples)? {
-                    except.push(self.constants(tuples, self.sized(tuples, tuple, lists[0].len())?)?);
-                }
-            }
-            return Ok(Constraint::AllDifferentLists { lists, except });
+            let lists = self.lists(node)?;
+            return Ok(Constraint::AllDifferentLists {
+                except: self.excepted_tuples(node, lists[0].len())?,
+                lists,
+            });
         }
         let except = self.integers(node.get("except"))?;
         let lists = match node.get("matrix") {

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::names::Names;
+use super::node::{Node, once};
 use super::tables::tuple;
-use super::template::{Application, Node, once};
+use super::template::Application;
 use super::terms::set;
 use crate::format::cursor::Cursor;
 use crate::format::error::Parsed;

@@ -1,6 +1,7 @@
 //! Constraints on constraints: the meta-constraints, and reification.
 
-use super::template::{Application, Node};
+use super::node::Node;
+use super::template::Application;
 use crate::format::error::Parsed;
 use crate::model::{Constraint, Expr, Op};
 

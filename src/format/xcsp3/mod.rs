@@ -6,6 +6,7 @@ mod constraints;
 mod hybrid;
 mod logic;
 pub(super) mod names;
+mod node;
 mod resources;
 mod schema;
 mod tables;
@@ -20,8 +21,9 @@ use super::limits::{self, Budget};
 use super::xml::{Document, Element};
 use crate::model::{Expr, Label, Measure, Model, Objective, Op, Origin, Sense};
 use names::Names;
-use template::{Application, Node, Pool};
-use terms::Scope;
+use node::Node;
+use template::{Application, Pool};
+use terms::{Scope, Term};
 
 const SECTIONS: [&str; 4] = ["variables", "constraints", "objectives", "annotations"];
 
@@ -83,7 +85,15 @@ impl Reader {
     /// The application of an element that is no template.
     fn plain(&self, at: Position) -> Application<'_> {
         let scope = Scope { model: &self.model, names: &self.names };
-        Application { scope, pool: &self.pool, budget: &self.budget, arguments: &[], rest: None, at }
+        Application {
+            scope,
+            pool: &self.pool,
+            budget: &self.budget,
+            arguments: &[],
+            rest: None,
+            written: None,
+            at,
+        }
     }
 
     /// How the input names a constraint: by its own id and note, or else by those of what is around it.
@@ -135,15 +145,15 @@ impl Reader {
                 return Err(args.misplaced(&["args"]));
             }
             args.allow_attributes(&[]).and(args.expect_leaf())?;
-            let arguments = self.plain(args.at).list(&Node::new(&args))?;
+            let arguments = self.plain(args.at).arguments_in(&args)?;
             if arguments.len() < count || (arguments.len() > count && !takes_rest) {
                 return Err(
                     args.fault(format_args!("has {} arguments for {count} parameters", arguments.len()))
                 );
             }
-            let constraint =
-                Application { arguments: &arguments, rest: Some(&arguments[count..]), ..self.plain(args.at) }
-                    .constraint(&node)?;
+            let (rest, written) = (Some(&arguments[count..]), Some(args.cursor()));
+            let constraint = Application { arguments: &arguments, rest, written, ..self.plain(args.at) }
+                .constraint(&node)?;
             self.model.post_from(
                 constraint,
                 Origin { line: args.at.line, member: Some(member), label: label.clone() },
@@ -187,8 +197,8 @@ impl Reader {
                 if list.is_empty() || (!is_circular && start.saturating_add(*width) > list.len()) {
                     return Err(slide.fault("has a list that runs out before the first does"));
                 }
-                arguments
-                    .extend((0..*width).map(|place| list[(start % list.len() + place) % list.len()].clone()));
+                let item = |place: usize| list[(start % list.len() + place) % list.len()].clone();
+                arguments.extend((0..*width).map(item).map(Term::Item));
             }
             self.budget.spend(arguments.len(), slide.at)?;
             let constraint =

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::constraints::start;
-use super::template::{Application, Node};
+use super::node::Node;
+use super::template::Application;
 use crate::format::error::Parsed;
 use crate::model::{Condition, Constraint, Expr, Loads, Op, Relation};
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::template::{Application, Node, once};
+use super::node::{Node, once};
+use super::template::Application;
 use crate::format::cursor::Cursor;
 use crate::format::error::Parsed;
 use crate::format::limits;

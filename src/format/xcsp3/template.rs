@@ -1,87 +1,17 @@
-//! The element of a constraint, parsed once however many times it is applied to arguments.
+//! Applies a template to arguments, which gives the lists, matrices and conditions of one constraint.
 
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::hybrid::Hybrid;
+use super::node::{Node, once};
 use super::terms::{Scope, Term, parameter_number};
+use crate::format::cursor::Cursor;
 use crate::format::error::{Fault, Parsed, Position};
 use crate::format::limits::{self, Budget};
-use crate::format::operators::size;
 use crate::format::xml::Element;
-use crate::model::{Automaton, Condition, Domain, Expr, Table};
-
-/// An element with what has been made of its text.
-pub(super) struct Node<'a> {
-    pub element: &'a Element,
-    pub children: Vec<Node<'a>>,
-    terms: OnceCell<Vec<Term>>,
-    conditions: OnceCell<Vec<Condition>>,
-    pub table: OnceCell<Arc<Table>>,
-    pub values: OnceCell<Domain>,
-    pub hybrid: OnceCell<Hybrid>,
-    /// With the values over which its labels were expanded, if any were.
-    pub automaton: OnceCell<(Arc<Automaton>, Option<Domain>)>,
-    shared: OnceCell<Arc<[Expr]>>,
-}
-
-impl<'a> Node<'a> {
-    fn childless(element: &'a Element) -> Self {
-        let (terms, conditions, table, values, hybrid, automaton, shared) = Default::default();
-        Self { element, children: Vec::new(), terms, conditions, table, values, hybrid, automaton, shared }
-    }
-
-    pub fn new(element: &'a Element) -> Self {
-        let mut node = Self::childless(element);
-        node.children.reserve_exact(element.children.len());
-        for child in &element.children {
-            node.children.push(Self::new(child));
-        }
-        node
-    }
-
-    pub fn name(&self) -> &str {
-        &self.element.name
-    }
-
-    pub fn all(&self, name: &'static str) -> impl Iterator<Item = &Self> {
-        self.children.iter().filter(move |child| child.name() == name)
-    }
-
-    pub fn get(&self, name: &'static str) -> Option<&Self> {
-        self.all(name).next()
-    }
-
-    /// A child that must be there. A lone `<list>` or `<function>` may have lost its tags.
-    pub fn need(&self, name: &'static str) -> Parsed<&Self> {
-        let is_bare = matches!(name, "list" | "function") && self.children.is_empty();
-        self.get(name)
-            .or(is_bare.then_some(self))
-            .ok_or_else(|| self.element.fault(format_args!("lacks <{name}>")))
-    }
-
-    /// One more than the highest parameter number anywhere in it.
-    pub fn parameter_count(&self) -> usize {
-        let texts = [self.element.text()]
-            .into_iter()
-            .chain(super::logic::REIFIERS.iter().filter_map(|name| self.element.attribute(name)));
-        let digits = texts
-            .flat_map(|text| text.split('%').skip(1))
-            .filter_map(|rest| rest.split(|letter: char| !letter.is_ascii_digit()).next());
-        let own =
-            digits.filter_map(|digits| digits.parse::<usize>().ok()).map(|number| number.saturating_add(1));
-        own.chain(self.children.iter().map(Node::parameter_count)).max().unwrap_or(0)
-    }
-}
-
-pub(super) fn once<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Parsed<T>) -> Parsed<&T> {
-    match cell.get() {
-        Some(made) => Ok(made),
-        None => make().map(|made| cell.get_or_init(|| made)),
-    }
-}
+use crate::model::{Condition, Domain, Expr, Relation};
 
 /// The lists of `element` constraints, each stored once.
 pub(super) type Pool = RefCell<FxHashSet<Arc<[Expr]>>>;
@@ -91,9 +21,11 @@ pub(super) struct Application<'a> {
     pub scope: Scope<'a>,
     pub pool: &'a Pool,
     pub budget: &'a Budget,
-    pub arguments: &'a [Expr],
+    pub arguments: &'a [Term],
     /// Those that `%...` stands for, in a group.
-    pub rest: Option<&'a [Expr]>,
+    pub rest: Option<&'a [Term]>,
+    /// The text of `<args>`, in a group.
+    pub written: Option<Cursor<'a>>,
     pub at: Position,
 }
 
@@ -109,50 +41,94 @@ impl Application<'_> {
 
     /// `expr` with the arguments in place of the parameters.
     pub fn bind(&self, expr: &Expr) -> Parsed<Expr> {
-        let argument = |number: usize| {
-            self.arguments
-                .get(number)
-                .ok_or_else(|| self.at.fault(format_args!("there is no argument for %{number}")))
+        let argument = |number: usize| match self.arguments.get(number) {
+            Some(Term::Item(item)) => Ok(item),
+            Some(_) => Err(self.at.fault(format_args!("the argument for %{number} is not a single item"))),
+            None => Err(self.at.fault(format_args!("there is no argument for %{number}"))),
         };
         self.budget.substitute(expr, self.at, &|var| parameter_number(var).map(argument).transpose())
     }
 
-    fn terms<'n>(&self, node: &'n Node) -> Parsed<&'n Vec<Term>> {
-        once(&node.terms, || self.scope.terms(node.element.cursor()))
+    /// The argument for `item`, if that is a parameter and nothing more.
+    fn argument(&self, item: &Expr) -> Option<&Term> {
+        self.arguments.get(parameter_number(item.as_var()?)?)
+    }
+
+    /// The arguments that `term` stands for, or else itself.
+    fn in_place_of<'t>(&'t self, term: &'t Term) -> &'t [Term] {
+        let arguments = match term {
+            Term::Item(item) => self.argument(item).map(std::slice::from_ref),
+            Term::Rest => self.rest,
+            _ => None,
+        };
+        arguments.unwrap_or(std::slice::from_ref(term))
+    }
+
+    /// The content of `<args>`. A slice or a repeat is many arguments; an interval, a set, or a run of
+    /// tuples is one.
+    pub fn arguments_in(&self, args: &Element) -> Parsed<Vec<Term>> {
+        let terms = self.scope.arguments(args.cursor())?;
+        let mut arguments = Vec::with_capacity(terms.len());
+        for term in terms {
+            match term {
+                Term::Item(item) => arguments.push(Term::Item(self.bind(&item)?)),
+                Term::Many { items, .. } => {
+                    self.spend(items.len())?;
+                    arguments.extend(items.into_iter().map(Term::Item));
+                }
+                Term::Rest => return Err(args.fault("cannot hold %...")),
+                whole => arguments.push(whole),
+            }
+        }
+        Ok(arguments)
+    }
+
+    /// The text of a run of tuples, and the place for its terms, if `node` holds only a parameter for one.
+    pub fn given_rows(&self, node: &Node) -> Option<(Cursor<'_>, &OnceCell<Vec<Term>>)> {
+        let (written, parameter) = (self.written?, node.element.text().trim_ascii().strip_prefix('%')?);
+        let given = match parameter {
+            "..." => self.rest?,
+            number => std::slice::from_ref(self.arguments.get(number.parse::<usize>().ok()?)?),
+        };
+        let [Term::Rows { span, terms }] = given else { return None };
+        Some((written.part(span.clone()), terms))
+    }
+
+    fn terms<'n>(&'n self, node: &'n Node) -> Parsed<&'n [Term]> {
+        let (cursor, terms) = self.given_rows(node).unwrap_or_else(|| (node.element.cursor(), &node.terms));
+        once(terms, || self.scope.terms(cursor)).map(Vec::as_slice)
     }
 
     fn expand(&self, node: &Node, terms: &[Term]) -> Parsed<Vec<Expr>> {
         let mut list = Vec::with_capacity(terms.len());
-        let reserve = |list: &mut Vec<Expr>, count: usize, size: usize| {
-            limits::LIST
-                .check(list.len().saturating_add(count), self.at)
-                .and_then(|()| self.spend(size))
-                .map(|()| list.reserve(count))
-        };
-        for term in terms {
-            match term {
-                Term::Item(item) => list.push(self.bind(item)?),
-                Term::Many { items, .. } => {
-                    reserve(&mut list, items.len(), items.len())?;
-                    list.extend_from_slice(items);
-                }
-                Term::Rest => {
-                    let rest = self.rest.ok_or_else(|| self.fault(node, "has %... outside a group"))?;
-                    reserve(&mut list, rest.len(), rest.iter().map(size).sum())?;
-                    list.extend_from_slice(rest);
-                }
-                &Term::Range(low, high) => {
-                    let count = usize::try_from(high - low + 1).unwrap_or(usize::MAX);
-                    reserve(&mut list, count, count)?;
-                    if high == Domain::INFINITY {
-                        return Err(self.fault(node, "has an endless range where a list is expected"));
-                    }
-                    list.extend((low..=high).map(Expr::Const));
-                }
-                Term::Tuple(_) => return Err(self.fault(node, "has a tuple where a list is expected")),
-            }
+        for term in terms.iter().flat_map(|term| self.in_place_of(term)) {
+            self.append(node, term, &mut list)?;
         }
         limits::LIST.check(list.len(), self.at).and(Ok(list))
+    }
+
+    fn append(&self, node: &Node, term: &Term, list: &mut Vec<Expr>) -> Parsed<()> {
+        let length = list.len();
+        let afford = |count| {
+            limits::LIST.check(length.saturating_add(count), self.at).and_then(|()| self.spend(count))
+        };
+        match term {
+            Term::Item(item) => list.push(self.bind(item)?),
+            Term::Many { items, .. } => afford(items.len()).map(|()| list.extend_from_slice(items))?,
+            &Term::Range(low, high) => {
+                afford(usize::try_from(high - low + 1).unwrap_or(usize::MAX))?;
+                if high == Domain::INFINITY {
+                    return Err(self.fault(node, "has an endless range where a list is expected"));
+                }
+                list.extend((low..=high).map(Expr::Const));
+            }
+            Term::Rest => return Err(self.fault(node, "has %... outside a group")),
+            Term::Set(_) => return Err(self.fault(node, "has a set where a list is expected")),
+            Term::Tuple(_) | Term::Rows { .. } => {
+                return Err(self.fault(node, "has a tuple where a list is expected"));
+            }
+        }
+        Ok(())
     }
 
     pub fn list(&self, node: &Node) -> Parsed<Vec<Expr>> {
@@ -205,7 +181,7 @@ impl Application<'_> {
 
     /// The width of a matrix.
     pub fn columns(&self, node: &Node) -> Parsed<usize> {
-        match &self.terms(node)?[..] {
+        match self.terms(node)? {
             [Term::Many { columns: Some(columns @ 1..), .. }] => Ok(*columns),
             [Term::Tuple(first), ..] => Ok(self.expand(node, first)?.len()),
             _ => Err(self.fault(node, "needs rows in parentheses, or a slice with two free dimensions")),
@@ -219,7 +195,7 @@ impl Application<'_> {
             Term::Tuple(row) if columns > 0 => self.sized(node, self.expand(node, row)?, columns),
             _ => Err(self.fault(node, "needs each row in parentheses, and none empty")),
         };
-        match &self.terms(node)?[..] {
+        match self.terms(node)? {
             [Term::Many { .. }] => Ok(self.list(node)?.chunks(columns).map(<[_]>::to_vec).collect()),
             rows => rows.iter().map(row).collect(),
         }
@@ -252,21 +228,30 @@ impl Application<'_> {
 
     fn amounts_of(&self, node: &Node, terms: &[Term]) -> Parsed<Vec<Condition>> {
         let mut amounts = Vec::new();
-        for term in terms {
-            match term {
-                &Term::Range(low, high) => amounts.push(Condition::In(Domain::range(low, high))),
-                _ => amounts.extend(
-                    self.expand(node, std::slice::from_ref(term))?.into_iter().map(Condition::equals),
-                ),
+        for term in terms.iter().flat_map(|term| self.in_place_of(term)) {
+            let mut items = Vec::new();
+            match self.members(term)? {
+                Some(values) => amounts.push(Condition::In(values)),
+                None => self.append(node, term, &mut items)?,
             }
+            amounts.extend(items.into_iter().map(Condition::equals));
         }
-        self.spend(amounts.len()).and(Ok(amounts))
+        Ok(amounts)
+    }
+
+    /// A copy of the values of an interval or a set.
+    fn members(&self, term: &Term) -> Parsed<Option<Domain>> {
+        term.values().map(|values| self.spend(values.ranges().len()).and(Ok(values))).transpose()
     }
 
     pub fn conditions(&self, node: &Node) -> Parsed<Vec<Condition>> {
-        let bind = |condition: &Condition| match condition {
-            Condition::Compare(relation, operand) => Ok(Condition::Compare(*relation, self.bind(operand)?)),
-            set => Ok(set.clone()),
+        let bind = |condition: &Condition| {
+            let Condition::Compare(relation, operand) = condition else { return Ok(condition.clone()) };
+            Ok(match (relation, self.argument(operand).map_or(Ok(None), |term| self.members(term))?) {
+                (Relation::Eq, Some(values)) => Condition::In(values),
+                (Relation::Ne, Some(values)) => Condition::NotIn(values),
+                _ => Condition::Compare(*relation, self.bind(operand)?),
+            })
         };
         once(&node.conditions, || self.scope.conditions(node.element.cursor()))?.iter().map(bind).collect()
     }
@@ -282,7 +267,7 @@ impl Application<'_> {
             let expr = self.scope.expression(&mut cursor)?;
             cursor.expect_end().and(Ok(vec![Term::Item(expr)]))
         };
-        Ok(self.expand(node, once(&node.terms, parse)?)?.remove(0))
+        self.sized(node, self.expand(node, once(&node.terms, parse)?)?, 1).map(|mut items| items.remove(0))
     }
 
     /// All values that the items can take, which must be variables or integers.

@@ -1,9 +1,12 @@
 //! The lists, matrices and conditions in the text of an element, with a template's parameters open.
 
+use std::cell::OnceCell;
+use std::ops::Range;
+
 use crate::format::cursor::{Cursor, identifier};
 use crate::format::error::Parsed;
 use crate::format::{limits, operators};
-use crate::model::{Condition, Domain, Expr, Model, VarId};
+use crate::model::{Condition, Domain, Expr, Model, Relation, VarId};
 
 use super::names::Names;
 
@@ -25,6 +28,25 @@ pub(super) enum Term {
     Rest,
     Range(i64, i64),
     Tuple(Vec<Term>),
+    /// Values between braces, as an argument.
+    Set(Domain),
+    /// Tuples in a row, as one argument. Only the template tells what they hold, so they stay
+    /// a span of the text of `<args>` until then.
+    Rows {
+        span: Range<usize>,
+        terms: OnceCell<Vec<Term>>,
+    },
+}
+
+impl Term {
+    /// The values of an interval or a set.
+    pub fn values(&self) -> Option<Domain> {
+        match self {
+            &Term::Range(low, high) => Some(Domain::range(low, high)),
+            Term::Set(values) => Some(values.clone()),
+            _ => None,
+        }
+    }
 }
 
 /// What names mean.
@@ -42,15 +64,42 @@ impl Scope<'_> {
             .or_else(|| Some(Domain::from_values([item.as_const()?])))
     }
 
-    pub fn terms(self, mut cursor: Cursor) -> Parsed<Vec<Term>> {
+    pub fn terms(self, cursor: Cursor) -> Parsed<Vec<Term>> {
+        self.sequence(cursor, |cursor, items| {
+            cursor.expect("(")?;
+            cursor.commas(")", |cursor| self.term(cursor, items)).map(Term::Tuple)
+        })
+    }
+
+    /// The terms of `<args>`.
+    pub fn arguments(self, cursor: Cursor) -> Parsed<Vec<Term>> {
+        self.sequence(cursor, |cursor, _| {
+            let start = cursor.offset();
+            while cursor.skip_blanks().rest.starts_with('(') {
+                cursor.skip_parentheses()?;
+            }
+            Ok(Term::Rows { span: start..cursor.offset(), terms: OnceCell::new() })
+        })
+    }
+
+    /// `tuple` reads what starts with a parenthesis.
+    fn sequence(
+        self,
+        mut cursor: Cursor,
+        tuple: impl Fn(&mut Cursor, &mut usize) -> Parsed<Term>,
+    ) -> Parsed<Vec<Term>> {
         let (mut terms, mut items) = (Vec::new(), 0);
         while cursor.has_more() {
-            if cursor.eat("(") {
-                terms.push(Term::Tuple(cursor.commas(")", |cursor| self.term(cursor, &mut items))?));
-            } else {
-                terms.push(self.term(&mut cursor, &mut items)?);
-                cursor.expect_gap()?;
+            if cursor.rest.starts_with('(') {
+                terms.push(tuple(&mut cursor, &mut items)?);
+                continue;
             }
+            terms.push(if cursor.rest.starts_with('{') {
+                Term::Set(set(&mut cursor, self.names)?)
+            } else {
+                self.term(&mut cursor, &mut items)?
+            });
+            cursor.expect_gap()?;
         }
         Ok(terms)
     }
@@ -129,22 +178,25 @@ impl Scope<'_> {
         var.map(Expr::Var).ok_or_else(|| start.expected("one variable with a domain"))
     }
 
+    /// `(in,%0)` is kept as `(eq,%0)`, and becomes a membership when its argument is a set.
     pub fn conditions(self, mut cursor: Cursor) -> Parsed<Vec<Condition>> {
         let mut conditions = Vec::new();
         while cursor.has_more() {
             cursor.expect("(")?;
             let start = *cursor.skip_blanks();
             let word = cursor.take(identifier).unwrap_or_default();
-            let set =
-                |cursor: &mut Cursor| cursor.expect(",").and_then(|()| set(cursor.skip_blanks(), self.names));
-            conditions.push(match (operators::relation(word), word) {
-                (Some(relation), _) => Condition::Compare(
-                    relation,
-                    cursor.expect(",").and_then(|()| self.expression(&mut cursor))?,
-                ),
-                (None, "in") => Condition::In(set(&mut cursor)?),
-                (None, "notin") => Condition::NotIn(set(&mut cursor)?),
-                _ => return Err(start.expected("lt, le, ge, gt, eq, ne, in or notin")),
+            let relation = match word {
+                "in" => Some(Relation::Eq),
+                "notin" => Some(Relation::Ne),
+                _ => operators::relation(word),
+            };
+            let relation = relation.ok_or_else(|| start.expected("lt, le, ge, gt, eq, ne, in or notin"))?;
+            cursor.expect(",")?;
+            let is_open = cursor.skip_blanks().rest.starts_with('%');
+            conditions.push(match word {
+                "in" if !is_open => Condition::In(set(&mut cursor, self.names)?),
+                "notin" if !is_open => Condition::NotIn(set(&mut cursor, self.names)?),
+                _ => Condition::Compare(relation, self.expression(&mut cursor)?),
             });
             cursor.expect(")")?;
         }

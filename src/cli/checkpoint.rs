@@ -21,7 +21,7 @@ pub fn open(path: &Path, instance: &[u8]) -> Result<Checkpoint, Failure> {
             let checkpoint = Checkpoint::new(instance);
             replace(path, &checkpoint).map(|()| checkpoint)
         }
-        Err(error) => Err(Failure::Error(format!("cannot read {}: {error}", path.display()))),
+        Err(error) => Err(Failure::reading(path.display(), error)),
     }
 }
 

@@ -27,6 +27,10 @@ impl Failure {
         }
     }
 
+    pub fn reading(name: impl Display, cause: impl Display) -> Self {
+        Failure::Error(format!("cannot read {name}: {cause}"))
+    }
+
     pub fn writing(name: impl Display, error: io::Error) -> Self {
         Failure::Error(format!("cannot write {name}: {error}"))
     }

@@ -15,9 +15,8 @@ mod world;
 
 pub use memory::Allocator;
 
-use args::{Cli, Limits};
-use bench::Bench;
-use commands::{Command, Explain, Solve};
+use args::Cli;
+use commands::Solve;
 use watch::Watch;
 
 /// Runs what the arguments ask for, and ends the process.
@@ -27,8 +26,6 @@ pub fn run() -> ! {
     terminal::start_logging(cli.verbosity.level());
     match &cli.command {
         None => watch.supervise(&Solve::new(&cli.solve, watch.started), &cli.solve.limits),
-        Some(Command::Explain(args)) => watch.supervise(&Explain::new(args), &args.limits),
-        Some(Command::Bench(args)) => watch.supervise(&Bench::new(args), &Limits::default()),
-        Some(command) => watch.supervise(command, &Limits::default()),
+        Some(command) => command.run(&watch),
     }
 }

@@ -64,6 +64,12 @@ pub trait Job: Sync {
     fn tick(&self) {}
 }
 
+impl<F: Fn() -> Result<(), Failure> + Sync> Job for F {
+    fn run(&self) -> Result<(), Failure> {
+        self()
+    }
+}
+
 pub struct Watch {
     pub started: Instant,
     /// The last signal received, or 0.

@@ -4,6 +4,8 @@ use std::ops::Not;
 
 use rustc_hash::FxHashMap;
 
+use crate::sat;
+
 /// A propositional literal, numbered as in DIMACS. Variable 1 is always true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Bit(i32);
@@ -14,6 +16,10 @@ impl Bit {
 
     pub fn dimacs(self) -> i32 {
         self.0
+    }
+
+    pub fn literal(self) -> sat::Lit {
+        sat::Lit::from_dimacs(self.0)
     }
 
     pub fn is_constant(self) -> bool {

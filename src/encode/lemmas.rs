@@ -20,7 +20,7 @@ impl Interpreter {
         let mut meanings = vec![None; 2 * encoder.formula.variables()];
         for var in flat.vars() {
             for (bit, test, value) in encoder.integer(var).statements() {
-                let (index, lit) = (sat::Lit::from_dimacs(bit.dimacs()).index(), Lit { var, test, value });
+                let (index, lit) = (bit.literal().index(), Lit { var, test, value });
                 meanings[index].get_or_insert(lit);
                 meanings[index ^ 1].get_or_insert(!lit);
             }
@@ -41,6 +41,6 @@ impl Interpreter {
 fn clause(lemma: &Lemma, encoder: &Encoder) -> Option<Vec<sat::Lit>> {
     let bits = lemma.iter().map(|lit| encoder.integer(lit.var).existing(lit.test, lit.value));
     bits.filter(|&bit| bit != Some(Bit::FALSE))
-        .map(|bit| Some(sat::Lit::from_dimacs(bit.filter(|bit| !bit.is_constant())?.dimacs())))
+        .map(|bit| bit.filter(|bit| !bit.is_constant()).map(Bit::literal))
         .collect()
 }

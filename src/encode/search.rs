@@ -118,10 +118,6 @@ pub(super) struct Session<'a> {
     interpreter: Option<Interpreter>,
 }
 
-fn literal(bit: Bit) -> sat::Lit {
-    sat::Lit::from_dimacs(bit.dimacs())
-}
-
 impl<'a> Session<'a> {
     fn new(flat: &'a Flat, plan: Plan, config: Config, enumerate: bool) -> Self {
         let goal = flat.goal.as_ref().filter(|_| !enumerate);
@@ -203,12 +199,12 @@ impl<'a> Session<'a> {
 
     fn solve(&mut self, assumptions: &[Bit], ticks: u64, exchange: &Exchange) -> Answer {
         self.load();
-        let assumptions: Vec<_> = assumptions.iter().map(|&bit| literal(bit)).collect();
+        let assumptions: Vec<_> = assumptions.iter().map(|bit| bit.literal()).collect();
         self.solver.solve(&assumptions, ticks, &|| exchange.should_stop())
     }
 
     fn is_true(&self, bit: Bit) -> bool {
-        self.solver.value(literal(bit))
+        self.solver.value(bit.literal())
     }
 
     fn value(&self, var: Var) -> i64 {
@@ -323,10 +319,10 @@ impl<'a> Session<'a> {
         for (view, &value) in self.flat.inputs.iter().zip(incumbent.values.iter()) {
             for (bit, test, threshold) in self.encoder.integer(view.var).statements() {
                 let holds = Lit { var: view.var, test, value: threshold }.holds(view.inner(value));
-                self.solver.set_phase(literal(bit.equal_to(holds)));
+                self.solver.set_phase(bit.equal_to(holds).literal());
             }
         }
-        bits.into_iter().for_each(|bit| self.solver.set_phase(literal(bit)));
+        bits.into_iter().for_each(|bit| self.solver.set_phase(bit.literal()));
     }
 
     /// Reports the bounds and removed values that are newly fixed at the root, spending a small
@@ -341,7 +337,7 @@ impl<'a> Session<'a> {
         let mut facts = Vec::new();
         for var in self.flat.vars() {
             for (bit, test, value) in self.encoder.integer(var).statements() {
-                let Some(holds) = self.solver.fixed(literal(bit)) else { continue };
+                let Some(holds) = self.solver.fixed(bit.literal()) else { continue };
                 if !std::mem::replace(&mut self.published[bit.dimacs().unsigned_abs() as usize], true) {
                     let lit = Lit { var, test, value };
                     facts.push(if holds { lit } else { !lit });

@@ -36,9 +36,7 @@ impl InputArgs {
     /// The input as it is, for [`Self::read_from`].
     pub fn bytes(&self) -> Result<Vec<u8>, Failure> {
         let ((mut input, name), mut bytes) = (open(&self.file)?, Vec::new());
-        input
-            .read_to_end(&mut bytes)
-            .map_err(|error| Failure::Error(format!("cannot read {name}: {error}")))?;
+        input.read_to_end(&mut bytes).map_err(|error| Failure::reading(name, error))?;
         Ok(bytes)
     }
 
@@ -70,7 +68,7 @@ pub fn open(path: &Path) -> Result<(Box<dyn Read>, String), Failure> {
     }
     let file = File::open(path).map_err(|error| {
         let hint = super::similar_command(path).map(|command| format!("; did you mean `solve {command}`?"));
-        Failure::Error(format!("cannot read {name}: {error}{}", hint.unwrap_or_default()))
+        Failure::reading(&name, format_args!("{error}{}", hint.unwrap_or_default()))
     })?;
     Ok((Box::new(file), name))
 }

@@ -36,7 +36,7 @@ impl Plan {
         let solvers = solvers(args)?;
         let mut trials = Vec::new();
         for instance in instances(&args.paths)? {
-            let content = digest(&instance).map_err(|error| unreadable(&instance, error))?;
+            let content = digest(&instance).map_err(|error| Failure::reading(instance.display(), error))?;
             for ((solver, program), seed) in
                 solvers.iter().flat_map(|solver| (0..args.seeds).map(move |seed| (solver, seed)))
             {
@@ -65,8 +65,8 @@ impl Plan {
 fn solvers(args: &BenchArgs) -> Result<Vec<(Entry, Vec<u8>)>, Failure> {
     let plain = [Entry { name: "solve".into(), words: Vec::new() }];
     let configs = if args.config.is_empty() && args.solver.is_empty() { &plain[..] } else { &args.config };
-    let program = std::env::current_exe().map_err(|error| unreadable(Path::new("solve"), error))?;
-    let build = digest(&program).map_err(|error| unreadable(&program, error))?;
+    let program = std::env::current_exe().map_err(|error| Failure::reading("solve", error))?;
+    let build = digest(&program).map_err(|error| Failure::reading(program.display(), error))?;
     let own = configs.iter().map(|config| (own_command(&program, config, args), build.clone()));
     let others = args.solver.iter().map(|solver| {
         let mut solver = solver.clone();
@@ -131,7 +131,7 @@ fn instances(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
     for path in paths {
         let before = files.len();
         if path.is_dir() {
-            search(path, &mut files).map_err(|error| unreadable(path, error))?
+            search(path, &mut files).map_err(|error| Failure::reading(path.display(), error))?
         } else {
             files.push(path.clone())
         }
@@ -173,8 +173,4 @@ fn digest(path: &Path) -> io::Result<Vec<u8>> {
             count => hasher.update(&buffer[..count]),
         }
     }
-}
-
-fn unreadable(path: &Path, error: io::Error) -> Failure {
-    Failure::Error(format!("cannot read {}: {error}", path.display()))
 }

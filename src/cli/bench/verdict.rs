@@ -102,6 +102,7 @@ fn listen(output: &File, run: &mut Run) -> Said {
 }
 
 /// An instance that cannot be read leaves the solution unverified, which is not the solver's fault.
+/// It is read anew for each run: a kept one would take memory from the runs that are being timed.
 fn verify(path: &Path, output: &File, run: &mut Run) -> Result<(), String> {
     let read = File::open(path).ok().and_then(|file| format::read(file, "", &ReadOptions::default()).ok());
     let Some(instance) = read else {

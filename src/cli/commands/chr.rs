@@ -60,7 +60,7 @@ fn read_handler(path: &Path) -> Result<Handler, Failure> {
 
 /// What was read from `line` on, as text. Bytes that are not UTF-8 are wrong only outside comments.
 fn text(read: io::Result<Vec<u8>>, name: &str, line: u64) -> Result<String, Failure> {
-    let bytes = read.map_err(|error| Failure::Error(format!("cannot read {name}: {error}")))?;
+    let bytes = read.map_err(|error| Failure::reading(name, error))?;
     if bytes.len() > MAX_BYTES {
         return Err(Failure::Error(format!("{name}:{line}: longer than {} MiB", MAX_BYTES >> 20)));
     }

@@ -11,13 +11,12 @@ mod solve;
 
 use clap::Subcommand;
 
-pub use explain::Explain;
 pub use solve::Solve;
 
-use super::args::InputArgs;
+use super::args::{InputArgs, Limits};
 use super::bench::{Bench, BenchArgs};
-use super::exit::Failure;
-use super::watch::Job;
+use super::watch::{Job, Watch};
+use explain::Explain;
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -44,18 +43,20 @@ pub enum Command {
     Man,
 }
 
-impl Job for Command {
-    fn run(&self) -> Result<(), Failure> {
-        match self {
-            Command::Check(args) => check::run(args),
-            Command::Explain(args) => Explain::new(args).run(),
-            Command::Chr(args) => chr::run(args),
-            Command::Convert(args) => convert::run(args),
-            Command::Bench(args) => Bench::new(args).run(),
-            Command::Gen(args) => generate::run(args),
-            Command::Info(input) => info::run(input),
-            Command::Completions { shell } => manual::completions(*shell),
-            Command::Man => manual::man(),
-        }
+impl Command {
+    /// Does the command's job under `watch`, and ends the process.
+    pub fn run(&self, watch: &Watch) -> ! {
+        let job: &dyn Job = match self {
+            Command::Check(args) => &|| check::run(args),
+            Command::Explain(args) => watch.supervise(&Explain::new(args), &args.limits),
+            Command::Chr(args) => &|| chr::run(args),
+            Command::Convert(args) => &|| convert::run(args),
+            Command::Bench(args) => &Bench::new(args),
+            Command::Gen(args) => &|| generate::run(args),
+            Command::Info(input) => &|| info::run(input),
+            Command::Completions { shell } => &|| manual::completions(*shell),
+            Command::Man => &manual::man,
+        };
+        watch.supervise(job, &Limits::default())
     }
 }

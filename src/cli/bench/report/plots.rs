@@ -60,7 +60,8 @@ pub fn cactus(standings: &[Standing], limit: f64) -> io::Result<String> {
         times.sort_by(f64::total_cmp);
         (1..).zip(times).collect::<Vec<(usize, f64)>>()
     };
-    let most = standings.iter().map(|standing| solved(standing).len()).max().unwrap_or(0);
+    let curves: Vec<_> = standings.iter().map(solved).collect();
+    let most = curves.iter().map(Vec::len).max().unwrap_or(0);
     let times = span(standings.iter().flat_map(|standing| &standing.runs), limit);
     svg((880, 420), |area| {
         let mut chart = ChartBuilder::on(area)
@@ -71,8 +72,8 @@ pub fn cactus(standings: &[Standing], limit: f64) -> io::Result<String> {
         let mut mesh = chart.configure_mesh();
         mesh.label_style(FONT).light_line_style(TRANSPARENT).bold_line_style(GRID).y_label_formatter(&label);
         mesh.x_desc("runs solved").y_desc("seconds").draw()?;
-        for (place, standing) in standings.iter().enumerate() {
-            let (points, style) = (solved(standing), colour(place).filled().stroke_width(2));
+        for (place, (standing, points)) in standings.iter().zip(curves).enumerate() {
+            let style = colour(place).filled().stroke_width(2);
             let line = LineSeries::new(points, style).point_size(3);
             let key = move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style);
             chart.draw_series(line)?.label(standing.solver).legend(key);

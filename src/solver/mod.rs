@@ -7,6 +7,8 @@ mod division;
 mod error;
 mod export;
 mod json;
+#[cfg(test)]
+mod large_number_tests;
 mod outcome;
 #[cfg(test)]
 mod parallel_tests;

@@ -145,8 +145,10 @@ impl<'a> Classical<'a> {
         seed: u64,
     ) -> Self {
         let distinctness = distinctness.or(Some(Distinctness::Gac));
-        let mut compiled =
-            compile(flat, Settings { explaining: plan.keeps_conflict_sets(), holdable: true, distinctness });
+        let mut compiled = compile(
+            flat,
+            Settings { explaining: plan.keeps_conflict_sets(), holdable: true, thorough: true, distinctness },
+        );
         let groups = Groups::new(model, flat, &mut compiled, plan.lookahead, options.conjoin);
         let path = Path::new(
             plan,

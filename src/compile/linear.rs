@@ -25,8 +25,7 @@ impl Compiler<'_> {
             Comparison::Eq => {
                 self.at_most(linear, 1);
                 self.at_most(linear, -1);
-                // The textbook searches promise arc consistency.
-                let is_thorough = self.settings.holdable;
+                let is_thorough = self.settings.thorough;
                 if let (&[(a @ (1 | -1), x), (b @ (1 | -1), y), (c @ (1 | -1), z)], [], Lit::TRUE) =
                     (&linear.terms[..], &linear.flags[..], guard)
                     && [x, y, z]

@@ -31,6 +31,9 @@ pub struct Settings {
     /// Whether every constraint must be a propagator, so that the search can hold it back. Clauses
     /// otherwise go to the network's watches.
     pub holdable: bool,
+    /// Whether a sum of three is kept arc consistent whatever its domains' sizes, as the textbook
+    /// searches promise.
+    pub thorough: bool,
     /// The strength of allDifferent; `None` chooses by shape.
     pub distinctness: Option<Distinctness>,
 }
@@ -76,8 +79,9 @@ pub fn extend(network: &mut Network, primitives: impl Iterator<Item = (Primitive
 impl Compiled {
     /// Adds the linear relaxation of the problem, if it has one that bears on its cost.
     pub fn add_relaxation(&mut self, flat: &Flat) -> Option<PropagatorId> {
-        let program = relaxation::relax(flat, flat.goal.as_ref()?, &self.network)?;
-        Some(self.network.add(|store| Relaxation::new(store, program)))
+        let goal = flat.goal.as_ref()?;
+        let program = relaxation::relax(flat, goal, &self.network)?;
+        Some(self.network.add(|store| Relaxation::new(store, program, goal.cost)))
     }
 }
 

@@ -3,11 +3,12 @@
 
 use fastrand::Rng;
 
-use super::{Compiled, Distinctness, Settings, compile};
+use super::{Distinctness, Settings, compile};
 use crate::engine::{Network, Reason};
 use crate::flat::{Flat, Primitive};
+use crate::flatten::{Freedom, flatten};
 use crate::term::{Lit, Var};
-use crate::testing::{flat_solutions, random_primitive, rounds};
+use crate::testing::{best_cost, flat_solutions, random_linear_model, random_primitive, rounds};
 
 struct Trial<'a> {
     flat: &'a Flat,
@@ -139,7 +140,11 @@ impl Trial<'_> {
 }
 
 fn check(flat: &Flat, seed: u64, settings: Settings) {
-    let Compiled { network, .. } = compile(flat, settings);
+    let mut compiled = compile(flat, settings);
+    if flat.goal.is_some() && compiled.network.propagate().is_ok() {
+        compiled.add_relaxation(flat);
+    }
+    let network = compiled.network;
     let context = format!("seed {seed}, {settings:?}, {flat:?}");
     let (solutions, explaining) = (flat_solutions(flat), settings.explaining);
     let mut trial =
@@ -157,8 +162,21 @@ fn propagators_and_explanations_agree_with_brute_force() {
         let settings = Settings {
             explaining: rng.u8(..4) > 0,
             holdable: rng.u8(..4) == 0,
+            thorough: rng.bool(),
             distinctness: strengths[rng.usize(..4)],
         };
         check(&random_primitive(seed), seed, settings);
+    }
+}
+
+/// The cost is held near its optimum, where the relaxation prunes.
+#[test]
+fn the_relaxation_and_its_explanations_agree_with_brute_force() {
+    for seed in 0..rounds(500) {
+        let model = random_linear_model(seed, 12);
+        let mut flat = flatten(&model, Freedom::KeepSolutions).unwrap();
+        let most = best_cost(&model).unwrap() + [-1, 0, 5, 20, 40][seed as usize % 5];
+        flat.primitives.push(Primitive::Clause([flat.goal.as_ref().unwrap().cost.at_most(most)].into()));
+        check(&flat, seed, Settings { explaining: true, ..Settings::default() });
     }
 }

@@ -20,5 +20,7 @@ pub use domains::Layout;
 pub use event::{Event, PropagatorId, Reason};
 pub use history::Past;
 pub use network::Network;
-pub use propagator::{Cost, Filtered, Filtering, Inference, Propagator, Subscriptions, Trigger, state_scope};
+pub use propagator::{
+    Aim, Cost, Filtered, Filtering, Inference, Propagator, Subscriptions, Trigger, state_scope,
+};
 pub use store::{Conflict, Store};

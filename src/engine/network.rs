@@ -5,7 +5,7 @@ use std::ops::Deref;
 use super::atoms::{Atoms, Code, Truth};
 use super::clauses::Clauses;
 use super::event::{Event, PropagatorId, Reason};
-use super::propagator::{Filtered, Propagator, Subscriptions, Trigger};
+use super::propagator::{Aim, Filtered, Propagator, Subscriptions, Trigger};
 use super::queue::{Audience, Change, Queue, Subscriber};
 use super::store::{Conflict, Store};
 use crate::model::Domain;
@@ -235,9 +235,18 @@ impl Network {
     }
 
     /// The decision that a propagator suggests.
-    pub fn advice(&mut self, id: PropagatorId) -> Option<Lit> {
-        self.store.spend(10 * self.scope(id).len());
-        self.members[id.index()].propagator.advise(&self.store)
+    pub fn advice(&mut self, id: PropagatorId, aim: Aim) -> Option<Lit> {
+        self.members[id.index()].propagator.advise(aim, &mut self.store)
+    }
+
+    /// The propagator with this number, if it is a `P`.
+    pub fn propagator<P: Propagator>(&self, id: PropagatorId) -> Option<&P> {
+        (&*self.members[id.index()].propagator as &dyn std::any::Any).downcast_ref()
+    }
+
+    /// Makes a propagator run again, though nothing has changed.
+    pub fn wake(&mut self, id: PropagatorId) {
+        self.queue.wake(id);
     }
 
     /// The number of subscriptions to a variable.
@@ -399,8 +408,10 @@ impl Network {
         if !is_deaf {
             self.queue.dismiss(id);
         }
-        if filtered? == Filtered::Entailed {
-            self.queue.entail(id);
+        match filtered? {
+            Filtered::Entailed => self.queue.entail(id),
+            Filtered::Unfinished => self.queue.wake(id),
+            Filtered::Stable | Filtered::Unstable => {}
         }
         self.announce();
         if is_deaf {

@@ -1,5 +1,7 @@
 //! What a propagator is.
 
+use std::any::Any;
+
 use super::event::Event;
 use super::history::Past;
 use super::store::{Conflict, Store};
@@ -12,6 +14,8 @@ pub enum Filtered {
     Unstable,
     /// Its own changes give it nothing to do, provided that no variable has two roles.
     Stable,
+    /// It has paused, and must run again.
+    Unfinished,
     /// Its constraint holds whatever happens next.
     Entailed,
 }
@@ -56,6 +60,13 @@ impl Subscriptions {
     }
 }
 
+/// What a decision is meant to bring.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aim {
+    Solution,
+    Proof,
+}
+
 /// A propagator's change, now to be justified.
 #[derive(Clone, Copy, Debug)]
 pub struct Inference {
@@ -69,7 +80,7 @@ pub struct Inference {
 /// Removes values that cannot be part of a solution of one constraint, and says why.
 ///
 /// Once its whole scope is fixed, it must fail unless the constraint holds.
-pub trait Propagator: Send {
+pub trait Propagator: Any + Send {
     fn subscribe(&self, subscriptions: &mut Subscriptions);
 
     fn cost(&self) -> Cost;
@@ -99,7 +110,7 @@ pub trait Propagator: Send {
     }
 
     /// At a fixpoint, an open literal that it would decide next.
-    fn advise(&self, _store: &Store) -> Option<Lit> {
+    fn advise(&mut self, _aim: Aim, _store: &mut Store) -> Option<Lit> {
         None
     }
 }

@@ -50,6 +50,11 @@ pub trait Engine {
 
     /// The work so far. Counters of one name are added up over engines. `ticks` tells the scheduler of overruns.
     fn counters(&self) -> Counters;
+
+    /// The factor by which it deserves more time than its kind usually does.
+    fn promise(&self) -> f64 {
+        1.0
+    }
 }
 
 /// A solution of the model, with its cost (lower is better) if there is an objective.

@@ -189,7 +189,7 @@ impl<'a> Lineup<'a> {
 }
 
 fn network(flat: &Flat, options: &Options, explaining: bool) -> Compiled {
-    compile(flat, Settings { explaining, holdable: false, distinctness: options.distinctness })
+    compile(flat, Settings { explaining, distinctness: options.distinctness, ..Settings::default() })
 }
 
 /// About how many subscriptions a primitive's propagators make, or what is as costly.

@@ -45,7 +45,9 @@ struct Runner<'a> {
 
 impl Runner<'_> {
     fn share(&self, exchange: &Exchange) -> f64 {
-        self.shares[usize::from(exchange.cutoff().is_some())] * (1.0 + (MOST_BOOST - 1.0) * self.success)
+        let promise = self.engine.as_ref().map_or(1.0, |engine| engine.promise());
+        self.shares[usize::from(exchange.cutoff().is_some())]
+            * promise.max(1.0 + (MOST_BOOST - 1.0) * self.success)
     }
 
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {

@@ -8,7 +8,7 @@ use crate::exchange::{Counters, Engine, Exchange, Progress};
 use crate::flatten::{Freedom, flatten};
 use crate::model::{Constraint, Expr, Model, Op, Sense};
 use crate::options::{Algorithm, Options, Wanted};
-use crate::testing::{Recorder, best_cost, random_csp, random_model, rounds, solutions};
+use crate::testing::{Recorder, best_cost, random_csp, random_linear_model, random_model, rounds, solutions};
 
 const COMPLETE: [Algorithm; 4] = [Algorithm::Mac, Algorithm::Lcg, Algorithm::Sat, Algorithm::Auto];
 
@@ -83,6 +83,21 @@ fn engines_that_share_bounds_reach_the_optimum() {
         let expected = best_cost(&model);
         for team in teams.iter().filter(|_| expected.is_some()) {
             assert_eq!(interleave(&model, team, seed), expected, "seed {seed}, {team:?}");
+        }
+    }
+}
+
+#[test]
+fn branch_and_cut_reaches_the_optimum() {
+    for seed in 0..rounds(1000) {
+        let model =
+            random_linear_model(seed, [12, 12, 1000, 1 << 20, 1 << 33, 1 << 37, 1 << 50][seed as usize % 7]);
+        if flatten(&model, Freedom::KeepSolutions).is_ok() {
+            assert_eq!(
+                interleave(&model, &[Kind::Relaxed, Kind::Mac], seed),
+                best_cost(&model),
+                "seed {seed}"
+            );
         }
     }
 }

@@ -3,6 +3,7 @@
 mod brute_force;
 mod definition;
 mod draw;
+mod linear_models;
 mod models;
 mod primitives;
 mod recorder;
@@ -10,6 +11,7 @@ mod rounds;
 
 pub use brute_force::{best_cost, flat_solutions, solutions};
 pub use definition::holds;
+pub use linear_models::random_linear_model;
 pub use models::{random_csp, random_model};
 pub use primitives::random_primitive;
 pub use recorder::Recorder;

@@ -1,7 +1,7 @@
 //! The decisions of a learning search: what is active, set the way it was before.
 
 use super::activity::{Activity, Ranking};
-use crate::engine::{Code, Network, PropagatorId, Truth};
+use crate::engine::{Aim, Code, Network, PropagatorId, Truth};
 use crate::search::selector::Selector;
 use crate::term::{Lit, Var};
 
@@ -13,7 +13,7 @@ pub enum Focus {
     /// The whole value of the variable that is most active for its size, which reaches solutions sooner.
     Variables,
     /// What this propagator suggests.
-    Advice(PropagatorId),
+    Advice(PropagatorId, Aim),
 }
 
 pub struct Chooser {
@@ -100,8 +100,8 @@ impl Chooser {
             let hint = guide.get(var.index()).or(self.phases.get(var.index())).copied().unwrap_or(i64::MIN);
             network.next_value(var, hint.clamp(network.min(var), network.max(var)))
         };
-        if let Focus::Advice(advisor) = self.focus
-            && let Some(lit) = network.advice(advisor)
+        if let Focus::Advice(advisor, aim) = self.focus
+            && let Some(lit) = network.advice(advisor, aim)
         {
             return Some(lit);
         }

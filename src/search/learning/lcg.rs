@@ -3,7 +3,6 @@
 use super::chooser::Focus;
 use super::learner::{self, Learner, Pause, Stop};
 use crate::compile::Compiled;
-use crate::engine::Network;
 use crate::exchange::{Counters, Engine, Exchange, Progress};
 use crate::flat::Flat;
 use crate::search::ambition::Ambition;
@@ -12,8 +11,8 @@ use crate::search::restarts;
 use crate::term::Lit;
 
 pub struct Lcg<'a> {
-    learner: Learner,
-    liaison: Liaison<'a>,
+    pub(super) learner: Learner,
+    pub(super) liaison: Liaison<'a>,
     ambition: Ambition,
     demand: Option<Lit>,
     cutoffs: Box<dyn Iterator<Item = u64> + Send>,
@@ -42,15 +41,11 @@ impl<'a> Lcg<'a> {
         Self { rotation, ..self }
     }
 
-    pub(super) fn network(&self) -> &Network {
-        &self.learner.network
-    }
-
     fn step(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), Stop> {
         let Self { learner, liaison, .. } = self;
         if learner.patience == 0 {
-            learner.restart(liaison, exchange, pause)?;
             learner.chooser.focus = self.rotation[self.runs % self.rotation.len()];
+            learner.restart(liaison, exchange, pause)?;
             learner.patience = self.cutoffs.next().unwrap_or(u64::MAX);
             self.demand = liaison.cost().and_then(|cost| self.ambition.demand(&learner.network, cost));
             self.runs += 1;

@@ -1,7 +1,7 @@
 //! The conflict-driven loop that every learning search is built on.
 
 use super::analysis::Analysis;
-use super::chooser::Chooser;
+use super::chooser::{Chooser, Focus};
 use crate::compile::Compiled;
 use crate::engine::Network;
 use crate::exchange::{Counters, Exchange, Lemma};
@@ -89,6 +89,10 @@ impl Learner {
         if level < self.network.level() {
             self.chooser.before_backtrack(&mut self.network, level);
             self.network.backtrack(level);
+            if let Focus::Advice(advisor, _) = self.chooser.focus {
+                // Its advice must not be about the branch that was left.
+                self.network.wake(advisor);
+            }
         }
         if level == 0 {
             self.chooser.refresh();

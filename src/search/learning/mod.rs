@@ -4,6 +4,7 @@ mod activity;
 mod analysis;
 mod chooser;
 mod cores;
+mod induced;
 mod lcg;
 mod learner;
 mod relaxed;

@@ -1,50 +1,85 @@
-//! Clause learning with the linear relaxation at each node, diving along its solutions.
+//! Branch and cut with clause learning: the linear relaxation bounds each node and advises on decisions.
 
 use super::chooser::Focus;
+use super::induced::Induced;
 use super::lcg::Lcg;
+use super::learner::{self, Stop};
 use crate::compile::Compiled;
+use crate::engine::{Aim, PropagatorId};
 use crate::exchange::{Counters, Engine, Exchange, Progress};
 use crate::flat::Flat;
-use crate::term::View;
+use crate::propagate::relaxation::Relaxation;
 
 /// The work after which the relaxation must have shown its worth.
 const PROBATION_TICKS: u64 = 30_000_000;
 /// It must close this part of the gap that propagation leaves below the incumbent.
 const LEAST_CLOSED: f64 = 0.25;
+/// The most by which a tight relaxation multiplies the engine's share of time.
+const MOST_PROMISE: f64 = 6.0;
 
 pub struct Relaxed<'a> {
     search: Lcg<'a>,
+    relaxation: PropagatorId,
+    induced: Induced,
     /// The bound that propagation gives without the relaxation.
     plain_bound: i64,
-    cost: View,
+    /// The part of the gap above that bound that the relaxation closes, once there is an incumbent.
+    closed: Option<f64>,
 }
 
 impl<'a> Relaxed<'a> {
     /// `None` if the problem has no useful relaxation.
     pub fn new(flat: &'a Flat, mut compiled: Compiled, seed: u64) -> Option<Self> {
         let cost = flat.goal.as_ref()?.cost;
-        compiled.network.propagate_until(compiled.network.ticks() + PROBATION_TICKS).ok()?;
+        let deadline = compiled.network.ticks() + PROBATION_TICKS;
+        compiled.network.propagate_until(deadline).ok().filter(|&is_fixpoint| is_fixpoint)?;
         let plain_bound = compiled.network.min(cost);
-        let advice = Focus::Advice(compiled.add_relaxation(flat)?);
+        let relaxation = compiled.add_relaxation(flat)?;
+        let [dive, branch] = [Aim::Solution, Aim::Proof].map(|aim| Focus::Advice(relaxation, aim));
         let search =
-            Lcg::new(flat, compiled, seed, false).with_rotation(vec![advice, advice, Focus::Literals]);
-        Some(Self { search, plain_bound, cost })
+            Lcg::new(flat, compiled, seed, false).with_rotation(vec![dive, branch, branch, Focus::Literals]);
+        Some(Self { search, relaxation, induced: Induced::new(relaxation, seed), plain_bound, closed: None })
+    }
+
+    /// Spends up to about `ticks` on neighbourhoods of the incumbent. False if nothing better exists.
+    fn improve(&mut self, ticks: u64, exchange: &Exchange) -> bool {
+        let Lcg { learner, liaison, .. } = &mut self.search;
+        let pause = learner::after(ticks, &learner.network, exchange);
+        while self.induced.is_due(learner.network.ticks()) && !pause(learner.network.ticks()) {
+            learner.patience = 0;
+            match learner.restart(liaison, exchange, &pause) {
+                Ok(()) if liaison.guide.is_empty() => break,
+                Ok(()) => self.induced.try_one(learner, liaison, exchange),
+                Err(stop) => return stop != Stop::Refuted,
+            }
+        }
+        true
     }
 }
 
 impl Engine for Relaxed<'_> {
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
-        let progress = self.search.run(ticks, exchange);
-        let network = self.search.network();
-        let closed = (network.root_min(self.cost) - self.plain_bound) as f64;
-        let is_weak = exchange
-            .cutoff()
-            .map_or(closed == 0.0, |cost| closed < LEAST_CLOSED * (cost - self.plain_bound) as f64);
+        let deadline = self.search.learner.network.ticks().saturating_add(ticks);
+        if exchange.cutoff().is_some() && !self.improve(ticks, exchange) {
+            return Progress::Exhausted;
+        }
+        let progress =
+            self.search.run(deadline.saturating_sub(self.search.learner.network.ticks()), exchange);
+        let network = &self.search.learner.network;
+        let bound = network.propagator(self.relaxation).map_or(i64::MIN, Relaxation::root_bound);
+        let gain = (bound.max(self.plain_bound) - self.plain_bound) as f64;
+        self.closed = exchange.cutoff().map(|cost| gain / (cost - self.plain_bound).max(1) as f64);
+        let is_weak = self.closed.map_or(gain == 0.0, |closed| closed < LEAST_CLOSED);
         if progress == Progress::Paused && network.ticks() > PROBATION_TICKS && is_weak {
             Progress::GaveUp
         } else {
             progress
         }
+    }
+
+    /// It doubles each time that the open part of the gap halves.
+    fn promise(&self) -> f64 {
+        self.closed.map_or(1.0, |closed| (0.5 / (1.0 - closed).max(1e-3)).clamp(1.0, MOST_PROMISE))
     }
 
     fn counters(&self) -> Counters {

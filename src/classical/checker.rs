@@ -1,9 +1,10 @@
 //! Tests one tuple against the definitions of some constraints: the textbook's constraint check.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::exchange::lock;
 use crate::model::{Constraint, Expr, Model, Predicate, Table, VarId};
 
 /// Longer tables are looked up by hash.
@@ -36,7 +37,7 @@ impl Checker {
             members.iter().map(|&member| self.definition(&model.constraints[member])).collect();
         let scratch = self.scratch.clone();
         Predicate::new(move |tuple| {
-            let (values, row) = &mut *scratch.lock().unwrap_or_else(PoisonError::into_inner);
+            let (values, row) = &mut *lock(&scratch);
             scope.iter().zip(tuple).for_each(|(var, &value)| values[var.index()] = value);
             definitions.iter().all(|definition| match definition {
                 Definition::General(constraint) => constraint.holds(values),

@@ -28,7 +28,7 @@ pub fn flat_solutions(flat: &Flat) -> Vec<Vec<i64>> {
 }
 
 /// The assignments of which `viable` accepts every prefix.
-fn enumerate(domains: &[Domain], viable: impl Fn(&[i64]) -> bool) -> Vec<Vec<i64>> {
+pub fn enumerate(domains: &[Domain], viable: impl Fn(&[i64]) -> bool) -> Vec<Vec<i64>> {
     fn extend(
         prefix: &mut Vec<i64>,
         domains: &[Domain],

@@ -9,7 +9,7 @@ mod primitives;
 mod recorder;
 mod rounds;
 
-pub use brute_force::{best_cost, flat_solutions, solutions};
+pub use brute_force::{best_cost, enumerate, flat_solutions, solutions};
 pub use definition::holds;
 pub use linear_models::random_linear_model;
 pub use models::{random_csp, random_model};

@@ -47,6 +47,13 @@ impl<'a> Builder<'a> {
         form
     }
 
+    pub fn difference(&mut self, left: View, right: View) -> Form {
+        let mut form = Form::default();
+        self.add_view(&mut form, 1, left);
+        self.add_view(&mut form, -1, right);
+        form
+    }
+
     pub fn add_view(&mut self, form: &mut Form, weight: i128, view: View) {
         if let Some(value) = self.network.value(view) {
             form.constant += weight * i128::from(value);

@@ -116,12 +116,14 @@ impl Builder<'_> {
 
     /// A false guard lifts each side by just enough to let anything pass.
     fn guarded(&mut self, guard: Lit, form: Form, comparison: Comparison, rhs: i128) {
-        let (low, high) = form.range(&self.bounds);
-        let is_equation = comparison == Comparison::Eq;
         if comparison == Comparison::Ne {
-        } else if self.network.is_true(guard) {
+            return;
+        }
+        let is_equation = comparison == Comparison::Eq;
+        if self.network.is_true(guard) {
             self.row(form, is_equation.then_some(rhs), Some(rhs));
         } else {
+            let (low, high) = form.range(&self.bounds);
             for (lift, sides) in [(high - rhs, (None, Some(rhs))), (low - rhs, (Some(rhs), None))]
                 .into_iter()
                 .take(1 + usize::from(is_equation))
@@ -135,9 +137,7 @@ impl Builder<'_> {
     }
 
     fn dominates(&mut self, greater: View, less: View) {
-        let mut form = Form::default();
-        self.add_view(&mut form, 1, greater);
-        self.add_view(&mut form, -1, less);
+        let form = self.difference(greater, less);
         self.row(form, Some(0), None);
     }
 
@@ -161,9 +161,7 @@ impl Builder<'_> {
         self.select(index, result, |position| Some(bounds(position)));
         for position in network.values(index).filter(|&position| bounds(position).1 - bounds(position).0 == 1)
         {
-            let mut difference = Form::default();
-            self.add_view(&mut difference, 1, result);
-            self.add_view(&mut difference, -1, items[position as usize]);
+            let difference = self.difference(result, items[position as usize]);
             self.guarded(index.is(position), difference, Comparison::Eq, 0);
         }
     }
@@ -188,9 +186,10 @@ impl Builder<'_> {
         };
         let has_column = |var: Var| self.places.contains_key(&Column::Var(var));
         let merit = |&column: &usize| {
+            let is_function = is_function(column);
             (
-                is_function(column),
-                is_function(column) && has_column(vars[column]),
+                is_function,
+                is_function && has_column(vars[column]),
                 network.max(vars[column]) - network.min(vars[column]),
             )
         };

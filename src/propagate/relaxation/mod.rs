@@ -141,7 +141,9 @@ impl Relaxation {
         if self.solved == Solved::Optimal && self.wants_cuts() {
             self.strengthen(cutoff, work_limit);
         }
-        self.solver.shrink().iter().for_each(|is_kept| self.branching.retain_columns(is_kept));
+        if let Some(is_kept) = self.solver.shrink() {
+            self.branching.retain_columns(&is_kept);
+        }
         self.root_work += self.solver.simplex.work - started;
         let is_unfinished =
             self.solver.simplex.work > work_limit || (self.solved == Solved::Optimal && self.wants_cuts());

@@ -39,11 +39,12 @@ impl Induced {
             network.propagator::<Relaxation>(self.relaxation).into_iter().flat_map(Relaxation::optimum)
         {
             let ((low, high), wanted) = (column.bounds(network), column.value(guide));
-            let is_end = wanted == low || wanted == high;
+            if low == high || (wanted != low && wanted != high) {
+                continue;
+            }
             let lit = if wanted == low { column.at_most(low) } else { column.at_least(high) };
             let agrees = (value - wanted as f64).abs() < 0.01;
-            if low == high || !is_end {
-            } else if agrees && wanted == low {
+            if agrees && wanted == low {
                 priced.push((price * (0.2 + self.rng.f64()) + 1e-6 * self.rng.f64(), lit));
             } else if self.rng.f64() > self.freedom * if agrees { 1.0 } else { DISSENT } {
                 kept.push(lit);

@@ -8,17 +8,7 @@ use super::super::{Arc, Column, Form, Program, Tour};
 use crate::engine::Network;
 use crate::model::Domain;
 use crate::term::Var;
-use crate::testing::rounds;
-
-/// Every way to pick one of each list of choices.
-fn product(choices: impl Iterator<Item = Vec<i64>>) -> Vec<Vec<i64>> {
-    choices.fold(vec![Vec::new()], |prefixes, values| {
-        prefixes
-            .iter()
-            .flat_map(|prefix| values.iter().map(|&value| [&prefix[..], &[value]].concat()))
-            .collect()
-    })
-}
+use crate::testing::{enumerate, rounds};
 
 /// A program with a solution, and the domains of its columns. Weights and bounds are large now and then.
 fn random_program(rng: &mut Rng) -> (Program, Network) {
@@ -48,7 +38,8 @@ fn rounding_keeps_every_solution() {
     for seed in 0..rounds(600) {
         let mut rng = Rng::with_seed(seed);
         let (program, network) = random_program(&mut rng);
-        let points = product(program.bounds.iter().map(|&(low, high)| (low..=high).collect()));
+        let domains: Vec<_> = program.bounds.iter().map(|&(low, high)| Domain::range(low, high)).collect();
+        let points = enumerate(&domains, |_| true);
         let mut solutions: Vec<Vec<_>> =
             points.iter().map(|point| point.iter().map(|&value| value as f64).collect()).collect();
         // The sums stay below 2^53, so they are exact.
@@ -76,7 +67,7 @@ fn subtour_rows_keep_every_circuit() {
     let point = |next: &Vec<i64>| -> Vec<f64> {
         (0..NODES * NODES).map(|arc| f64::from(next[arc / NODES] as usize == arc % NODES)).collect()
     };
-    let mut permutations = product(std::iter::repeat_n((0..NODES as i64).collect(), NODES));
+    let mut permutations = enumerate(&vec![Domain::range(0, NODES as i64 - 1); NODES], |_| true);
     permutations.retain(|next| (0..NODES as i64).all(|node| next.contains(&node)));
     let is_circuit = |next: &&Vec<i64>| {
         let visited: Vec<_> = (0..NODES).filter(|&node| next[node] as usize != node).collect();

@@ -121,7 +121,9 @@ impl Simplex {
         for (other, &rate) in direction.iter().enumerate().filter(|entry| entry.1.abs() > 1e-12) {
             self.variables[self.basis[other]].value -= rate * step;
             if other == place {
-            } else if nonzeros.len() * 3 < line.len() {
+                continue;
+            }
+            if nonzeros.len() * 3 < line.len() {
                 let growth = add_sparse_multiple(&mut self.inverse[other], &nonzeros, -rate);
                 self.norms[other] = (self.norms[other] + growth).max(1e-6);
                 self.work += nonzeros.len() + 8;

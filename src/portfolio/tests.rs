@@ -2,12 +2,15 @@
 
 use std::sync::atomic::AtomicBool;
 
+use fastrand::Rng;
+
 use super::lineup::{Kind, Lineup};
 use super::schedule::{self, Entrant};
 use crate::exchange::{Counters, Engine, Exchange, Progress};
 use crate::flatten::{Freedom, flatten};
-use crate::model::{Constraint, Expr, Model, Op, Sense};
+use crate::model::{Constraint, Domain, Expr, Model, Op, Sense};
 use crate::options::{Algorithm, Options, Wanted};
+use crate::term::Lit;
 use crate::testing::{Recorder, best_cost, random_csp, random_linear_model, random_model, rounds, solutions};
 
 const COMPLETE: [Algorithm; 4] = [Algorithm::Mac, Algorithm::Lcg, Algorithm::Sat, Algorithm::Auto];
@@ -100,6 +103,60 @@ fn branch_and_cut_reaches_the_optimum() {
             );
         }
     }
+}
+
+/// Random clauses and a weighted sum to minimise: enough conflicts for lemmas, in trials too.
+fn weighted_clauses(seed: u64) -> Model {
+    let (mut model, mut rng) = (Model::new(), Rng::with_seed(seed));
+    let vars: Vec<_> =
+        (0..60).map(|index| model.add_var(&format!("x{index}"), Domain::range(0, 1))).collect();
+    for _ in 0..200 {
+        let literal = |_| Expr::binary(Op::Eq, vars[rng.usize(..vars.len())], rng.i64(0..=1));
+        model.post(Constraint::Intension(Expr::apply(Op::Or, (0..3).map(literal))));
+    }
+    let terms = vars.iter().map(|&var| Expr::binary(Op::Mul, var, rng.i64(-9..=9)));
+    model.optimize(Sense::Minimize, Expr::apply(Op::Add, terms));
+    model
+}
+
+#[test]
+fn what_engines_share_keeps_an_optimum_that_is_not_yet_found() {
+    let mut checked = 0;
+    for seed in 0..rounds(40) {
+        let (model, options) =
+            (weighted_clauses(seed), Options { algorithm: Algorithm::Mac, seed, ..Options::default() });
+        let Some(optimum) = crate::solve(&model.clone().into(), &options).unwrap().solution else { continue };
+        let (flat, best) =
+            (flatten(&model, Freedom::KeepSolutions).unwrap(), model.cost(optimum.values()).unwrap());
+        let mut known = vec![None; flat.domains.len()];
+        let values = flat.inputs.iter().zip(optimum.values());
+        for (view, &value) in values.chain([(&flat.goal.as_ref().unwrap().cost, &best)]) {
+            known[view.var.index()] = Some(view.inner(value));
+        }
+        let may_hold = |lit: &Lit| known[lit.var.index()].is_none_or(|value| lit.holds(value));
+        let lineup = Lineup::new(&model, &flat, &options);
+        for kind in [Kind::Relaxed, Kind::Lcg, Kind::Sat, Kind::Cores, Kind::Mac] {
+            let build = |kind| (lineup.entrant(kind, [1.0; 2], 0, 0).build)();
+            let mut engines: Vec<_> = [kind, Kind::Lns].into_iter().filter_map(build).collect();
+            let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
+            let exchange = Exchange::new(&recorder, &interrupted).parallel(true);
+            let (mut lemmas_seen, mut facts_seen) = (0, 0);
+            for turn in (0..engines.len()).cycle() {
+                let progress = engines[turn].run([3000, 30][turn], &exchange);
+                if exchange.cutoff() == Some(best) {
+                    break;
+                }
+                assert_ne!(progress, Progress::Exhausted, "seed {seed}, {kind:?}");
+                assert!(exchange.lower_bound() <= Some(best), "seed {seed}, {kind:?}");
+                assert!(exchange.new_facts(&mut facts_seen).iter().all(may_hold), "seed {seed}, {kind:?}");
+                for lemma in exchange.trade_lemmas(Vec::new(), &mut lemmas_seen) {
+                    assert!(lemma.iter().any(may_hold), "seed {seed}, {kind:?}: {lemma:?}");
+                    checked += 1;
+                }
+            }
+        }
+    }
+    assert!(checked > rounds(40), "{checked}");
 }
 
 struct Scripted(Option<Progress>);

@@ -169,7 +169,9 @@ impl Learner {
         let nogood = &self.analysis.nogood;
         self.network.learn(nogood, lesson.glue);
         let longest = if lesson.glue <= MOST_LEMMA_GLUE { LONGEST_LEMMA } else { SHORT_LEMMA };
-        if let Some(outgoing) = self.outgoing.as_mut().filter(|_| (2..=longest).contains(&nogood.len())) {
+        // A nogood from a trial holds only under the trial's restrictions.
+        let is_lemma = self.network.floor() == 0 && (2..=longest).contains(&nogood.len());
+        if let Some(outgoing) = self.outgoing.as_mut().filter(|_| is_lemma) {
             outgoing.push(nogood.iter().map(|&lit| !lit).collect());
         }
         self.chooser.bump(&mut self.network, &self.analysis.involved);

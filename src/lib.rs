@@ -28,33 +28,27 @@
 
 pub mod chr;
 pub mod classical;
-mod cluster;
-mod compile;
+mod cp;
 mod encode;
-mod engine;
-mod exchange;
 mod flat;
-mod flatten;
 pub mod format;
 pub mod generate;
-pub mod incremental;
-mod local;
+mod lp;
 pub mod model;
-mod options;
+mod params;
 mod portfolio;
-mod propagate;
 pub mod sat;
-mod search;
 mod solver;
-mod term;
 #[cfg(test)]
 mod testing;
+mod workers;
 
-pub use cluster::Link;
-pub use compile::Distinctness;
-pub use local::NrsOptions;
-pub use options::{Algorithm, Options, Wanted};
+pub use cp::post::Distinctness;
+pub use params::Params;
+pub use portfolio::cluster::Link;
+pub use portfolio::options::{Algorithm, Options, Wanted};
 pub use solver::{
-    Checkpoint, Encoding, Error, Listener, Outcome, Solution, Solver, Status, Stop, Summary, check, solve,
-    to_cnf,
+    Checkpoint, Encoding, Error, Listener, Outcome, Solution, Solver, Status, Stop, Summary, check,
+    incremental, solve, to_cnf,
 };
+pub use workers::local::NrsOptions;

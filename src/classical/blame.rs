@@ -4,8 +4,8 @@
 
 use super::FIRST_LEVEL;
 use super::levels::Levels;
-use crate::engine::{Network, Reason};
-use crate::term::Lit;
+use crate::cp::kernel::{Network, Reason};
+use crate::flat::term::Lit;
 
 const NONE: u32 = u32::MAX;
 

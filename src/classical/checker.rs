@@ -1,10 +1,10 @@
 //! Tests one tuple against the definitions of some constraints: the textbook's constraint check.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::exchange::lock;
 use crate::model::{Constraint, Expr, Model, Predicate, Table, VarId};
 
 /// Longer tables are looked up by hash.
@@ -37,7 +37,7 @@ impl Checker {
             members.iter().map(|&member| self.definition(&model.constraints[member])).collect();
         let scratch = self.scratch.clone();
         Predicate::new(move |tuple| {
-            let (values, row) = &mut *lock(&scratch);
+            let (values, row) = &mut *scratch.lock();
             scope.iter().zip(tuple).for_each(|(var, &value)| values[var.index()] = value);
             definitions.iter().all(|definition| match definition {
                 Definition::General(constraint) => constraint.holds(values),

@@ -1,6 +1,6 @@
 //! The automatic conjunction of constraints (Katsirelos, 2001, section 4.2).
 
-use crate::term::Var;
+use crate::flat::term::Var;
 
 /// Constraints with more variables are left alone: their supports could not be searched for.
 const LARGEST_ARITY: usize = 10;

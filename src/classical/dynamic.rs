@@ -13,7 +13,7 @@ use super::options::Lookback;
 use super::path::Path;
 use super::trace::Step;
 use super::{FIRST_LEVEL, Moved, Walk};
-use crate::term::Lit;
+use crate::flat::term::Lit;
 
 struct Assignment {
     lit: Lit,

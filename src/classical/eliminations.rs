@@ -1,7 +1,7 @@
 //! Values that have failed, kept out for as long as their conflict sets stand.
 
 use super::levels::Levels;
-use crate::term::Lit;
+use crate::flat::term::Lit;
 
 pub struct Elimination {
     pub lit: Lit,

@@ -1,7 +1,7 @@
 //! How much each variable took part in recent failures, which settles the ties of `dom+deg`.
 
-use crate::engine::Network;
-use crate::term::Var;
+use crate::cp::kernel::Network;
+use crate::flat::term::Var;
 
 /// Each failure weighs this much more than the one before it.
 const GROWTH: f64 = 1.05;

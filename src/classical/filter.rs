@@ -6,10 +6,10 @@
 
 use super::levels::Levels;
 use super::path::Path;
-use crate::term::Var;
+use crate::flat::term::Var;
 
 /// The sets of a larger domain are united as they are.
-const MOST_FILTERED: i64 = 4096;
+const MAX_FILTERED: i64 = 4096;
 
 impl Path<'_> {
     /// The conflict set of a dead end at `var`. The values in `failed` have their own sets, any other
@@ -19,7 +19,7 @@ impl Path<'_> {
         union.unite(&rest);
         failed.iter().for_each(|(_, levels)| union.unite(levels));
         let (min, max) = (self.network.root_min(var), self.network.root_max(var));
-        let Some(jump) = union.deepest().filter(|_| max - min < MOST_FILTERED) else { return union };
+        let Some(jump) = union.deepest().filter(|_| max - min < MAX_FILTERED) else { return union };
         let target = self.decision(jump).var;
         let is_link = |&group: &usize| {
             let scope = &self.groups.all[group].scope;

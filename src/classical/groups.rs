@@ -4,18 +4,18 @@ use super::checker::Checker;
 use super::conjoin::conjoin;
 use super::options::Lookahead;
 use super::{to_flat, to_model};
-use crate::compile::Compiled;
-use crate::engine::{Network, PropagatorId};
+use crate::cp::kernel::{Network, PropagatorId};
+use crate::cp::post::Posted;
+use crate::cp::propagators::SupportSearch;
+use crate::cp::propagators::arithmetic::Addition;
+use crate::flat::term::Var;
 use crate::flat::{Comparison, Flat, Primitive};
 use crate::model::{Model, Predicate};
-use crate::propagate::SupportSearch;
-use crate::propagate::arithmetic::Addition;
-use crate::term::Var;
 
 /// A constraint on this few variables is searched for supports if its propagators might leave a value without one.
 const SMALL_ARITY: usize = 3;
-const MOST_TUPLES: u64 = 1 << 24;
-const MOST_TUPLES_OF_SMALL: u64 = 1 << 19;
+const MAX_TUPLES: u64 = 1 << 24;
+const MAX_TUPLES_OF_SMALL: u64 = 1 << 19;
 
 /// A constraint of the model, the objective, or a conjunction of constraints.
 pub struct Group {
@@ -41,7 +41,7 @@ impl<'a> Groups<'a> {
     pub fn new(
         model: &'a Model,
         flat: &Flat,
-        compiled: &mut Compiled,
+        posted: &mut Posted,
         lookahead: Lookahead,
         slack: Option<usize>,
     ) -> Self {
@@ -56,7 +56,7 @@ impl<'a> Groups<'a> {
         objective.dedup();
         let scopes = model.constraints.iter().map(|constraint| constraint.scope()).chain([objective]);
         let all = scopes.map(|scope| Group::new(scope.into_iter().map(to_flat).collect())).collect();
-        let (count, network) = (model.constraints.len(), &mut compiled.network);
+        let (count, network) = (model.constraints.len(), &mut posted.network);
         let owner = |primitive: usize| (flat.sources[primitive] as usize).min(count);
         let mut groups = Self {
             model,
@@ -65,7 +65,7 @@ impl<'a> Groups<'a> {
             owners: Vec::new(),
             checker: Checker::new(model),
         };
-        compiled.origins.iter().for_each(|&primitive| groups.adopt(owner(primitive as usize)));
+        posted.origins.iter().for_each(|&primitive| groups.adopt(owner(primitive as usize)));
 
         let mut primitives = vec![Vec::new(); count + 1];
         flat.primitives
@@ -76,9 +76,9 @@ impl<'a> Groups<'a> {
             .filter(|&group| lookahead != Lookahead::None && !is_arc_consistent(&primitives[group], model))
         {
             if groups.all[group].scope.len() <= SMALL_ARITY {
-                groups.search_supports(network, group, &[group], usize::MAX, MOST_TUPLES_OF_SMALL);
+                groups.search_supports(network, group, &[group], usize::MAX, MAX_TUPLES_OF_SMALL);
             } else if lookahead != Lookahead::Gac {
-                groups.search_supports(network, group, &[group], 1, MOST_TUPLES_OF_SMALL);
+                groups.search_supports(network, group, &[group], 1, MAX_TUPLES_OF_SMALL);
             }
         }
         let scopes = groups.all[..count].iter().map(|group| &group.scope[..]);
@@ -89,7 +89,7 @@ impl<'a> Groups<'a> {
                 groups.all.len() - 1,
                 &conjunction.members,
                 usize::MAX,
-                MOST_TUPLES,
+                MAX_TUPLES,
             );
         }
         for (index, group) in groups.all.iter().enumerate().filter(|(_, group)| !group.propagators.is_empty())

@@ -1,6 +1,6 @@
 //! Conflict sets, as sets of levels of the search.
 
-use crate::engine::bits;
+use crate::cp::kernel::bits;
 
 /// A bitset whose last word is not zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

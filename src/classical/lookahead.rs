@@ -10,8 +10,8 @@ use super::path::Path;
 use super::plan::Variant;
 use super::trace::Step;
 use super::{FIRST_LEVEL, Failure};
-use crate::engine::Conflict;
-use crate::term::{Lit, Test, Var};
+use crate::cp::kernel::Conflict;
+use crate::flat::term::{Lit, Test, Var};
 
 impl Path<'_> {
     /// Draws the consequences of the latest decision, `lit`.

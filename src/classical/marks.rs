@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::term::Lit;
+use crate::flat::term::Lit;
 
 /// The last test of a value.
 #[derive(Clone, Copy, Default)]

@@ -28,12 +28,12 @@ mod tree;
 
 use rustc_hash::FxHashSet;
 
-use crate::compile::{Distinctness, Settings, compile};
-use crate::exchange::{Counters, Engine, Exchange, Progress};
+use crate::cp::branching::restarts;
+use crate::cp::post::{Distinctness, Settings, post};
 use crate::flat::Flat;
+use crate::flat::term::{Lit, Var};
 use crate::model::{Model, VarId};
-use crate::search::restarts;
-use crate::term::{Lit, Var};
+use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
 use dynamic::Dynamic;
 use groups::Groups;
 use levels::Levels;
@@ -145,14 +145,14 @@ impl<'a> Classical<'a> {
         seed: u64,
     ) -> Self {
         let distinctness = distinctness.or(Some(Distinctness::Gac));
-        let mut compiled = compile(
+        let mut posted = post(
             flat,
             Settings { explaining: plan.keeps_conflict_sets(), holdable: true, thorough: true, distinctness },
         );
-        let groups = Groups::new(model, flat, &mut compiled, plan.lookahead, options.conjoin);
+        let groups = Groups::new(model, flat, &mut posted, plan.lookahead, options.conjoin);
         let path = Path::new(
             plan,
-            compiled.network,
+            posted.network,
             groups,
             flat.input_vars(),
             Narrator::new(model, options.tracer.clone()),
@@ -286,7 +286,7 @@ impl<'a> Classical<'a> {
     }
 }
 
-impl Engine for Classical<'_> {
+impl Worker for Classical<'_> {
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
         let deadline = self.walk.path.network.ticks().saturating_add(ticks);
         while self.walk.path.network.ticks() < deadline && !exchange.should_stop() {

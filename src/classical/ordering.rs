@@ -8,13 +8,13 @@ use super::failures::Failures;
 use super::options::{Heuristic, Lookahead, SearchOptions, ValueOrder, VarOrder};
 use super::path::Path;
 use super::{to_flat, to_model};
-use crate::engine::Network;
+use crate::cp::branching::weights::{Weighting, Weights};
+use crate::cp::kernel::Network;
+use crate::flat::term::Var;
 use crate::model::{Domains, Model};
-use crate::search::weights::{Weighting, Weights};
-use crate::term::Var;
 
 /// The values of a larger domain are not listed, so they come in increasing order, after any favourite.
-const MOST_LISTED: u32 = 1 << 16;
+const MAX_LISTED: u32 = 1 << 16;
 
 /// The values of a variable that have not been tried.
 pub struct Values {
@@ -152,7 +152,7 @@ impl Ordering {
         let (order, size) = (path.plan.value, path.network.size(var));
         let favourite = favourite.or_else(|| match order {
             ValueOrder::Saved => self.saved[var.index()],
-            ValueOrder::Random if size > MOST_LISTED => {
+            ValueOrder::Random if size > MAX_LISTED => {
                 Some(path.network.nth_value(var, self.rng.u32(..size)))
             }
             _ => None,
@@ -165,7 +165,7 @@ impl Ordering {
         let mut cursor = Some(if is_descending { path.network.max(var) } else { path.network.min(var) });
         let mut listed = Vec::new();
         if matches!(order, ValueOrder::Random | ValueOrder::Supports | ValueOrder::Reduction)
-            && (2..=MOST_LISTED).contains(&size)
+            && (2..=MAX_LISTED).contains(&size)
         {
             listed.extend(path.network.values(var).filter(|&value| Some(value) != favourite));
             match order {
@@ -193,7 +193,7 @@ fn supports(path: &mut Path, var: Var, value: i64) -> usize {
             continue;
         }
         let is_other =
-            |&other: &Var| other != var && path.is_future(other) && path.network.size(other) <= MOST_LISTED;
+            |&other: &Var| other != var && path.is_future(other) && path.network.size(other) <= MAX_LISTED;
         let Some(place) = scope.iter().position(is_other) else { continue };
         let (other, mut tuple) = (
             scope[place],

@@ -8,8 +8,8 @@ use super::levels::Levels;
 use super::marks::Marks;
 use super::plan::Plan;
 use super::trace::{Narrator, Step};
-use crate::engine::{Conflict, Network, Reason};
-use crate::term::{Lit, Test, Var};
+use crate::cp::kernel::{Conflict, Network, Reason};
+use crate::flat::term::{Lit, Test, Var};
 
 #[derive(Clone, Copy)]
 pub struct Decision {

@@ -1,8 +1,8 @@
 //! Singleton arc consistency (Debruyne and Bessière, 1997).
 
-use crate::engine::{Conflict, Network};
-use crate::exchange::Exchange;
-use crate::term::Var;
+use crate::cp::kernel::{Conflict, Network};
+use crate::flat::term::Var;
+use crate::workers::exchange::Exchange;
 
 /// At the root, removes each value of `vars` whose assignment fails by propagation, until none does.
 /// Wide domains are left alone.

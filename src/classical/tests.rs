@@ -1,10 +1,11 @@
 //! Every combination against brute force, and the known hierarchy among the algorithms.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
 
 use clap::ValueEnum;
 use fastrand::Rng;
+use parking_lot::Mutex;
 
 use super::*;
 use crate::model::{Condition, Constraint, Domain, Expr, Op, Problem, Table};
@@ -52,9 +53,9 @@ fn random_options(rng: &mut Rng) -> Options {
 
 fn all_solutions(problem: &Problem, options: &Options) -> Vec<Vec<i64>> {
     let (found, options) = (Mutex::new(Vec::new()), Options { wanted: Wanted::All(None), ..options.clone() });
-    let listener = |solution: &Solution| found.lock().unwrap().push(solution.values().to_vec());
+    let listener = |solution: &Solution| found.lock().push(solution.values().to_vec());
     assert!(Solver::new(problem, &options).listener(&listener).run().unwrap().complete);
-    let mut found = found.into_inner().unwrap();
+    let mut found = found.into_inner();
     found.sort();
     found
 }
@@ -164,11 +165,14 @@ fn a_trace_shows_the_jump_over_an_unrelated_variable() {
     model.post(Constraint::Intension(Expr::binary(Op::Gt, a, c)));
     let lines = Arc::new(Mutex::new(Vec::new()));
     let heard = lines.clone();
-    let tracer = Tracer::new(move |step| heard.lock().map(|mut lines| lines.push(step.to_string())).is_ok());
+    let tracer = Tracer::new(move |step| {
+        heard.lock().push(step.to_string());
+        true
+    });
     let search = SearchOptions { var: Some(VarOrder::Lex), tracer: Some(tracer), ..SearchOptions::default() };
     crate::solve(&model.into(), &Options { algorithm: Algorithm::Cbj, search, ..Options::default() })
         .unwrap();
-    let text = lines.lock().unwrap().join("\n");
+    let text = lines.lock().join("\n");
     assert!(text.contains("  conflict set {a = 0}\n"), "{text}");
     assert!(text.contains("jump from depth 3 back to depth 1\ndepth 1: try a = 1"), "{text}");
 }

@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::options::Tracer;
 use super::to_model;
+use crate::flat::term::{Lit, Test};
 use crate::model::Model;
-use crate::term::{Lit, Test};
 
 /// Something that a classical search does. The first decision is at depth 1.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -9,7 +9,7 @@ use super::path::Path;
 use super::plan::Variant;
 use super::trace::Step;
 use super::{FIRST_LEVEL, Moved, Walk};
-use crate::term::{Lit, Var};
+use crate::flat::term::{Lit, Var};
 
 enum Branches {
     Values(Values),

@@ -3,8 +3,8 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use parking_lot::{Mutex, MutexGuard};
 use tempfile::TempPath;
 
 use super::exit::Failure;
@@ -13,7 +13,7 @@ use super::exit::Failure;
 static DRAFTS: Mutex<Vec<(TempPath, PathBuf)>> = Mutex::new(Vec::new());
 
 fn drafts() -> MutexGuard<'static, Vec<(TempPath, PathBuf)>> {
-    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+    DRAFTS.lock()
 }
 
 /// Opens a draft that [`commit`] moves to `path`. A pipe or a device is opened as it is.

@@ -17,7 +17,7 @@ const LARGE_BYTES: usize = 64 << 10;
 const RESERVE_BYTES: usize = 4 << 20;
 
 static EXHAUSTED: AtomicBool = AtomicBool::new(false);
-/// Never written to, so it takes address space only.
+/// Never written to, so it takes address space only. The standard lock never allocates.
 static RESERVE: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 
 thread_local! {

@@ -8,8 +8,8 @@ use super::integer::{Coding, Integer};
 use super::plan::{Plan, Policy};
 use super::sum::Forest;
 use crate::flat::Flat;
+use crate::flat::term::{Lit, Test, Var, View};
 use crate::model::Domain;
-use crate::term::{Lit, Test, Var, View};
 
 /// Writes the clauses of a flat problem, one variable or primitive at a time.
 pub struct Encoder<'a> {

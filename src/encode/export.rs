@@ -3,23 +3,23 @@
 use std::fmt;
 
 use super::encoder::Encoder;
-use super::plan::{MOST_LITERALS, Plan};
+use super::plan::{MAX_LITERALS, Plan};
 use crate::flat::Flat;
+use crate::flat::term::View;
 use crate::model::Cnf;
-use crate::term::View;
 
 /// Why a problem has no formula.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 pub enum Unencodable {
     #[error("a predicate has too many tuples to be written as clauses")]
     Predicate,
-    #[error("the clauses would have about {0} literals, and the limit is {MOST_LITERALS}")]
+    #[error("the clauses would have about {0} literals, and the limit is {MAX_LITERALS}")]
     TooLarge(u64),
 }
 
 fn encoder(flat: &Flat) -> Result<Encoder<'_>, Unencodable> {
     match Plan::new(flat, &flat.domains).ok_or(Unencodable::Predicate)? {
-        plan if plan.size > MOST_LITERALS => Err(Unencodable::TooLarge(plan.size)),
+        plan if plan.size > MAX_LITERALS => Err(Unencodable::TooLarge(plan.size)),
         plan => Ok(Encoder::new(flat, plan)),
     }
 }

@@ -1,8 +1,8 @@
 //! Integer variables as literals: the direct, order and log encodings, and the channels between them.
 
 use super::formula::{Bit, Formula};
+use crate::flat::term::Test;
 use crate::model::Domain;
-use crate::term::Test;
 
 /// The literals that an integer starts with. Any other is derived from them on first use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,25 +1,21 @@
-//! Translates a flat problem into clauses, and searches it with the CDCL solver.
+//! Translates a flat problem into clauses.
 //!
 //! A [`plan`] surveys the primitives and gives each variable a coding. The [`encoder`] then writes
-//! [`integer`]s, [`sum`]s and the other [`constraint`]s into a [`formula`], which [`search`] solves
+//! [`integer`]s, [`sum`]s and the other [`constraint`]s into a [`formula`], which a worker solves
 //! or [`export`] hands out.
 
 mod constraint;
-mod descent;
-mod encoder;
+pub mod encoder;
 mod export;
-mod formula;
-mod integer;
-mod lemmas;
-mod plan;
-mod search;
+pub mod formula;
+pub mod integer;
+pub mod plan;
 mod sum;
 mod survey;
 #[cfg(test)]
 mod tests;
 
 pub use export::{legend, to_cnf};
-pub use search::SatSearch;
 
 use crate::flat::Flat;
 use plan::Plan;

@@ -7,7 +7,7 @@ use crate::flat::Flat;
 use crate::model::Domain;
 
 /// No formula with more literals than this is written.
-pub const MOST_LITERALS: u64 = 400_000_000;
+pub const MAX_LITERALS: u64 = 400_000_000;
 
 /// A policy is made thriftier while that matters and the formula has more literals than this.
 const BUDGET: u64 = 20_000_000;

@@ -1,14 +1,14 @@
 //! A pass over the primitives that adds up their sizes and finds how each variable is used.
 
-use super::constraint::{MOST_TUPLES, circuit_size, cumulative_size, product_size};
+use super::constraint::{MAX_TUPLES, circuit_size, cumulative_size, product_size};
 use super::encoder::bounds;
 use super::integer::Coding;
 use super::plan::Policy;
 use super::sum::Groups;
 use super::sum::layout::{self, ADDER, Method, Outline};
+use crate::flat::term::{Lit, Test, Var, View};
 use crate::flat::{Comparison, Flat, Linear, Primitive, Side};
 use crate::model::Domain;
-use crate::term::{Lit, Test, Var, View};
 
 /// What a primitive needs of a variable that is not too wide to give it.
 #[derive(Clone, Copy)]
@@ -119,7 +119,7 @@ impl<'a> Survey<'a> {
             Primitive::Predicate { vars, .. } => {
                 let tuples =
                     vars.iter().fold(1, |tuples: u64, &var| tuples.saturating_mul(self.domain(var).size()));
-                (tuples <= MOST_TUPLES).then(|| self.table(vars, tuples as f64 / 4.0, false))?
+                (tuples <= MAX_TUPLES).then(|| self.table(vars, tuples as f64 / 4.0, false))?
             }
             Primitive::Regular { vars, automaton } => {
                 // A state of a decision diagram is on one level only.

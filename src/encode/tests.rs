@@ -7,17 +7,18 @@ use fastrand::Rng;
 use super::integer::Coding;
 use super::plan::{Plan, Policy};
 use super::sum::layout::Shape;
-use super::{SatSearch, estimate, legend, to_cnf};
-use crate::exchange::{Engine, Exchange, Progress};
+use super::{estimate, legend, to_cnf};
+use crate::flat::flatten::{Freedom, flatten};
+use crate::flat::term::{Lit, Var, View};
 use crate::flat::{Comparison, Flat, Linear, MAGNITUDE, Primitive};
-use crate::flatten::{Freedom, flatten};
 use crate::model::{Domain, Model};
 use crate::sat::Config;
 use crate::sat::{self, Answer, Solver};
-use crate::term::{Lit, Var, View};
 use crate::testing::{
     Recorder, best_cost, flat_solutions, random_csp, random_model, random_primitive, rounds, solutions,
 };
+use crate::workers::SatSearch;
+use crate::workers::exchange::{Exchange, Progress, Worker};
 
 const CODINGS: [Coding; 4] = [Coding::Direct, Coding::Order, Coding::Both, Coding::Log];
 
@@ -76,7 +77,14 @@ fn brute_force(flat: &Flat) -> Vec<Vec<i64>> {
 fn problem(domains: Vec<Domain>, primitive: Primitive) -> Flat {
     let inputs = (1..=domains.len() as u32).map(|var| Var(var).into()).collect();
     let domains = [vec![Domain::range(0, 0)], domains].concat();
-    Flat { domains, primitives: vec![primitive], sources: vec![0], inputs, goal: None }
+    Flat {
+        domains,
+        primitives: vec![primitive],
+        sources: vec![0],
+        inputs,
+        goal: None,
+        params: Default::default(),
+    }
 }
 
 fn assert_exact(flat: &Flat, plans: impl IntoIterator<Item = u64>) {
@@ -98,7 +106,7 @@ fn primitives_keep_their_solutions() {
 fn models_keep_their_solutions() {
     for seed in 0..rounds(1500) {
         let model = random_csp(seed);
-        let flat = flatten(&model, Freedom::KeepSolutions).unwrap();
+        let flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
         assert_eq!(enumerate(&flat, seed), solutions(&model), "seed {seed}");
     }
 }
@@ -165,7 +173,7 @@ fn wide_domains_factor_a_number() {
 fn optima_bounds_and_facts_are_right() {
     for seed in 0..rounds(1500) {
         let model = random_model(seed);
-        let flat = flatten(&model, Freedom::KeepSolutions).unwrap();
+        let flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
         let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
         let exchange = Exchange::new(&recorder, &interrupted).parallel(true);
         if flat.goal.is_none() {

@@ -1,11 +1,14 @@
 //! Flat problems: models rewritten into primitives, the form that the complete engines read.
 
+pub mod flatten;
 mod primitive;
+pub mod term;
 
 pub use primitive::{Comparison, Linear, Primitive, Side, Task};
 
+use crate::flat::term::{Lit, Var, View};
 use crate::model::Domain;
-use crate::term::{Lit, Var, View};
+use crate::params::Params;
 
 /// No value of a variable or view, and no partial sum of a [`Linear`] with or without its
 /// right-hand side, exceeds this in magnitude. Engines can add or subtract two of them freely.
@@ -43,6 +46,8 @@ pub struct Flat {
     /// Each variable of the model. One that nothing mentions, and that does not count, is constant.
     pub inputs: Vec<View>,
     pub goal: Option<Goal>,
+    /// The parameters under which it was flattened, and is to be searched.
+    pub params: Params,
 }
 
 impl Flat {

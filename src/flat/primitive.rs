@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::flat::term::{Lit, Var, View};
 use crate::model::{Automaton, Predicate, Table};
-use crate::term::{Lit, Var, View};
 
 /// How a linear sum compares with its right-hand side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,23 +1,20 @@
 //! The searches that take a CNF formula as it is.
 
-use std::io::{self, Write};
+use std::io;
 
-use super::cdcl::Cdcl;
-use super::census;
-use super::labelling::Labelling;
+use super::enumeration;
 use super::threads::{Report, Seats, side_by_side};
 use crate::chr::Strategy;
-use crate::exchange::{Counters, Engine, Exchange, Progress};
 use crate::model::Cnf;
-use crate::options::Options;
-use crate::sat::{Config, ProofFormat};
+use crate::portfolio::options::Options;
+use crate::sat::Config;
+use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
+use crate::workers::{Cdcl, Labelling, Proof};
 
 /// The work between two trades of clauses, and two reports of the counters: about 10 ms.
 const SLICE_TICKS: u64 = 1_000_000;
 /// What a solver is expected to need at its peak.
 const BYTES_PER_LITERAL: u64 = 40;
-
-pub type Proof = (Box<dyn Write + Send>, ProofFormat);
 
 /// Runs CDCL. The error is a failure to write the proof.
 pub fn search_formula(
@@ -30,7 +27,7 @@ pub fn search_formula(
 ) -> io::Result<Progress> {
     let threads = options.threads_within_memory(BYTES_PER_LITERAL * cnf.literals.len() as u64);
     if options.enumerates() {
-        return Ok(census::run(threads, || Cdcl::enumerating(cnf, options.seed), exchange, report));
+        return Ok(enumeration::run(threads, || Cdcl::enumerating(cnf, options.seed), exchange, report));
     }
     // A proof is the work of one solver.
     if seats.total == 1 || proof.is_some() {
@@ -49,7 +46,7 @@ pub fn label_formula(cnf: &Cnf, strategy: Strategy, exchange: &Exchange, report:
     run_alone(&mut Labelling::new(cnf, strategy), exchange, report)
 }
 
-fn run_alone(engine: &mut dyn Engine, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
+fn run_alone(engine: &mut dyn Worker, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
     loop {
         let progress = engine.run(SLICE_TICKS, exchange);
         report(engine.counters());

@@ -2,16 +2,17 @@
 
 use super::schedule::Entrant;
 use super::threads::Seats;
-use crate::compile::{Compiled, Settings, compile};
-use crate::encode::{self, SatSearch};
-use crate::exchange::Engine;
+use crate::cp::post::{Posted, Settings, post};
+use crate::encode;
 use crate::flat::{Flat, Primitive};
-use crate::local::{self, Nrs, ViolationSearch};
 use crate::model::Model;
-use crate::options::{Algorithm, Options};
+use crate::portfolio::options::{Algorithm, Options};
 use crate::sat::Config;
-use crate::search::learning::{Cores, Lcg, Relaxed};
-use crate::search::{Enumeration, Lns, Mac};
+use crate::workers::SatSearch;
+use crate::workers::exchange::Worker;
+use crate::workers::local::{self, Nrs, ViolationSearch};
+use crate::workers::{BranchAndCut, Cores, Lcg};
+use crate::workers::{Enumeration, Lns, Mac};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -20,7 +21,7 @@ pub(super) enum Kind {
     Sat,
     Lns,
     Cores,
-    Relaxed,
+    BranchAndCut,
     Violation,
     Nrs,
 }
@@ -90,7 +91,7 @@ impl<'a> Lineup<'a> {
                     (Kind::Lns, [0.0, 0.22]),
                     (Kind::Sat, [0.1, 0.07]),
                     (Kind::Violation, [0.15, 0.08]),
-                    (Kind::Relaxed, [0.05, 0.14]),
+                    (Kind::BranchAndCut, [0.05, 0.14]),
                 ];
                 roster
                     .extend((goal.terms.len() + goal.flags.len() > 1).then_some((Kind::Cores, [0.03, 0.1])));
@@ -112,7 +113,7 @@ impl<'a> Lineup<'a> {
             }),
             Kind::Nrs => Some(Outlay { ticks: 0, bytes: self.network.bytes / 4 }),
             // The first solve of a relaxation is long, and cannot be sliced.
-            Kind::Relaxed => Some(Outlay { ticks: self.network.ticks + 500_000, ..self.network }),
+            Kind::BranchAndCut => Some(Outlay { ticks: self.network.ticks + 500_000, ..self.network }),
             _ => Some(self.network),
         }
     }
@@ -172,14 +173,14 @@ impl<'a> Lineup<'a> {
         let &Self { model, flat, options, .. } = self;
         let (seed, enumerates) = (options.seed.wrapping_add(way as u64), options.enumerates());
         let network = move |explaining| network(flat, options, explaining);
-        let build = move || -> Option<Box<dyn Engine + 'a>> {
+        let build = move || -> Option<Box<dyn Worker + 'a>> {
             Some(match kind {
                 Kind::Mac => Box::new(Mac::new(flat, network(false), seed)),
                 Kind::Lcg => Box::new(Lcg::new(flat, network(true), seed, enumerates)),
                 Kind::Sat => Box::new(SatSearch::new(flat, Config::diversified(seed, way), enumerates)),
                 Kind::Lns => Box::new(Lns::new(flat, flat.goal.as_ref()?, network(true), seed)),
                 Kind::Cores => Box::new(Cores::new(flat, flat.goal.as_ref()?, network(true), seed)),
-                Kind::Relaxed => Box::new(Relaxed::new(flat, network(true), seed)?),
+                Kind::BranchAndCut => Box::new(BranchAndCut::new(flat, network(true), seed)?),
                 Kind::Violation => Box::new(ViolationSearch::new(model, seed)),
                 Kind::Nrs => Box::new(Nrs::new(model, seed, options.nrs.clone())),
             })
@@ -188,8 +189,8 @@ impl<'a> Lineup<'a> {
     }
 }
 
-fn network(flat: &Flat, options: &Options, explaining: bool) -> Compiled {
-    compile(flat, Settings { explaining, distinctness: options.distinctness, ..Settings::default() })
+fn network(flat: &Flat, options: &Options, explaining: bool) -> Posted {
+    post(flat, Settings { explaining, distinctness: options.distinctness, ..Settings::default() })
 }
 
 /// About how many subscriptions a primitive's propagators make, or what is as costly.

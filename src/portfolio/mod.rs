@@ -1,22 +1,23 @@
 //! Builds the engines that the options ask for, and runs them in slices and threads.
 
-mod cdcl;
-mod census;
+pub mod cluster;
+mod enumeration;
 mod formula;
-mod labelling;
 mod lineup;
+pub mod options;
 mod schedule;
 #[cfg(test)]
 mod tests;
 mod threads;
 
 use crate::classical::Classical;
-use crate::exchange::{Engine, Exchange, Progress};
-use crate::flatten::{Freedom, Unsupported, check_magnitudes, flatten};
-use crate::local::{MinConflicts, Nrs, ViolationSearch};
+use crate::flat::flatten::{Freedom, Unsupported, check_magnitudes, flatten};
 use crate::model::Model;
-use crate::options::{Algorithm, Options};
-pub use formula::{Proof, label_formula, search_formula};
+use crate::portfolio::options::{Algorithm, Options};
+pub(crate) use crate::workers::Proof;
+use crate::workers::exchange::{Exchange, Progress, Worker};
+use crate::workers::local::{MinConflicts, Nrs, ViolationSearch};
+pub use formula::{label_formula, search_formula};
 use lineup::Lineup;
 use schedule::Entrant;
 use threads::side_by_side;
@@ -37,7 +38,7 @@ pub fn search_model(
     };
     if !options.algorithm.is_complete() {
         check_magnitudes(model)?;
-        let build = move |seed| -> Box<dyn Engine> {
+        let build = move |seed| -> Box<dyn Worker> {
             match options.algorithm {
                 Algorithm::Nrs => Box::new(Nrs::new(model, seed, options.nrs.clone())),
                 Algorithm::Minconflicts => Box::new(MinConflicts::new(model, seed)),
@@ -49,17 +50,17 @@ pub fn search_model(
         return Ok(run_teams(seats.own.clone().map(team).collect()));
     }
     if let Ok(Some(plan)) = options.classical_plan() {
-        let flat = flatten(model, Freedom::None)?;
-        let build = || -> Box<dyn Engine> {
+        let flat = flatten(model, Freedom::None, &options.params)?;
+        let build = || -> Box<dyn Worker> {
             Box::new(Classical::new(model, &flat, plan, &options.search, options.distinctness, seed))
         };
         return Ok(schedule::run(vec![Entrant::alone(options.algorithm, build)], exchange, report));
     }
-    let flat = flatten(model, Freedom::KeepSolutions)?;
+    let flat = flatten(model, Freedom::KeepSolutions, &options.params)?;
     let lineup = Lineup::new(model, &flat, options);
     if options.enumerates() && matches!(options.algorithm, Algorithm::Auto | Algorithm::Mac) {
         let threads = options.threads_within_memory(lineup.network_bytes());
-        return Ok(census::run(threads, || lineup.enumeration(), exchange, report));
+        return Ok(enumeration::run(threads, || lineup.enumeration(), exchange, report));
     }
     let teams = lineup.teams(seats);
     if teams.iter().all(Vec::is_empty) {

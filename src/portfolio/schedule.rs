@@ -2,16 +2,16 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use crate::exchange::{Counters, Engine, Exchange, Progress, add_up};
+use crate::workers::exchange::{Counters, Exchange, Progress, Worker, add_up};
 
 /// Slices grow with the work done, from about a millisecond to about fifty.
 const SHORTEST_SLICE: u64 = 50_000;
 const LONGEST_SLICE: u64 = 3_000_000;
 /// How much recent success can multiply an engine's share.
-const MOST_BOOST: f64 = 4.0;
+const MAX_BOOST: f64 = 4.0;
 
 /// Gives `None` if the engine turns out not to apply.
-pub type Build<'a> = Box<dyn FnOnce() -> Option<Box<dyn Engine + 'a>> + Send + 'a>;
+pub type Build<'a> = Box<dyn FnOnce() -> Option<Box<dyn Worker + 'a>> + Send + 'a>;
 
 /// An engine that has not been built yet.
 pub struct Entrant<'a> {
@@ -25,7 +25,7 @@ pub struct Entrant<'a> {
 
 impl<'a> Entrant<'a> {
     /// An engine that has a thread to itself.
-    pub fn alone(name: impl ToString, build: impl FnOnce() -> Box<dyn Engine + 'a> + Send + 'a) -> Self {
+    pub fn alone(name: impl ToString, build: impl FnOnce() -> Box<dyn Worker + 'a> + Send + 'a) -> Self {
         Self { name: name.to_string(), shares: [1.0; 2], start_up: 0, build: Box::new(|| Some(build())) }
     }
 }
@@ -34,7 +34,7 @@ struct Runner<'a> {
     name: String,
     shares: [f64; 2],
     build: Option<Build<'a>>,
-    engine: Option<Box<dyn Engine + 'a>>,
+    engine: Option<Box<dyn Worker + 'a>>,
     /// The ticks that it is owed. It runs when they pay for a slice.
     credit: f64,
     /// The ticks that it has paid for.
@@ -47,7 +47,7 @@ impl Runner<'_> {
     fn share(&self, exchange: &Exchange) -> f64 {
         let promise = self.engine.as_ref().map_or(1.0, |engine| engine.promise());
         self.shares[usize::from(exchange.cutoff().is_some())]
-            * promise.max(1.0 + (MOST_BOOST - 1.0) * self.success)
+            * promise.max(1.0 + (MAX_BOOST - 1.0) * self.success)
     }
 
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {

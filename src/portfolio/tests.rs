@@ -6,12 +6,12 @@ use fastrand::Rng;
 
 use super::lineup::{Kind, Lineup};
 use super::schedule::{self, Entrant};
-use crate::exchange::{Counters, Engine, Exchange, Progress};
-use crate::flatten::{Freedom, flatten};
+use crate::flat::flatten::{Freedom, flatten};
+use crate::flat::term::Lit;
 use crate::model::{Constraint, Domain, Expr, Model, Op, Sense};
-use crate::options::{Algorithm, Options, Wanted};
-use crate::term::Lit;
+use crate::portfolio::options::{Algorithm, Options, Wanted};
 use crate::testing::{Recorder, best_cost, random_csp, random_linear_model, random_model, rounds, solutions};
+use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
 
 const COMPLETE: [Algorithm; 4] = [Algorithm::Mac, Algorithm::Lcg, Algorithm::Sat, Algorithm::Auto];
 
@@ -58,8 +58,10 @@ fn complete_algorithms_optimise_as_brute_force_does() {
 
 /// Takes turns with tiny slices, so that the engines really trade solutions, bounds, facts and lemmas.
 fn interleave(model: &Model, kinds: &[Kind], seed: u64) -> Option<i64> {
-    let (flat, options) =
-        (flatten(model, Freedom::KeepSolutions).unwrap(), Options { seed, ..Options::default() });
+    let (flat, options) = (
+        flatten(model, Freedom::KeepSolutions, &Default::default()).unwrap(),
+        Options { seed, ..Options::default() },
+    );
     let lineup = Lineup::new(model, &flat, &options);
     let mut engines: Vec<_> = kinds
         .iter()
@@ -78,8 +80,12 @@ fn interleave(model: &Model, kinds: &[Kind], seed: u64) -> Option<i64> {
 #[test]
 fn engines_that_share_bounds_reach_the_optimum() {
     use Kind::*;
-    let teams: [&[Kind]; 4] =
-        [&[Cores], &[Relaxed, Mac], &[Lns, Lns, Lcg], &[Violation, Lns, Relaxed, Cores, Sat, Lcg, Mac]];
+    let teams: [&[Kind]; 4] = [
+        &[Cores],
+        &[BranchAndCut, Mac],
+        &[Lns, Lns, Lcg],
+        &[Violation, Lns, BranchAndCut, Cores, Sat, Lcg, Mac],
+    ];
     for (seed, model) in
         (0..rounds(2000)).map(|seed| (seed, random_model(seed))).filter(|case| !case.1.objectives.is_empty())
     {
@@ -95,9 +101,9 @@ fn branch_and_cut_reaches_the_optimum() {
     for seed in 0..rounds(1000) {
         let model =
             random_linear_model(seed, [12, 12, 1000, 1 << 20, 1 << 33, 1 << 37, 1 << 50][seed as usize % 7]);
-        if flatten(&model, Freedom::KeepSolutions).is_ok() {
+        if flatten(&model, Freedom::KeepSolutions, &Default::default()).is_ok() {
             assert_eq!(
-                interleave(&model, &[Kind::Relaxed, Kind::Mac], seed),
+                interleave(&model, &[Kind::BranchAndCut, Kind::Mac], seed),
                 best_cost(&model),
                 "seed {seed}"
             );
@@ -126,8 +132,10 @@ fn what_engines_share_keeps_an_optimum_that_is_not_yet_found() {
         let (model, options) =
             (weighted_clauses(seed), Options { algorithm: Algorithm::Mac, seed, ..Options::default() });
         let Some(optimum) = crate::solve(&model.clone().into(), &options).unwrap().solution else { continue };
-        let (flat, best) =
-            (flatten(&model, Freedom::KeepSolutions).unwrap(), model.cost(optimum.values()).unwrap());
+        let (flat, best) = (
+            flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap(),
+            model.cost(optimum.values()).unwrap(),
+        );
         let mut known = vec![None; flat.domains.len()];
         let values = flat.inputs.iter().zip(optimum.values());
         for (view, &value) in values.chain([(&flat.goal.as_ref().unwrap().cost, &best)]) {
@@ -135,7 +143,7 @@ fn what_engines_share_keeps_an_optimum_that_is_not_yet_found() {
         }
         let may_hold = |lit: &Lit| known[lit.var.index()].is_none_or(|value| lit.holds(value));
         let lineup = Lineup::new(&model, &flat, &options);
-        for kind in [Kind::Relaxed, Kind::Lcg, Kind::Sat, Kind::Cores, Kind::Mac] {
+        for kind in [Kind::BranchAndCut, Kind::Lcg, Kind::Sat, Kind::Cores, Kind::Mac] {
             let build = |kind| (lineup.entrant(kind, [1.0; 2], 0, 0).build)();
             let mut engines: Vec<_> = [kind, Kind::Lns].into_iter().filter_map(build).collect();
             let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
@@ -161,7 +169,7 @@ fn what_engines_share_keeps_an_optimum_that_is_not_yet_found() {
 
 struct Scripted(Option<Progress>);
 
-impl Engine for Scripted {
+impl Worker for Scripted {
     fn run(&mut self, _ticks: u64, _exchange: &Exchange) -> Progress {
         self.0.expect("this engine is broken on purpose")
     }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 use std::panic::resume_unwind;
-use std::sync::Mutex;
 use std::thread;
 
-use crate::exchange::{Counters, Exchange, Progress, add_up, lock};
+use parking_lot::Mutex;
+
+use crate::workers::exchange::{Counters, Exchange, Progress, add_up};
 
 /// Expressions are walked by recursion.
 pub const STACK_BYTES: usize = 256 << 20;
@@ -39,7 +40,7 @@ pub fn side_by_side<T: Send>(
     let tallies = Mutex::new(vec![Counters::new(); tasks.len()]);
     let play = |(number, task): (usize, T)| {
         let progress = work(task, &|counters| {
-            let mut tallies = lock(&tallies);
+            let mut tallies = tallies.lock();
             tallies[number] = counters;
             report(add_up(tallies.concat()));
         });

@@ -6,10 +6,10 @@
 use super::store::Header;
 use super::{Lit, Solver};
 
-const MOST_GLUE: u32 = 2;
-const MOST_LITERALS: usize = 20;
+const MAX_GLUE: u32 = 2;
+const MAX_LITERALS: usize = 20;
 /// In either direction. Any more are dropped.
-const MOST_WAITING: usize = 10_000;
+const MAX_WAITING: usize = 10_000;
 /// An imported clause gets this glue until it is used.
 const IMPORTED_GLUE: u32 = 3;
 
@@ -24,7 +24,7 @@ impl Solver {
     /// Takes clauses that hold in every model that the caller still wants, to be added at the next
     /// restart. Returns the good clauses learnt since the last call. No proof may be in progress.
     pub(crate) fn trade_clauses(&mut self, foreign: impl IntoIterator<Item = Vec<Lit>>) -> Vec<Vec<Lit>> {
-        let room = MOST_WAITING - self.mail.incoming.len();
+        let room = MAX_WAITING - self.mail.incoming.len();
         self.mail.incoming.extend(foreign.into_iter().take(room));
         self.mail.outgoing.replace(Vec::new()).unwrap_or_default()
     }
@@ -34,8 +34,8 @@ impl Solver {
     pub(super) fn export_clause(&mut self, lits: &[Lit], header: Header) {
         let Some(outgoing) = &mut self.mail.outgoing else { return };
         let is_good = lits.len() <= 2
-            || header.is_redundant() && header.glue() <= MOST_GLUE && lits.len() <= MOST_LITERALS;
-        if is_good && outgoing.len() < MOST_WAITING {
+            || header.is_redundant() && header.glue() <= MAX_GLUE && lits.len() <= MAX_LITERALS;
+        if is_good && outgoing.len() < MAX_WAITING {
             outgoing.extend(lits.iter().map(|&lit| self.names.caller(lit)).collect::<Option<Vec<_>>>());
         }
     }

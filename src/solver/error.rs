@@ -1,6 +1,6 @@
 //! Why there is no answer.
 
-use crate::flatten::Unsupported;
+use crate::flat::flatten::Unsupported;
 
 /// Why a search or a check failed.
 #[derive(Debug, thiserror::Error)]

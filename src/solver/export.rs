@@ -3,7 +3,7 @@
 use super::stages::with_objectives;
 use super::{Error, validate::validate_model};
 use crate::encode;
-use crate::flatten::{Freedom, flatten};
+use crate::flat::flatten::{Freedom, flatten};
 use crate::model::{Cnf, Model};
 
 /// A formula that is satisfiable exactly when a model has a solution.
@@ -20,8 +20,8 @@ pub struct Encoding {
 /// Encodes the constraints of `model`, as [`Algorithm::Sat`](crate::Algorithm::Sat) does.
 pub fn to_cnf(model: &Model) -> Result<Encoding, Error> {
     validate_model(model)?;
-    let flat =
-        flatten(&with_objectives(model, &[], 0), Freedom::KeepSolutions).map_err(Error::unsupported)?;
+    let flat = flatten(&with_objectives(model, &[], 0), Freedom::KeepSolutions, &Default::default())
+        .map_err(Error::unsupported)?;
     let unsupported = |cause: &dyn ToString| Error::Unsupported { line: None, cause: cause.to_string() };
     let (cnf, readings) = (
         encode::to_cnf(&flat).map_err(|cause| unsupported(&cause))?,

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::{Error, Listener, Solver, Stop, solve};
 use crate::format::{ReadOptions, read, write_xcsp3};
 use crate::model::{Domain, Model, Problem};
-use crate::options::{Algorithm, Options, Wanted};
+use crate::portfolio::options::{Algorithm, Options, Wanted};
 use crate::testing::{best_cost, random_model, rounds, solutions};
 
 /// Powers of two around the widths of the integer types, and around the limit of exact arithmetic.

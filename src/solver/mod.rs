@@ -6,6 +6,7 @@ mod checkpoint;
 mod division;
 mod error;
 mod export;
+pub mod incremental;
 mod json;
 #[cfg(test)]
 mod large_number_tests;
@@ -32,9 +33,9 @@ pub use export::{Encoding, to_cnf};
 pub use outcome::{Outcome, Solution, Status};
 pub use summary::Summary;
 
-use crate::cluster::{Hub, Link};
 use crate::model::{Problem, VarId};
-use crate::options::{Algorithm, Options, Wanted};
+use crate::portfolio::cluster::{Hub, Link};
+use crate::portfolio::options::{Algorithm, Options, Wanted};
 use crate::portfolio::{Proof, Seats};
 use crate::sat::ProofFormat;
 use checkpoint::Keeper;

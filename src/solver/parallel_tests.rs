@@ -1,9 +1,9 @@
 //! Threads, processes and checkpoints against brute force. Threads with channels stand in for processes.
 
-use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use fastrand::Rng;
+use parking_lot::Mutex;
 
 use super::tests::{costs, random_model};
 use super::*;
@@ -67,13 +67,13 @@ impl Collector {
     }
 
     fn fresh_stop(&self) -> Stop {
-        let mut stop = self.stop.lock().unwrap();
+        let mut stop = self.stop.lock();
         *stop = Stop::default();
         stop.clone()
     }
 
     fn sorted(&self) -> Vec<Vec<i64>> {
-        let mut seen = self.seen.lock().unwrap().clone();
+        let mut seen = self.seen.lock().clone();
         seen.sort_unstable();
         seen
     }
@@ -81,10 +81,10 @@ impl Collector {
 
 impl Listener for Collector {
     fn solution(&self, solution: &Solution) {
-        let mut seen = self.seen.lock().unwrap();
+        let mut seen = self.seen.lock();
         seen.push(solution.values().to_vec());
         if seen.len().is_multiple_of(self.period) {
-            self.stop.lock().unwrap().request();
+            self.stop.lock().request();
         }
     }
 }
@@ -95,12 +95,12 @@ struct Disk(Mutex<Vec<u8>>);
 
 impl Disk {
     fn load(&self) -> Checkpoint {
-        let file = self.0.lock().unwrap();
+        let file = self.0.lock();
         if file.is_empty() { Checkpoint::new(b"") } else { Checkpoint::read(&file[..], b"").unwrap() }
     }
 
     fn save(&self, checkpoint: &Checkpoint) {
-        let mut file = self.0.lock().unwrap();
+        let mut file = self.0.lock();
         file.clear();
         checkpoint.write(&mut *file).unwrap();
     }

@@ -1,18 +1,20 @@
 //! What one process does for a search: as the leader, which answers, or as a member of a cluster.
 
 use std::sync::atomic::AtomicBool;
-use std::sync::{Mutex, mpsc};
+use std::sync::mpsc;
 use std::time::Duration;
+
+use parking_lot::Mutex;
 
 use super::checkpoint::Keeper;
 use super::referee::Record;
 use super::stages::Goal;
 use super::{Error, Solution};
-use crate::cluster::{self, Errand, Hub, Link, Member, alongside};
-use crate::exchange::{Counters, Exchange, Progress, add_up, lock};
 use crate::model::Problem;
-use crate::options::{Options, Wanted};
+use crate::portfolio::cluster::{self, Errand, Hub, Link, Member, alongside};
+use crate::portfolio::options::{Options, Wanted};
 use crate::portfolio::{self, Proof, Report, Seats};
+use crate::workers::exchange::{Counters, Exchange, Progress, add_up};
 
 /// How often a lone process looks whether a checkpoint is due.
 const IDLE_POLL: Duration = Duration::from_millis(50);
@@ -56,7 +58,7 @@ impl Crew<'_> {
     pub fn follow(&self, link: &dyn Link, interrupted: &AtomicBool) -> Result<(), Error> {
         let (member, wanted) = (Member(link), self.options.wanted);
         while let Some(goal) = member.next_goal() {
-            let (sender, queue) = mpsc::sync_channel(Member::MOST_QUEUED);
+            let (sender, queue) = mpsc::sync_channel(Member::MAX_QUEUED);
             let listener = |solution: &Solution| {
                 if matches!(wanted, Wanted::All(_)) {
                     _ = sender.send(solution.values().to_vec());
@@ -98,13 +100,13 @@ impl Leader<'_> {
             keeper.iter().for_each(|keeper| keeper.resume_stage(goal, exchange));
             hub.iter_mut().for_each(|hub| hub.begin(goal));
             let remote = Mutex::new(Counters::new());
-            let report_all = |own: Counters| report(add_up([own, lock(&remote).clone()].concat()));
+            let report_all = |own: Counters| report(add_up([own, remote.lock().clone()].concat()));
             let interval = if hub.is_some() { cluster::POLL } else { IDLE_POLL };
             let work = || crew.search(goal, None, exchange, &report_all);
             let result = alongside(work, interval, |result| {
                 if let Some(hub) = hub {
                     hub.attend(goal, exchange);
-                    *lock(&remote) = hub.counters();
+                    *remote.lock() = hub.counters();
                 }
                 keeper.iter_mut().for_each(|keeper| keeper.save_if_due(record, exchange));
                 let hopes = !exchange.should_stop() && hub.as_ref().is_some_and(Hub::expects_news);

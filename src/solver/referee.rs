@@ -1,15 +1,16 @@
 //! Stands between the engines and the caller: verifies, counts and keeps what they find.
 
 use std::sync::atomic::AtomicBool;
-use std::sync::{Mutex, MutexGuard};
+
+use parking_lot::{Mutex, MutexGuard};
 
 use super::stages::Goal;
 use super::verifier::Verifier;
 use super::{Error, Listener, Outcome, Solution, Status};
-use crate::exchange::{Counters, Exchange, Incumbent, Progress, Referee, Rejected, add_up, lock};
 use crate::model::Problem;
-use crate::options::Wanted;
 use crate::portfolio::Report;
+use crate::portfolio::options::Wanted;
+use crate::workers::exchange::{Counters, Exchange, Incumbent, Progress, Referee, Rejected, add_up};
 
 /// What all the stages of one search have found.
 pub(super) struct Record<'a> {
@@ -123,7 +124,7 @@ impl<'a> Record<'a> {
     }
 
     fn findings(&self) -> MutexGuard<'_, Findings> {
-        lock(&self.findings)
+        self.findings.lock()
     }
 }
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::referee::Record;
 use super::{Error, division};
 use crate::model::{Condition, Constraint, Domain, Expr, Measure, Model, Objective, Problem, Relation};
-use crate::options::Options;
+use crate::portfolio::options::Options;
 
 /// What one stage looks for.
 #[derive(Clone, Default, Serialize, Deserialize)]

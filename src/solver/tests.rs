@@ -1,17 +1,17 @@
 //! The front door against brute force, and against engines that misbehave.
 
-use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
+use parking_lot::Mutex;
 
 use super::referee::Record;
 use super::stages::Goal;
 use super::verifier::Verifier;
 use super::*;
-use crate::exchange::Progress;
 use crate::model::{Cnf, Condition, Constraint, Domain, Expr, Measure, Model, Objective, Op, Sense, VarId};
 use crate::testing::{rounds, solutions};
+use crate::workers::exchange::Progress;
 
 fn options(algorithm: Algorithm, wanted: Wanted) -> Options {
     Options { algorithm, wanted, ..Options::default() }
@@ -61,11 +61,11 @@ struct Log {
 
 impl Listener for Log {
     fn solution(&self, solution: &Solution) {
-        self.solutions.lock().unwrap().push(solution.clone());
+        self.solutions.lock().push(solution.clone());
     }
 
     fn bound(&self, value: i64) {
-        self.bounds.lock().unwrap().push(value);
+        self.bounds.lock().push(value);
     }
 }
 
@@ -84,13 +84,12 @@ fn optima_are_lexicographic_and_lenient() {
         assert_eq!(outcome.status, status, "seed {seed}");
         assert_eq!(outcome.solution.map(|solution| costs(&model, solution.values())), best, "seed {seed}");
 
-        let heard: Vec<_> =
-            log.solutions.lock().unwrap().iter().map(|heard| costs(&model, heard.values())).collect();
+        let heard: Vec<_> = log.solutions.lock().iter().map(|heard| costs(&model, heard.values())).collect();
         assert!(heard.is_sorted_by(|earlier, later| earlier > later), "seed {seed}");
         assert_eq!((heard.last(), heard.len() as u64), (best.as_ref(), outcome.found), "seed {seed}");
         if let Some((objective, best)) = model.objectives.first().zip(best) {
             let is_sound = |&bound: &i64| objective.sense.orient(bound) <= best[0];
-            assert!(log.bounds.lock().unwrap().iter().all(is_sound), "seed {seed}");
+            assert!(log.bounds.lock().iter().all(is_sound), "seed {seed}");
         }
     }
 }
@@ -156,7 +155,7 @@ fn a_wrong_solution_is_an_internal_error_that_nobody_sees() {
             Ok(Progress::Exhausted)
         });
         assert!(matches!(result, Err(Error::Internal(_))));
-        assert_eq!(log.solutions.lock().unwrap().len(), 1);
+        assert_eq!(log.solutions.lock().len(), 1);
     }
 }
 

@@ -2,10 +2,11 @@
 //! verified solution still holds unless a variable of its scope has changed. Solutions that are
 //! found in a row differ little, and most constraints need no second look.
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
+
+use parking_lot::Mutex;
 
 use super::{Error, check};
-use crate::exchange::lock;
 use crate::model::{Model, Problem, VarId};
 
 pub(super) struct Verifier<'a> {
@@ -31,7 +32,7 @@ impl<'a> Verifier<'a> {
 
     pub fn verify(&self, values: &[i64]) -> Result<(), Error> {
         let Problem::Model(model) = self.problem else { return check::verify(self.problem, values) };
-        let mut baseline = lock(&self.baselines).pop();
+        let mut baseline = self.baselines.lock().pop();
         let advanced = |baseline: &mut Baseline| {
             baseline.advance(model, self.occurrences.get_or_init(|| occurrences(model)), values)
         };
@@ -40,7 +41,7 @@ impl<'a> Verifier<'a> {
             let checked = vec![0; model.constraints.len()];
             baseline = Some(Baseline { values: values.to_vec(), round: 0, checked });
         }
-        lock(&self.baselines).extend(baseline);
+        self.baselines.lock().extend(baseline);
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! What each primitive means, as a test on a full assignment.
 
+use crate::flat::term::{Lit, Var, View};
 use crate::flat::{Comparison, Primitive, Side};
-use crate::term::{Lit, Var, View};
 
 /// Whether `primitive` holds when each flat variable takes its entry of `values`.
 pub fn holds(primitive: &Primitive, values: &[i64]) -> bool {

@@ -1,9 +1,9 @@
 //! Random flat problems of one primitive.
 
 use super::draw::Draw;
+use crate::flat::term::{Lit, Test, Var, View};
 use crate::flat::{Comparison, Flat, Linear, Primitive, Side, Task};
 use crate::model::Domain;
-use crate::term::{Lit, Test, Var, View};
 
 /// Variables are no longer added once they have this many assignments.
 const SPACE: u64 = 1500;
@@ -15,7 +15,14 @@ pub fn random_primitive(seed: u64) -> Flat {
     let mut maker = Maker { draw, domains: vec![Domain::range(0, 0)], repeats, far_apart };
     let primitive = maker.primitive();
     let inputs = (1..maker.domains.len() as u32).map(|var| Var(var).into()).collect();
-    Flat { domains: maker.domains, primitives: vec![primitive], sources: vec![0], inputs, goal: None }
+    Flat {
+        domains: maker.domains,
+        primitives: vec![primitive],
+        sources: vec![0],
+        inputs,
+        goal: None,
+        params: Default::default(),
+    }
 }
 
 struct Maker {

@@ -1,9 +1,9 @@
 //! A referee that keeps what it is given.
 
-use std::sync::Mutex;
+use parking_lot::Mutex;
 
-use crate::exchange::{Incumbent, Referee, Rejected};
 use crate::model::Model;
+use crate::workers::exchange::{Incumbent, Referee, Rejected};
 
 /// Collects the solutions that engines report, and panics on a wrong solution.
 pub struct Recorder<'a> {
@@ -19,7 +19,7 @@ impl<'a> Recorder<'a> {
 
     /// The accepted solutions, in the order in which they came.
     pub fn solutions(&self) -> Vec<Vec<i64>> {
-        self.solutions.lock().unwrap().clone()
+        self.solutions.lock().clone()
     }
 
     /// The accepted solutions, in the order of [`super::solutions`].
@@ -37,7 +37,7 @@ impl Referee for Recorder<'_> {
     }
 
     fn accept(&self, solution: &Incumbent) -> bool {
-        self.solutions.lock().unwrap().push(solution.values.to_vec());
+        self.solutions.lock().push(solution.values.to_vec());
         true
     }
 }

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use parking_lot::{Mutex, MutexGuard};
 
 use super::run::{Run, VERSION};
 use crate::cli::exit::Failure;
@@ -49,7 +50,7 @@ impl Journal {
     }
 
     fn entries(&self) -> MutexGuard<'_, (csv::Writer<File>, HashMap<String, Run>)> {
-        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+        self.entries.lock()
     }
 
     pub fn get(&self, key: &str) -> Option<Run> {

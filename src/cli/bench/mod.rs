@@ -10,10 +10,11 @@ mod run;
 mod verdict;
 
 use std::io::{self, Write};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
+
+use parking_lot::Mutex;
 
 pub use args::BenchArgs;
 
@@ -51,7 +52,7 @@ impl<'a> Bench<'a> {
             say(&format!("{} of {} runs are in the journal", self.done.load(Relaxed), trials.len()))?;
         }
         let queue = Mutex::new(lacking.into_iter());
-        let next = || queue.lock().ok()?.next().filter(|_| !self.is_cancelled.load(Relaxed));
+        let next = || queue.lock().next().filter(|_| !self.is_cancelled.load(Relaxed));
         let work = || {
             let result = std::iter::from_fn(next).try_for_each(|trial| self.conduct(trial, journal));
             result.inspect_err(|_| self.is_cancelled.store(true, Relaxed))

@@ -2,12 +2,13 @@
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
 use clap::{Args, ValueHint};
 use nogood::Stop;
 use nogood::format::{self, Instance};
 use nogood::incremental::{Explanation, explain};
+use parking_lot::Mutex;
 
 use super::convert::write_problem;
 use crate::cli::args::{InputArgs, Limits};
@@ -40,7 +41,7 @@ impl<'a> Explain<'a> {
 
     /// Prints the answer and ends the process. `remark` says what the set is, or why there is none.
     fn conclude(&self, status: &str, remark: &str) -> ! {
-        let smallest = self.smallest.lock().unwrap_or_else(PoisonError::into_inner);
+        let smallest = self.smallest.lock();
         let core = self
             .instance
             .get()
@@ -64,9 +65,7 @@ impl Job for Explain<'_> {
     fn run(&self) -> Result<(), Failure> {
         let input = &self.args.input;
         let instance = input.read().map(|instance| self.instance.get_or_init(|| instance))?;
-        let note = |places: &[usize]| {
-            *self.smallest.lock().unwrap_or_else(PoisonError::into_inner) = Some(places.to_vec())
-        };
+        let note = |places: &[usize]| *self.smallest.lock() = Some(places.to_vec());
         match explain(&instance.problem, &Stop::default(), note)
             .map_err(|error| Failure::solving(&input.name(), error))?
         {
@@ -81,7 +80,7 @@ impl Job for Explain<'_> {
     }
 
     fn interrupt(&self, interruption: Interruption) -> ! {
-        let has_set = self.smallest.lock().is_ok_and(|smallest| smallest.is_some());
+        let has_set = self.smallest.lock().is_some();
         let lack = if has_set {
             "the set may not be minimal"
         } else {

@@ -8,11 +8,12 @@ mod json;
 mod protocol;
 
 use std::io::{self, Write};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use nogood::format::{Format, Instance};
 use nogood::{Listener, Outcome, Solution, Status};
+use parking_lot::{Mutex, MutexGuard};
 
 use super::args::{Listing, OutputArgs};
 use super::exit::{self, Failure};
@@ -139,7 +140,7 @@ impl<'a> Report<'a> {
     /// Redraws the progress line when that is due.
     pub fn show_progress(&self) {
         let elapsed = self.started.elapsed();
-        let Ok(mut findings) = self.findings.try_lock() else { return };
+        let Some(mut findings) = self.findings.try_lock() else { return };
         if elapsed < findings.progress_due.max(PROGRESS_DELAY) {
             return;
         }
@@ -161,7 +162,7 @@ impl<'a> Report<'a> {
     }
 
     fn findings(&self) -> MutexGuard<'_, Findings> {
-        self.findings.lock().unwrap_or_else(PoisonError::into_inner)
+        self.findings.lock()
     }
 
     /// What to print at once for a solution.

@@ -4,9 +4,10 @@ mod tree;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use nogood::classical::Tracer;
+use parking_lot::Mutex;
 
 use super::exit::Failure;
 use super::file;
@@ -32,9 +33,7 @@ impl Trace {
                         .write_all(line.as_bytes())
                         .unwrap_or_else(|error| Failure::stdout(error).exit());
                 }
-                tree.as_ref()
-                    .is_some_and(|tree| tree.lock().unwrap_or_else(PoisonError::into_inner).note(step))
-                    || prints
+                tree.as_ref().is_some_and(|tree| tree.lock().note(step)) || prints
             })
         })
     }
@@ -42,6 +41,6 @@ impl Trace {
     /// Writes the drawing of the search so far, if one was asked for.
     pub fn finish(&self) -> Result<(), Failure> {
         let Some((path, tree)) = &self.drawing else { return Ok(()) };
-        file::write(Some(path), |out| tree.lock().unwrap_or_else(PoisonError::into_inner).write_svg(out))
+        file::write(Some(path), |out| tree.lock().write_svg(out))
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use nogood::classical::Step;
 use quick_xml::escape::escape;
 
-const MOST_NODES: usize = 2000;
+const MAX_NODES: usize = 2000;
 const ROW: usize = 26;
 /// The width of a character of the labels.
 const LETTER: usize = 7;
@@ -56,7 +56,7 @@ impl Tree {
     }
 
     fn add(&mut self, depth: usize, label: &str, class: &'static str, step: &Step) {
-        self.is_cut = self.nodes.len() == MOST_NODES;
+        self.is_cut = self.nodes.len() == MAX_NODES;
         if !self.is_cut {
             let row = self.nodes.last().map_or(0, |last| last.row + usize::from(depth <= last.depth));
             self.path.truncate(depth);
@@ -93,7 +93,7 @@ impl Tree {
             r##"<marker id="arrow" viewBox="0 0 8 8" refX="12" refY="4" markerWidth="8" markerHeight="8" orient="auto"><polygon points="0,0 8,4 0,8" fill="#1565c0"/></marker>"##
         )?;
         let extent =
-            if self.is_cut { format!("The first {MOST_NODES} nodes") } else { "The search tree".to_owned() };
+            if self.is_cut { format!("The first {MAX_NODES} nodes") } else { "The search tree".to_owned() };
         writeln!(
             out,
             r#"<rect width="100%" height="100%" fill="white"/><text x="{MARGIN}" y="{MARGIN}">{extent}. Red: failure. Green: solution. Hollow: kept. Dashed: jump.</text>"#

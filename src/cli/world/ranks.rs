@@ -11,7 +11,7 @@ use nogood::Link;
 use super::{Failure, World};
 
 /// MPI counts in 32 bits.
-const MOST_BYTES_AT_ONCE: usize = 1 << 30;
+const MAX_BYTES_AT_ONCE: usize = 1 << 30;
 
 struct Ranks {
     /// Dropping it waits for all other ranks, which a failing process must not do.
@@ -56,7 +56,7 @@ impl World for Ranks {
         root.broadcast_into(&mut length);
         let mut bytes = bytes.unwrap_or_default();
         bytes.resize(length.try_into().ok()?, 0);
-        bytes.chunks_mut(MOST_BYTES_AT_ONCE).for_each(|chunk| root.broadcast_into(chunk));
+        bytes.chunks_mut(MAX_BYTES_AT_ONCE).for_each(|chunk| root.broadcast_into(chunk));
         Some(bytes)
     }
 

@@ -6,8 +6,8 @@ use crate::encode::integer::Binary;
 use crate::encode::plan::Policy;
 use crate::encode::sum::layout::ADDER;
 use crate::encode::sum::{Sum, WeightedBits};
+use crate::flat::term::View;
 use crate::flat::{Comparison, times};
-use crate::term::View;
 
 /// The size of a product of factors with these numbers of values, and whether that is by a clause
 /// for each pair of values instead of by a multiplier.

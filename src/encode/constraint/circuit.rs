@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
 use crate::encode::plan::Policy;
-use crate::term::View;
+use crate::flat::term::View;
 
 /// The literals that compare the positions of the two ends of each arc.
 fn distance_size(nodes: u64, arcs: u64) -> u64 {

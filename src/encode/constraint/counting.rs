@@ -4,10 +4,10 @@ use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
 use crate::encode::sum::Sum;
 use crate::flat::Comparison;
-use crate::term::View;
+use crate::flat::term::View;
 
 /// An allDifferent that leaves at most this many values free also says that the rest are taken.
-const MOST_SLACK: usize = 4;
+const MAX_SLACK: usize = 4;
 
 impl Encoder<'_> {
     pub(super) fn post_all_different(&mut self, items: &[View], except: &[i64]) {
@@ -38,7 +38,7 @@ impl Encoder<'_> {
             _ if exempt => {}
             None => self.formula.clause([]),
             Some(0) => rivals.into_iter().for_each(|bits| self.formula.clause(bits)),
-            Some(slack) if slack <= MOST_SLACK && 2 * slack < listed.len() => {
+            Some(slack) if slack <= MAX_SLACK && 2 * slack < listed.len() => {
                 let free = Sum::count(rivals.iter().map(|bits| !self.formula.any(bits)));
                 self.post_sum(&[], free.plus_constant(-(slack as i64)), Comparison::Le);
             }

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
+use crate::flat::term::Var;
 use crate::model::{Automaton, Domain, Table};
-use crate::term::Var;
 
 /// An arc of a layer. Nodes are numbered from 0 on each level.
 struct Edge {

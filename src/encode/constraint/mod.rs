@@ -10,7 +10,7 @@ mod table;
 pub use arithmetic::product_size;
 pub use circuit::circuit_size;
 pub use scheduling::cumulative_size;
-pub use table::{MOST_TUPLES, Relations};
+pub use table::{MAX_TUPLES, Relations};
 
 use super::encoder::Encoder;
 use crate::flat::Primitive;

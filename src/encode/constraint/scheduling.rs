@@ -5,9 +5,9 @@ use crate::encode::formula::Bit;
 use crate::encode::plan::Policy;
 use crate::encode::sum::Sum;
 use crate::encode::sum::layout::{self, ADDER, Outline};
+use crate::flat::term::View;
 use crate::flat::{Comparison, Side, Task};
 use crate::model::Domain;
-use crate::term::View;
 
 /// The size of a cumulative constraint, and whether that is by bounding the load at each time
 /// instead of at the start of each task. `bounds` gives those of a view.

@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 use super::diagram::{Diagram, is_within};
 use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
+use crate::flat::term::Var;
 use crate::model::{Automaton, Domain, Predicate, Table};
-use crate::term::Var;
 
 /// A predicate over more tuples than this is not enumerated.
-pub const MOST_TUPLES: u64 = 1 << 24;
+pub const MAX_TUPLES: u64 = 1 << 24;
 
 /// The compiled forms of shared tables and automata, by address and by the domains of the scope.
 #[derive(Default)]

@@ -1,7 +1,7 @@
 //! Flags on one variable exclude or imply each other, so a sum is smaller with them as one term.
 
+use crate::flat::term::{Lit, Test, Var};
 use crate::model::Domain;
-use crate::term::{Lit, Test, Var};
 
 /// Flags are merged unless their variable has more than this many values for each.
 const VALUES_PER_FLAG: u64 = 16;

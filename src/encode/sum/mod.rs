@@ -12,13 +12,13 @@ pub use tree::Forest;
 use super::encoder::Encoder;
 use super::formula::Bit;
 use crate::flat::Comparison;
+use crate::flat::term::{Lit, Var, View};
 use crate::model::Domain;
-use crate::term::{Lit, Var, View};
 use layout::{Method, Outline};
 
 /// An equation over three variables also gets clauses on their values if no two of them have more
 /// pairs of values than this.
-const MOST_VALUE_PAIRS: u64 = 2500;
+const MAX_VALUE_PAIRS: u64 = 2500;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Operand {
@@ -256,9 +256,7 @@ impl Encoder<'_> {
         let (wanted, suffices) = match (&sizes[..], comparison) {
             ([_, _], Comparison::Ne) => (true, true),
             ([_, _], _) => (!by_bounds || without_values == 0, !by_bounds),
-            (&[a, b, c], Comparison::Eq) => {
-                (without_values <= 1 && a > 2 && b * c <= MOST_VALUE_PAIRS, false)
-            }
+            (&[a, b, c], Comparison::Eq) => (without_values <= 1 && a > 2 && b * c <= MAX_VALUE_PAIRS, false),
             _ => (false, false),
         };
         if wanted {

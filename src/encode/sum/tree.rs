@@ -14,7 +14,7 @@ use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
 
 /// The values of a partial sum are listed if that takes no more additions than this.
-const MOST_LISTED: u64 = 1 << 14;
+const MAX_LISTED: u64 = 1 << 14;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Kind {
@@ -112,7 +112,7 @@ impl Forest {
             let gapless =
                 left.listed.is_empty() && right.listed.is_empty() && left.span.step == right.span.step;
             let mut listed = Vec::new();
-            if !gapless && left.span.count.saturating_mul(right.span.count) <= MOST_LISTED {
+            if !gapless && left.span.count.saturating_mul(right.span.count) <= MAX_LISTED {
                 let addends = left.values();
                 right.values().iter().for_each(|b| listed.extend(addends.iter().map(|a| a + b)));
             }

@@ -8,7 +8,7 @@ use crate::format::operators;
 use crate::model::{Condition, Constraint, Declaration, Domain, Expr, Model, Op, Table};
 
 /// A set with more values is written with ranges between its braces, which other readers may refuse.
-const MOST_LISTED: u64 = 100_000;
+const MAX_LISTED: u64 = 100_000;
 
 pub(super) struct Markup<'a> {
     /// The model's declarations, under names that are distinct identifiers.
@@ -195,7 +195,7 @@ impl<'a> Markup<'a> {
             Condition::In(set) | Condition::NotIn(set) => {
                 let members = match set.ranges() {
                     &[range] => range_text(range),
-                    ranges if set.size() > MOST_LISTED => {
+                    ranges if set.size() > MAX_LISTED => {
                         format!("{{{}}}", joined(ranges.iter().copied().map(range_text), ","))
                     }
                     _ => format!("{{{}}}", joined(set.values(), ",")),

@@ -24,7 +24,7 @@ const SIGNS: [(&str, Relation); 6] = [
 ];
 
 /// A table becomes a starred one if that takes at most this many cells, beyond its own.
-const MOST_ADDED_CELLS: u64 = 200_000;
+const MAX_ADDED_CELLS: u64 = 200_000;
 
 /// `None` is a star. An operand names column `i` as variable `i`.
 type Cell = Option<Condition>;
@@ -74,7 +74,7 @@ impl Hybrid {
         let count = |row: &Vec<Domain>| row.iter().map(Domain::size).fold(1, u64::saturating_mul);
         let added =
             choices.iter().map(count).fold(0, u64::saturating_add).saturating_sub(choices.len() as u64);
-        if added.saturating_mul(self.arity as u64) > MOST_ADDED_CELLS {
+        if added.saturating_mul(self.arity as u64) > MAX_ADDED_CELLS {
             return None;
         }
         let mut cells = Vec::new();

@@ -81,7 +81,7 @@ pub(super) fn tuple<T>(
 /// The fast path: a tuple of stars and short integers without blanks. Returns its length in bytes.
 #[inline]
 fn plain_tuple(text: &[u8], arity: usize, cells: &mut Vec<i64>) -> Option<usize> {
-    const MOST_DIGITS: usize = 18;
+    const MAX_DIGITS: usize = 18;
     let mut next = 0;
     for column in 0..arity {
         if *text.get(next)? != if column == 0 { b'(' } else { b',' } {
@@ -98,7 +98,7 @@ fn plain_tuple(text: &[u8], arity: usize, cells: &mut Vec<i64>) -> Option<usize>
             value = value.wrapping_mul(10).wrapping_add(digit.into());
             next += 1;
         }
-        (1..=MOST_DIGITS)
+        (1..=MAX_DIGITS)
             .contains(&(next - start))
             .then(|| cells.push(if first == b'-' { -value } else { value }))?;
     }

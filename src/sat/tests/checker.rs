@@ -1,7 +1,9 @@
 //! A plain forward DRAT checker that shares nothing with the solver.
 
 use std::io::{self, Write};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
 
 use super::formulas::Clause;
 use crate::sat::ProofFormat;
@@ -12,7 +14,7 @@ pub struct SharedBytes(pub Arc<Mutex<Vec<u8>>>);
 
 impl Write for SharedBytes {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
+        self.0.lock().write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -55,7 +55,7 @@ fn satisfies(solver: &Solver, formula: &[Clause]) -> bool {
 /// Whether the proof, all of whose steps must be right, refutes the formula.
 fn refutes(solver: &mut Solver, formula: &[Clause], bytes: &SharedBytes, format: ProofFormat) -> bool {
     solver.flush_proof().unwrap();
-    let steps = checker::parse(&bytes.0.lock().unwrap(), format);
+    let steps = checker::parse(&bytes.0.lock(), format);
     checker::check(formula, &steps).unwrap_or_else(|error| panic!("{error} with {:?}", solver.config))
 }
 

@@ -3,13 +3,13 @@
 use std::time::{Duration, Instant};
 
 use super::{Checkpoint, State, StoredStep, Task};
-use crate::exchange::Exchange;
 use crate::flat::MAGNITUDE;
 use crate::model::Problem;
-use crate::options::Wanted;
+use crate::portfolio::options::Wanted;
 use crate::solver::referee::Record;
 use crate::solver::stages::Goal;
 use crate::solver::{Error, Save, check};
+use crate::workers::exchange::Exchange;
 
 /// Saves are a twentieth of the time so far apart, within these limits. A kill loses no more.
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(250);

@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::Error;
-use crate::exchange::{Cube, Step};
-use crate::term::{Lit, Test, Var};
+use crate::flat::term::{Lit, Test, Var};
+use crate::workers::exchange::{Cube, Step};
 pub(super) use keeper::Keeper;
 
 const FORMAT: &str = "nogood checkpoint";

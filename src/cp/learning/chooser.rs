@@ -1,0 +1,127 @@
+//! The decisions of a learning search: what is active, set the way it was before.
+
+use super::activity::{Activity, Ranking};
+use crate::cp::branching::selector::Selector;
+use crate::cp::kernel::{Aim, Code, Network, PropagatorId, Truth};
+use crate::flat::term::{Lit, Var};
+
+/// What a decision is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Focus {
+    /// The most active literal, which suits proofs.
+    Literals,
+    /// The whole value of the variable that is most active for its size, which reaches solutions sooner.
+    Variables,
+    /// What this propagator suggests.
+    Advice(PropagatorId, Aim),
+}
+
+pub struct Chooser {
+    pub focus: Focus,
+    atoms: Activity,
+    ranking: Ranking,
+    vars: Activity,
+    selector: Selector,
+    /// The value that each variable last held, or the end of its domain that lowers the cost.
+    pub phases: Vec<i64>,
+    prefers_max: Vec<bool>,
+}
+
+impl Chooser {
+    pub fn new(network: &Network, candidates: Vec<Var>, prefers_max: Vec<bool>) -> Self {
+        let mut chooser = Self {
+            focus: Focus::Variables,
+            atoms: Activity::new(0.95),
+            ranking: Ranking::default(),
+            vars: Activity::new(0.98),
+            selector: Selector::new(network, candidates),
+            phases: Vec::new(),
+            prefers_max,
+        };
+        chooser.reset_phases();
+        chooser
+    }
+
+    /// Makes every open variable of a network that has grown a candidate.
+    pub fn adopt_new_vars(&mut self, network: &Network) {
+        self.selector =
+            Selector::new(network, network.vars().filter(|&var| !network.is_fixed(var)).collect());
+        self.prefers_max.resize(network.var_count(), false);
+        self.phases.resize(network.var_count(), i64::MIN);
+    }
+
+    pub fn reset_phases(&mut self) {
+        self.phases.clear();
+        self.phases.extend(self.prefers_max.iter().map(|&max| if max { i64::MAX } else { i64::MIN }));
+    }
+
+    /// Call after work at the root, which leaves no events.
+    pub fn refresh(&mut self) {
+        self.selector.touch_all();
+    }
+
+    /// Credits the literals of a conflict. Only those that are atoms can be decided.
+    pub fn bump(&mut self, network: &mut Network, involved: &[Lit]) {
+        network.spend(25 * involved.len());
+        for &lit in involved {
+            self.vars.bump(lit.var.index());
+            self.selector.touch(lit.var);
+            if let Some(code) = network.atoms().find(network, lit) {
+                self.atoms.bump(code.atom());
+                self.ranking.promote(code.atom(), &self.atoms);
+            }
+        }
+        self.atoms.decay();
+        if self.vars.decay() {
+            self.selector.touch_all();
+        }
+    }
+
+    pub fn before_backtrack(&mut self, network: &mut Network, level: usize) {
+        self.selector.before_backtrack(network, level);
+        let undone = &network.events()[network.level_end(level)..];
+        for event in undone.iter().filter(|event| event.fixes()) {
+            if let Some(phase) = self.phases.get_mut(event.var().index()) {
+                *phase = event.new.0;
+            }
+        }
+        let steps = 10 * undone.len();
+        for atom in network.atoms().decided_above(level).map(Code::atom) {
+            if !self.ranking.has(atom) && self.atoms.of(atom) > 0.0 {
+                self.ranking.promote(atom, &self.atoms);
+            }
+        }
+        network.spend(steps);
+    }
+
+    /// The next decision, or `None` if all is fixed. Values in `guide` come before the phases.
+    pub fn choose(&mut self, network: &mut Network, guide: &[i64]) -> Option<Lit> {
+        let target = |network: &Network, var: Var| {
+            let hint = guide.get(var.index()).or(self.phases.get(var.index())).copied().unwrap_or(i64::MIN);
+            network.next_value(var, hint.clamp(network.min(var), network.max(var)))
+        };
+        if let Focus::Advice(advisor, aim) = self.focus
+            && let Some(lit) = network.advice(advisor, aim)
+        {
+            return Some(lit);
+        }
+        while let Some(atom) =
+            (self.focus != Focus::Variables).then(|| self.ranking.pop(&self.atoms)).flatten()
+        {
+            network.spend(40);
+            if network.atoms().truth(Code::positive(atom)) == Truth::Open {
+                let lit = network.atoms().lit(Code::positive(atom));
+                return Some(if lit.holds(target(network, lit.var)) { lit } else { !lit });
+            }
+        }
+        let var = (self.selector.best(network, |var, size| (self.vars.of(var.index()) + 1e-9) / size as f32))
+            .or_else(|| network.vars().find(|&var| !network.is_fixed(var)))?;
+        let value = target(network, var);
+        // At an end of the domain a bound says the same, and its negation says more.
+        Some(match value {
+            _ if value == network.min(var) => var.at_most(value),
+            _ if value == network.max(var) => var.at_least(value),
+            _ => var.is(value),
+        })
+    }
+}

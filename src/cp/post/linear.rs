@@ -1,0 +1,82 @@
+//! Sums, by their shape.
+
+use super::Poster;
+use crate::cp::propagators::arithmetic::{Addition, Difference, Equal, Fan, LinearLe, LinearNe, NotEqual};
+use crate::flat::term::{Lit, View};
+use crate::flat::{Comparison, Linear};
+
+/// The holes of a sum of three are followed only on domains up to this size.
+const MAX_ADDED: u32 = 512;
+
+impl Poster<'_> {
+    pub(super) fn linear(&mut self, linear: &Linear) {
+        let &Linear { guard, comparison, rhs, .. } = linear;
+        if let ([(a @ (1 | -1), x), (b @ (1 | -1), y)], []) = (&linear.terms[..], &linear.flags[..]) {
+            let left = View { var: *x, negated: *a < 0, offset: 0 };
+            let right = View { var: *y, negated: *b > 0, offset: rhs };
+            return match comparison {
+                Comparison::Le => self.difference(Difference { guard, low: left, high: right }),
+                Comparison::Eq => self.add(|_| Equal::new(guard, [left, right])),
+                Comparison::Ne => self.add(|_| NotEqual { guard, sides: [left, right] }),
+            };
+        }
+        match comparison {
+            Comparison::Le => self.at_most(linear, 1),
+            Comparison::Eq => {
+                self.at_most(linear, 1);
+                self.at_most(linear, -1);
+                let is_thorough = self.settings.thorough;
+                if let (&[(a @ (1 | -1), x), (b @ (1 | -1), y), (c @ (1 | -1), z)], [], Lit::TRUE) =
+                    (&linear.terms[..], &linear.flags[..], guard)
+                    && [x, y, z]
+                        .iter()
+                        .all(|&var| is_thorough || (3..=MAX_ADDED).contains(&self.network.size(var)))
+                {
+                    let view = |weight: i64, var, offset| View { var, negated: weight < 0, offset };
+                    let terms = [view(a, x, -rhs), view(b, y, 0), view(c, z, 0)];
+                    self.add(|_| Addition { terms, is_thorough });
+                }
+            }
+            Comparison::Ne => {
+                let mut terms = linear.terms.clone();
+                terms.extend(linear.flags.iter().map(|&(weight, flag)| (weight, self.copy(flag).var)));
+                self.add(|_| LinearNe { guard, terms, forbidden: rhs });
+            }
+        }
+    }
+
+    pub(super) fn difference(&mut self, difference: Difference) {
+        match &mut self.differences {
+            Some(differences) => differences.push(difference),
+            None => self.add(|_| difference),
+        }
+    }
+
+    /// Posts the differences that were set aside, as a fan for each bound of a variable.
+    pub(super) fn post_fans(&mut self) {
+        let mirrored = |Difference { guard, low, high }| [(low, guard, high), (-high, guard, -low)];
+        let arcs = self.differences.take().into_iter().flatten().flat_map(mirrored);
+        let mut arcs: Vec<_> = arcs
+            .map(|(low, guard, high)| (View { offset: 0, ..low }, guard, high.plus(-low.offset)))
+            .collect();
+        arcs.sort_by_key(|arc| arc.0);
+        for fan in arcs.chunk_by(|a, b| a.0 == b.0) {
+            self.add(|store| Fan::new(store, fan[0].0, fan.iter().map(|arc| (arc.1, arc.2)).collect()));
+        }
+    }
+
+    /// Posts `sign * sum <= sign * rhs`.
+    fn at_most(&mut self, linear: &Linear, sign: i64) {
+        let terms = linear.terms.iter().map(|&(weight, var)| (sign * weight, var));
+        let flags = linear.flags.iter().map(|&(weight, flag)| (sign * weight, flag));
+        self.add(|store| LinearLe::new(store, linear.guard, terms, flags, sign * linear.rhs));
+    }
+
+    /// A literal on a new 0/1 variable, equivalent to `lit`.
+    fn copy(&mut self, lit: Lit) -> Lit {
+        let copy = self.boolean();
+        self.clause([!copy, lit]);
+        self.clause([copy, !lit]);
+        copy
+    }
+}

@@ -1,0 +1,173 @@
+//! Turns a flat problem into a network: the choice of propagators for each primitive.
+
+mod distinct;
+mod linear;
+mod regular;
+mod scheduling;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+use crate::cp::kernel::{Network, Propagator, Store};
+use crate::cp::propagators::arithmetic::{Abs, Difference, LinearLe, Maximum, Product};
+use crate::cp::propagators::{
+    Cardinality, Custom, Element, Guarded, Inverse, Lex, Precedence, SupportSearch, Throttled,
+};
+use crate::flat::term::{Lit, Var};
+use crate::flat::{Flat, Primitive};
+use crate::model::Domain;
+pub use distinct::Distinctness;
+
+/// A predicate is searched for supports once its domains allow no more tuples than this.
+const MAX_SEARCHED_TUPLES: u64 = 1 << 14;
+
+/// What a search needs of its network.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    /// Whether the search asks for reasons.
+    pub explaining: bool,
+    /// Whether every constraint must be a propagator, so that the search can hold it back. Clauses
+    /// otherwise go to the network's watches.
+    pub holdable: bool,
+    /// Whether a sum of three is kept arc consistent whatever its domains' sizes, as the textbook
+    /// searches promise.
+    pub thorough: bool,
+    /// The strength of allDifferent; `None` chooses by shape.
+    pub distinctness: Option<Distinctness>,
+}
+
+/// A network whose first variables are those of the flat problem.
+pub struct Posted {
+    pub network: Network,
+    /// For each propagator of a holdable network, the primitive that it serves.
+    pub origins: Vec<u32>,
+    /// For each variable, whether it is internal to one constraint and not worth branching on.
+    pub is_hidden: Vec<bool>,
+}
+
+pub fn post(flat: &Flat, settings: Settings) -> Posted {
+    let mut network = Network::new(settings.explaining);
+    let mut poster = Poster::new(&mut network, settings);
+    for domain in &flat.domains {
+        poster.network.add_var(domain);
+    }
+    poster.differences = (!settings.holdable).then(Vec::new);
+    let mut origins = Vec::new();
+    for (index, primitive) in flat.primitives.iter().enumerate() {
+        poster.post(primitive);
+        origins.resize(poster.network.propagator_count(), index as u32);
+    }
+    poster.post_fans();
+    let mut is_hidden = vec![false; poster.network.var_count()];
+    poster.hidden.iter().for_each(|var| is_hidden[var.index()] = true);
+    Posted { network, origins, is_hidden }
+}
+
+/// Adds primitives to the root of an explaining network, each in force while its literal is true.
+pub fn extend(network: &mut Network, primitives: impl Iterator<Item = (Primitive, Lit)>) {
+    let mut poster = Poster::new(network, Settings { explaining: true, ..Settings::default() });
+    for (primitive, guard) in primitives {
+        // An order means something only under the guard that defined it.
+        poster.orders = scheduling::Orders::default();
+        poster.guard = guard;
+        poster.post(&primitive);
+    }
+}
+
+struct Poster<'a> {
+    network: &'a mut Network,
+    /// What is posted holds only while this is true.
+    guard: Lit,
+    settings: Settings,
+    hidden: Vec<Var>,
+    /// The differences that wait to be grouped, if they may be.
+    differences: Option<Vec<Difference>>,
+    tables: tables::Cache,
+    orders: scheduling::Orders,
+}
+
+impl<'a> Poster<'a> {
+    fn new(network: &'a mut Network, settings: Settings) -> Self {
+        Self {
+            network,
+            guard: Lit::TRUE,
+            settings,
+            hidden: Vec::new(),
+            differences: None,
+            tables: tables::Cache::default(),
+            orders: scheduling::Orders::default(),
+        }
+    }
+
+    fn post(&mut self, primitive: &Primitive) {
+        match primitive {
+            Primitive::Clause(literals) => self.clause(literals.iter().copied()),
+            Primitive::Linear(linear) => self.linear(linear),
+            Primitive::Table { vars, table, supports } => self.table(vars, table, *supports),
+            Primitive::Regular { vars, automaton } => self.regular(vars, automaton),
+            Primitive::AllDifferent { items, except } => self.all_different(items, except),
+            Primitive::Circuit { successors } => self.circuit(successors),
+            Primitive::NoOverlap { boxes, zero_ignored } => self.no_overlap(boxes, *zero_ignored),
+            Primitive::Cumulative { tasks, capacity } => self.cumulative(tasks, *capacity),
+            Primitive::Cardinality { items, values, counts } => {
+                self.add(|store| Cardinality::new(store, items.clone(), values.clone(), counts.clone()));
+            }
+            Primitive::Maximum { items, result } => {
+                self.add(|_| Maximum { items: items.clone(), result: *result })
+            }
+            &Primitive::Abs { operand, result } => self.add(|_| Abs { operand, result }),
+            &Primitive::Product { left, right, result } => self.add(|_| Product { left, right, result }),
+            Primitive::Element { items, index, result } => {
+                self.add(|store| Element::new(store, items.clone(), *index, *result))
+            }
+            Primitive::Inverse { forward, backward } => {
+                self.add(|store| Inverse::new(store, forward, backward))
+            }
+            Primitive::Lex { left, right, strict } => {
+                self.add(|store| Lex::new(store, left.clone(), right.clone(), *strict))
+            }
+            Primitive::Precedence { items, values } => {
+                self.add(|store| Precedence::new(store, items.clone(), values.clone()))
+            }
+            Primitive::Predicate { vars, predicate } => {
+                // With a propagator of its own, a predicate is only the final test.
+                let most_tuples = if predicate.filter.is_some() { 1 } else { MAX_SEARCHED_TUPLES };
+                self.add(|_| SupportSearch::new(vars.clone(), predicate.clone(), most_tuples));
+                if let Some(filter) = predicate.filter.clone() {
+                    self.add(|_| Custom { vars: vars.clone(), filter });
+                }
+            }
+        }
+    }
+
+    fn add<P: Propagator + 'static>(&mut self, build: impl FnOnce(&mut Store) -> P) {
+        match self.guard {
+            Lit::TRUE => self.network.add(build),
+            guard => self.network.add(|store| Guarded { guard, inner: build(store) }),
+        };
+    }
+
+    /// Adds a propagator that only strengthens others. It may rest while it is of no use, unless
+    /// the search has asked for its strength.
+    fn add_redundant<P: Propagator + 'static>(&mut self, build: impl FnOnce(&mut Store) -> P) {
+        if self.settings.distinctness.is_some() {
+            self.add(build)
+        } else {
+            self.add(|store| Throttled::new(build(store)))
+        }
+    }
+
+    fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
+        if self.settings.holdable {
+            let flags = literals.into_iter().map(|lit| (-1, lit));
+            self.add(|store| LinearLe::new(store, Lit::TRUE, std::iter::empty(), flags, -1));
+        } else {
+            self.network.add_clause(literals.into_iter().chain([!self.guard]));
+        }
+    }
+
+    /// The literal that a new 0/1 variable is 1.
+    fn boolean(&mut self) -> Lit {
+        self.network.add_var(&Domain::range(0, 1)).is(1)
+    }
+}

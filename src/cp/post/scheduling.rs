@@ -1,0 +1,115 @@
+//! noOverlap and cumulative.
+//!
+//! Each way in which two boxes can be apart gets a Boolean, because searches do far better deciding
+//! and learning orders than positions.
+
+use rustc_hash::FxHashMap;
+
+use super::Poster;
+use crate::cp::propagators::arithmetic::{Difference, LinearLe};
+use crate::cp::propagators::scheduling::{Boxes, EdgeFinding, TimeTable};
+use crate::flat::term::{Lit, Var, View};
+use crate::flat::{Side, Task};
+
+/// The most Booleans for one constraint, and for a whole network.
+const MAX_ORDERS: usize = 50_000;
+const MAX_ORDERS_IN_ALL: usize = 500_000;
+/// Edge finding takes quadratic time.
+const MAX_EDGE_FINDING_TASKS: usize = 300;
+
+/// For two sides, the literal that the first ends no later than the second starts.
+pub(super) type Orders = FxHashMap<(Side, Side), Lit>;
+
+impl Poster<'_> {
+    pub(super) fn no_overlap(&mut self, boxes: &[Vec<Side>], zero_ignored: bool) {
+        let axes = boxes.first().map_or(0, Vec::len);
+        let orders = boxes.len() * boxes.len() * axes / if axes == 1 { 2 } else { 1 };
+        if self.settings.holdable || orders > MAX_ORDERS || self.orders.len() + orders > MAX_ORDERS_IN_ALL {
+            self.add(|store| Boxes::new(store, boxes.to_vec(), zero_ignored));
+        } else {
+            for (index, a) in boxes.iter().enumerate() {
+                boxes[..index].iter().for_each(|b| self.separate(b, a, zero_ignored));
+            }
+        }
+        if axes == 1 && (3..=MAX_EDGE_FINDING_TASKS).contains(&boxes.len()) {
+            self.add_redundant(|_| EdgeFinding::new(boxes.concat()));
+        }
+    }
+
+    pub(super) fn cumulative(&mut self, tasks: &[Task], capacity: View) {
+        self.add(|store| TimeTable::new(store, tasks.to_vec(), capacity));
+    }
+
+    fn separate(&mut self, a: &[Side], b: &[Side], zero_ignored: bool) {
+        let network = &self.network;
+        let mut ways: Vec<_> = a.iter().zip(b).flat_map(|(&a, &b)| [(a, b), (b, a)]).collect();
+        if ways.iter().any(|(first, second)| {
+            network.max(first.start) + network.max(first.length) <= network.min(second.start)
+        }) {
+            return;
+        }
+        ways.retain(|(first, second)| {
+            network.min(first.start) + network.min(first.length) <= network.max(second.start)
+        });
+        let empty = a.iter().chain(b).map(|side| side.length.at_most(0));
+        let exemptions: Vec<_> = empty.filter(|&lit| zero_ignored && !network.is_false(lit)).collect();
+        match ways[..] {
+            [only] if exemptions.is_empty() => self.precede(Lit::TRUE, only, true),
+            [one, other] if exemptions.is_empty() && one == (other.1, other.0) && self.takes_time(one) => {
+                if !self.orders.contains_key(&one) || !self.orders.contains_key(&other) {
+                    let order = self.boolean();
+                    self.precede(order, one, true);
+                    self.precede(!order, other, true);
+                    self.orders.extend([(one, order), (other, !order)]);
+                } else if self.orders[&one] != !self.orders[&other] {
+                    self.clause([self.orders[&one], self.orders[&other]]);
+                }
+            }
+            _ => {
+                let orders: Vec<_> = ways.into_iter().map(|way| self.order(way)).collect();
+                self.clause(orders.into_iter().chain(exemptions));
+            }
+        }
+    }
+
+    /// Whether the two sides cannot each end before the other starts.
+    fn takes_time(&self, (a, b): (Side, Side)) -> bool {
+        self.network.min(a.length) + self.network.min(b.length) > 0
+    }
+
+    fn order(&mut self, way: (Side, Side)) -> Lit {
+        if let Some(&order) = self.orders.get(&way) {
+            return order;
+        }
+        let order = self.boolean();
+        self.precede(order, way, true);
+        self.precede(!order, way, false);
+        if let Some(&reverse) = self.orders.get(&(way.1, way.0)).filter(|_| self.takes_time(way)) {
+            self.clause([!order, !reverse]);
+        }
+        self.orders.insert(way, order);
+        order
+    }
+
+    /// Posts that `guard` implies that `first` ends in time for `second`, or, unless `holds`, that it does not.
+    fn precede(&mut self, guard: Lit, (first, second): (Side, Side), holds: bool) {
+        if let Some(length) = self.network.value(first.length).filter(|_| first.start.var != second.start.var)
+        {
+            let end = first.start.plus(length);
+            let (low, high) = if holds { (end, second.start) } else { (second.start.plus(1), end) };
+            return self.difference(Difference { guard, low, high });
+        }
+        let sum = [first.start, first.length, -second.start].map(|view| if holds { view } else { -view });
+        let mut terms: Vec<(i64, Var)> = Vec::new();
+        for view in sum {
+            let weight = if view.negated { -1 } else { 1 };
+            match terms.iter_mut().find(|term| term.1 == view.var) {
+                Some(term) => term.0 += weight,
+                None => terms.push((weight, view.var)),
+            }
+        }
+        terms.retain(|term| term.0 != 0);
+        let limit = -i64::from(!holds) - sum.iter().map(|view| view.offset).sum::<i64>();
+        self.add(|store| LinearLe::new(store, guard, terms.into_iter(), std::iter::empty(), limit));
+    }
+}

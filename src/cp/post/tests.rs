@@ -1,0 +1,182 @@
+//! Every propagator against brute force: it keeps every solution, rejects every other full
+//! assignment, and each explanation follows from the constraint's definition.
+
+use fastrand::Rng;
+
+use super::{Distinctness, Settings, post};
+use crate::cp::kernel::{Network, Reason};
+use crate::flat::flatten::{Freedom, flatten};
+use crate::flat::term::{Lit, Var};
+use crate::flat::{Flat, Primitive};
+use crate::testing::{best_cost, flat_solutions, random_linear_model, random_primitive, rounds};
+
+struct Trial<'a> {
+    flat: &'a Flat,
+    network: Network,
+    solutions: Vec<Vec<i64>>,
+    explaining: bool,
+    rng: Rng,
+    found: usize,
+    context: String,
+}
+
+impl Trial<'_> {
+    /// Literals on the poster's own variables are replaced by what made them true.
+    fn ground(&self, mut pending: Vec<Lit>, before: usize) -> Vec<Lit> {
+        let mut grounded = Vec::new();
+        while let Some(lit) = pending.pop() {
+            assert!(
+                self.network.before(before).is_true(lit),
+                "premise {lit:?} is not true: {}",
+                self.context
+            );
+            match self.network.time_of(lit) {
+                Some(time) if lit.var.index() >= self.flat.domains.len() => {
+                    self.network.explain(lit, time, &mut pending)
+                }
+                Some(_) => grounded.push(lit),
+                None => {}
+            }
+        }
+        grounded
+    }
+
+    fn assert_nogood(&self, nogood: &[Lit]) {
+        let witness =
+            self.solutions.iter().find(|values| nogood.iter().all(|lit| lit.holds(values[lit.var.index()])));
+        assert!(witness.is_none(), "{nogood:?} holds in {witness:?}: {}", self.context);
+    }
+
+    /// Checks the explanation of each literal that an event of the current level made true.
+    fn check_events(&self) {
+        let network = &self.network;
+        for time in network.level_end(network.level() - 1)..network.events().len() {
+            let event = network.events()[time];
+            let var = event.var();
+            if event.reason == Reason::DECISION || var.index() >= self.flat.domains.len() {
+                continue;
+            }
+            let values = [
+                event.old.0,
+                event.old.0 + 1,
+                event.new.0 - 1,
+                event.new.0,
+                event.lit.value,
+                event.new.1,
+                event.new.1 + 1,
+                event.old.1,
+            ];
+            for lit in values
+                .into_iter()
+                .flat_map(|value| [var.at_least(value), var.at_most(value), var.is(value), var.is_not(value)])
+            {
+                if network.is_true(lit) && network.time_of(lit) == Some(time) {
+                    let mut premises = Vec::new();
+                    network.explain(lit, time, &mut premises);
+                    self.assert_nogood(&[self.ground(premises, time), vec![!lit]].concat());
+                }
+            }
+        }
+    }
+
+    /// Whether the propagators of the primitive promise to remove every value without a solution.
+    fn is_domain_consistent(&self) -> bool {
+        let promised = matches!(
+            self.flat.primitives[..],
+            [Primitive::Table { supports: true, .. } | Primitive::Regular { .. }]
+        );
+        promised && self.flat.vars().all(|var| !self.network.is_wide(var))
+    }
+
+    fn explore(&mut self) {
+        let result = self.network.propagate();
+        if self.explaining && self.network.level() > 0 {
+            self.check_events();
+            if result.is_err() {
+                let mut nogood = Vec::new();
+                self.network.explain_conflict(&mut nogood);
+                self.assert_nogood(&self.ground(nogood, self.network.events().len()));
+            }
+        }
+        if result.is_err() {
+            return;
+        }
+        let open: Vec<_> = self.flat.vars().filter(|&var| !self.network.is_fixed(var)).collect();
+        let fits =
+            |values: &&Vec<i64>| self.flat.vars().all(|var| self.network.contains(var, values[var.index()]));
+        let Some(&var) = self.rng.choice(&open) else {
+            assert!(
+                self.solutions.iter().any(|values| fits(&values)),
+                "a violation passed: {}",
+                self.context
+            );
+            self.found += 1;
+            return;
+        };
+        if self.is_domain_consistent() {
+            let is_supported =
+                |value| self.solutions.iter().filter(fits).any(|values| values[var.index()] == value);
+            assert!(
+                self.network.values(var).all(is_supported),
+                "a value without support stayed: {}",
+                self.context
+            );
+        }
+        let decision = self.random_decision(var);
+        for lit in [decision, !decision] {
+            let level = self.network.level();
+            self.network.decide(lit);
+            self.explore();
+            self.network.backtrack(level);
+        }
+    }
+
+    fn random_decision(&mut self, var: Var) -> Lit {
+        let values: Vec<_> = self.network.values(var).collect();
+        let value = values[self.rng.usize(1..values.len())];
+        [var.is(value), var.is_not(value), var.is(values[0]), var.at_least(value), var.at_most(value - 1)]
+            [self.rng.usize(..5)]
+    }
+}
+
+fn check(flat: &Flat, seed: u64, settings: Settings) {
+    let mut posted = post(flat, settings);
+    if flat.goal.is_some() && posted.network.propagate().is_ok() {
+        crate::lp::add_relaxation(flat, &mut posted.network);
+    }
+    let network = posted.network;
+    let context = format!("seed {seed}, {settings:?}, {flat:?}");
+    let (solutions, explaining) = (flat_solutions(flat), settings.explaining);
+    let mut trial =
+        Trial { flat, network, solutions, explaining, rng: Rng::with_seed(seed), found: 0, context };
+    trial.explore();
+    assert_eq!(trial.found, trial.solutions.len(), "{}", trial.context);
+}
+
+#[test]
+fn propagators_and_explanations_agree_with_brute_force() {
+    for seed in 0..rounds(3000) {
+        let mut rng = Rng::with_seed(seed);
+        let strengths =
+            [None, Some(Distinctness::Value), Some(Distinctness::Bounds), Some(Distinctness::Gac)];
+        let settings = Settings {
+            explaining: rng.u8(..4) > 0,
+            holdable: rng.u8(..4) == 0,
+            thorough: rng.bool(),
+            distinctness: strengths[rng.usize(..4)],
+        };
+        check(&random_primitive(seed), seed, settings);
+    }
+}
+
+/// The cost is held near its optimum, where the relaxation prunes.
+#[test]
+fn the_relaxation_and_its_explanations_agree_with_brute_force() {
+    for seed in 0..rounds(500) {
+        let model = random_linear_model(seed, 12);
+        let mut flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
+        let most = best_cost(&model).unwrap() + [-1, 0, 5, 20, 40][seed as usize % 5];
+        flat.primitives.push(Primitive::Clause([flat.goal.as_ref().unwrap().cost.at_most(most)].into()));
+        check(&flat, seed, Settings { explaining: true, ..Settings::default() });
+    }
+}

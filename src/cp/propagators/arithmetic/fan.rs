@@ -1,0 +1,91 @@
+//! All the differences `guard => low <= high` that share `low`, from which it raises each `high`.
+//!
+//! One tight loop over a variable's arcs is several times faster than a propagator for each. A
+//! difference is in two fans: this one, and that of `-high <= -low`, which lowers `low`.
+
+use super::Difference;
+use crate::cp::kernel::{
+    Agenda, Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store,
+    Subscriptions, Trigger,
+};
+use crate::flat::term::{Lit, View};
+
+pub struct Fan {
+    low: View,
+    arcs: Vec<(Lit, View)>,
+    /// The least value of `low` that every arc has been given.
+    given: Cell,
+    /// The arcs whose guards have become true since.
+    enforced: Agenda<u32>,
+}
+
+impl Fan {
+    pub fn new(store: &mut Store, low: View, arcs: Vec<(Lit, View)>) -> Self {
+        Self {
+            low,
+            arcs,
+            given: store.cells.add([i64::MIN]),
+            enforced: Agenda::new(&mut store.cells, Vec::new()),
+        }
+    }
+
+    #[inline(always)]
+    fn push(&self, store: &mut Store, arc: usize, least: i64) -> Result<(), Conflict> {
+        let (guard, high) = self.arcs[arc];
+        if least <= store.min(high) {
+            Ok(())
+        } else if least > store.max(high) {
+            store.post(!guard, 2 * arc + 1)
+        } else if store.is_true(guard) {
+            store.post(high.at_least(least), 2 * arc)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Propagator for Fan {
+    fn subscribe(&self, subscriptions: &mut Subscriptions) {
+        subscriptions.wake(Trigger::MinRose(self.low));
+        self.arcs
+            .iter()
+            .enumerate()
+            .for_each(|(arc, &(guard, _))| subscriptions.notify(Trigger::BecameTrue(guard), arc));
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Constant
+    }
+
+    fn notify(&mut self, arc: usize, _event: &Event, store: &mut Store) -> bool {
+        let is_due = store.min(self.low) > store.min(self.arcs[arc].1);
+        if is_due {
+            self.enforced.push(&mut store.cells, arc as u32);
+        }
+        is_due
+    }
+
+    fn propagate(&mut self, store: &mut Store) -> Filtering {
+        let least = store.min(self.low);
+        while let Some(arc) = self.enforced.pop(&mut store.cells) {
+            self.push(store, arc as usize, least)?;
+        }
+        if store.cells.get(self.given) < least {
+            store.cells.set(self.given, least);
+            store.spend(2 * self.arcs.len());
+            (0..self.arcs.len()).try_for_each(|arc| self.push(store, arc, least))?;
+        }
+        Ok(Filtered::Unstable)
+    }
+
+    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+        let (guard, high) = self.arcs[inference.payload / 2];
+        let payload = if inference.payload % 2 == 1 { Difference::GUARD } else { Difference::HIGH };
+        Difference { guard, low: self.low, high }.explain(Inference { payload, ..inference }, past, premises);
+    }
+
+    fn arc(&self, payload: usize) -> Option<(Lit, View, View)> {
+        let (guard, high) = self.arcs[payload / 2];
+        Some((guard, self.low, high))
+    }
+}

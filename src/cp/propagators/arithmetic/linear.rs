@@ -1,0 +1,208 @@
+//! `guard => sum <= limit`, by bounds.
+
+use crate::cp::kernel::{
+    Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions,
+    Trigger,
+};
+use crate::flat::term::{Lit, Test, Var, View};
+
+/// Shorter sums are added up afresh, which costs less than hearing of each change.
+const LONGEST_RECOMPUTED: usize = 4;
+/// The payload of a failure, or of a false guard.
+const WHOLE: usize = u32::MAX as usize;
+
+/// What a positive weight multiplies.
+#[derive(Clone, Copy)]
+enum Factor {
+    View(View),
+    Flag(Lit),
+}
+
+#[derive(Clone, Copy)]
+struct Term {
+    weight: i64,
+    factor: Factor,
+    /// How far the term could rise at the root.
+    range: i64,
+}
+
+impl Term {
+    #[inline]
+    fn min(&self, store: &Store) -> i64 {
+        match self.factor {
+            Factor::View(view) => self.weight * store.min(view),
+            Factor::Flag(flag) => self.weight * i64::from(store.is_true(flag)),
+        }
+    }
+}
+
+pub struct LinearLe {
+    guard: Lit,
+    /// By decreasing range, so that filtering stops at the first one that fits the slack.
+    terms: Vec<Term>,
+    limit: i64,
+    /// In a long sum, the limit less the least total; then the first term that may still be open.
+    kept: Option<Cell>,
+}
+
+impl LinearLe {
+    pub fn new(
+        store: &mut Store,
+        guard: Lit,
+        terms: impl Iterator<Item = (i64, Var)>,
+        flags: impl Iterator<Item = (i64, Lit)>,
+        mut limit: i64,
+    ) -> Self {
+        let mut open = Vec::new();
+        for (weight, var) in terms {
+            let (weight, view) = if weight < 0 { (-weight, -View::from(var)) } else { (weight, var.into()) };
+            match store.value(view) {
+                Some(value) => limit -= weight * value,
+                None => open.push(Term {
+                    weight,
+                    factor: Factor::View(view),
+                    range: weight * (store.max(view) - store.min(view)),
+                }),
+            }
+        }
+        for (weight, flag) in flags {
+            limit -= weight.min(0);
+            let (weight, flag) = if weight < 0 { (-weight, !flag) } else { (weight, flag) };
+            if store.is_true(flag) {
+                limit -= weight;
+            } else if !store.is_false(flag) {
+                open.push(Term { weight, factor: Factor::Flag(flag), range: weight });
+            }
+        }
+        open.sort_by_key(|term| -term.range);
+        let slack = limit - open.iter().map(|term| term.min(store)).sum::<i64>();
+        let kept = (open.len() > LONGEST_RECOMPUTED).then(|| store.cells.add([slack, 0]));
+        Self { guard, terms: open, limit, kept }
+    }
+
+    /// Caps a term so that it rises by at most `slack`. Tells whether it is fixed now.
+    #[inline]
+    fn cap(&self, store: &mut Store, index: usize, slack: i64) -> Result<bool, Conflict> {
+        let Term { weight, factor, .. } = self.terms[index];
+        match factor {
+            Factor::View(view) => {
+                let min = store.min(view);
+                if weight * (store.max(view) - min) > slack {
+                    store
+                        .post(view.at_most(min + if weight == 1 { slack } else { slack / weight }), index)?;
+                }
+                Ok(store.is_fixed(view))
+            }
+            Factor::Flag(flag) => {
+                if !store.is_true(flag) {
+                    store.post(!flag, index)?;
+                }
+                Ok(true)
+            }
+        }
+    }
+}
+
+impl Propagator for LinearLe {
+    fn subscribe(&self, subscriptions: &mut Subscriptions) {
+        subscriptions.wake(Trigger::BecameTrue(self.guard));
+        for (index, term) in self.terms.iter().enumerate() {
+            let trigger = match term.factor {
+                Factor::View(view) => Trigger::MinRose(view),
+                Factor::Flag(flag) => Trigger::BecameTrue(flag),
+            };
+            if self.kept.is_some() {
+                subscriptions.notify(trigger, index)
+            } else {
+                subscriptions.wake(trigger)
+            }
+        }
+    }
+
+    fn cost(&self) -> Cost {
+        if self.kept.is_some() { Cost::Linear } else { Cost::Constant }
+    }
+
+    fn notify(&mut self, index: usize, event: &Event, store: &mut Store) -> bool {
+        let (Some(kept), term) = (self.kept, &self.terms[index]) else { return true };
+        let rise = if let Factor::View(view) = term.factor { event.rise(view) } else { 1 };
+        store.cells.shift(kept, -term.weight * rise) < self.terms[0].range
+    }
+
+    fn propagate(&mut self, store: &mut Store) -> Filtering {
+        let is_enforced = store.is_true(self.guard);
+        if !is_enforced && store.is_false(self.guard) {
+            return Ok(Filtered::Entailed);
+        }
+        let (slack, first) = match self.kept {
+            Some(kept) => (store.cells.get(kept), store.cells.get(kept.at(1)) as usize),
+            None => (self.limit - self.terms.iter().map(|term| term.min(store)).sum::<i64>(), 0),
+        };
+        if slack < 0 {
+            store.post(!self.guard, WHOLE)?;
+            return Ok(Filtered::Entailed);
+        }
+        if !is_enforced {
+            return Ok(Filtered::Stable);
+        }
+        let (mut index, mut closed) = (first, first);
+        while self.terms.get(index).is_some_and(|term| term.range > slack) {
+            let is_fixed = self.cap(store, index, slack)?;
+            closed += usize::from(is_fixed && closed == index);
+            index += 1;
+        }
+        store.spend(4 * (index - first) + 4);
+        if let Some(kept) = self.kept.filter(|_| closed > first) {
+            store.cells.set(kept.at(1), closed as i64);
+        }
+        Ok(Filtered::Stable)
+    }
+
+    /// The lower bounds of the other terms, each weakened as far as the excess allows.
+    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+        let Inference { needed, payload: capped, .. } = inference;
+        let store = past.store;
+        let mut excess = -self.limit - 1;
+        if let Some(term) = self.terms.get(capped) {
+            premises.push(self.guard);
+            excess += match term.factor {
+                Factor::View(view) => term.weight * (view.outer(needed.value) + 1),
+                Factor::Flag(_) => term.weight,
+            };
+        }
+        // Each premise is first a note of its term: the place in `var`, the bound in `value`.
+        let start = premises.len();
+        for (index, term) in self.terms.iter().enumerate().filter(|&(index, _)| index != capped) {
+            let (min, root_min) = match term.factor {
+                Factor::View(view) => (past.min(view), store.root_min(view)),
+                Factor::Flag(flag) => (i64::from(past.is_true(flag)), 0),
+            };
+            excess += term.weight * min;
+            if min > root_min {
+                premises.push(Lit { var: Var(index as u32), test: Test::Ge, value: min });
+            }
+        }
+        for note in premises[start..].iter_mut().rev() {
+            let term = &self.terms[note.var.index()];
+            let root_min = if let Factor::View(view) = term.factor { store.root_min(view) } else { 0 };
+            let gain = term.weight * (note.value - root_min);
+            if gain <= excess {
+                excess -= gain;
+                note.test = Test::Le;
+            }
+        }
+        for note in &mut premises[start..] {
+            let Term { weight, factor, .. } = self.terms[note.var.index()];
+            *note = match factor {
+                _ if note.test == Test::Le => Lit::TRUE,
+                Factor::Flag(flag) => flag,
+                Factor::View(view) if excess < weight => view.at_least(note.value),
+                Factor::View(view) => {
+                    let steps = excess / weight;
+                    excess %= weight;
+                    view.at_least(note.value - steps)
+                }
+            };
+        }
+    }
+}

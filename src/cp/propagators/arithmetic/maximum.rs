@@ -1,0 +1,79 @@
+//! `result = max(items)`, by bounds.
+
+use super::equal::carry;
+use crate::cp::kernel::{
+    Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+};
+use crate::flat::term::{Lit, View};
+
+// A payload is an item's place, times four, plus the rule.
+const RESULT_MIN: usize = 0;
+const RESULT_MAX: usize = 1;
+const ITEM_MAX: usize = 2;
+const ITEM_MIN: usize = 3;
+
+pub struct Maximum {
+    pub items: Vec<View>,
+    pub result: View,
+}
+
+impl Propagator for Maximum {
+    fn subscribe(&self, subscriptions: &mut Subscriptions) {
+        subscriptions.wake(Trigger::BoundMoved(self.result));
+        for (index, &item) in self.items.iter().enumerate() {
+            subscriptions.notify(Trigger::BoundMoved(item), index);
+        }
+    }
+
+    fn cost(&self) -> Cost {
+        if self.items.len() <= 3 { Cost::Constant } else { Cost::Linear }
+    }
+
+    /// An item matters if it lifts the result, held its upper bound, or has just dropped out of reach.
+    fn notify(&mut self, index: usize, event: &Event, store: &mut Store) -> bool {
+        let (item, least) = (self.items[index], store.min(self.result));
+        let (fall, max) =
+            (event.rise(-item), item.outer(if item.negated { event.new.0 } else { event.new.1 }));
+        store.min(item) > least
+            || (fall > 0 && (max + fall >= store.max(self.result) || (max < least && max + fall >= least)))
+    }
+
+    fn propagate(&mut self, store: &mut Store) -> Filtering {
+        let result = self.result;
+        store.spend(6 * self.items.len());
+        let (mut highest, mut ceiling) = (0, i64::MIN);
+        for (index, &item) in self.items.iter().enumerate() {
+            store.post(item.at_most(store.max(result)), 4 * index + ITEM_MAX)?;
+            if store.min(item) > store.min(self.items[highest]) {
+                highest = index;
+            }
+            ceiling = ceiling.max(store.max(item));
+        }
+        store.post(result.at_least(store.min(self.items[highest])), 4 * highest + RESULT_MIN)?;
+        store.post(result.at_most(ceiling), RESULT_MAX)?;
+        let least = store.min(result);
+        let mut able = (0..self.items.len()).filter(|&index| store.max(self.items[index]) >= least);
+        if let (Some(only), None) = (able.next(), able.next()) {
+            store.post(self.items[only].at_least(least), 4 * only + ITEM_MIN)?;
+        }
+        let is_settled =
+            store.max(result) == ceiling && self.items.iter().all(|&item| store.min(item) <= least);
+        Ok(if is_settled { Filtered::Stable } else { Filtered::Unstable })
+    }
+
+    fn explain(&self, inference: Inference, _past: Past, premises: &mut Vec<Lit>) {
+        let Inference { needed, posted, payload } = inference;
+        let (result, item) = (self.result, self.items[payload / 4]);
+        match payload % 4 {
+            RESULT_MIN => premises.push(carry(needed, result, item)),
+            RESULT_MAX => premises.extend(self.items.iter().map(|&item| carry(needed, result, item))),
+            ITEM_MAX => premises.push(carry(needed, item, result)),
+            _ => {
+                let least = item.outer(posted.value);
+                premises.push(result.at_least(least));
+                let others = self.items.iter().enumerate().filter(|&(index, _)| index != payload / 4);
+                premises.extend(others.map(|(_, other)| other.at_most(least - 1)));
+            }
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! The propagators. Each filters one constraint and explains what it removed.
+
+pub mod all_different;
+pub mod arithmetic;
+mod cardinality;
+mod circuit;
+mod custom;
+mod element;
+mod guarded;
+mod inverse;
+mod lex;
+mod precedence;
+pub mod scheduling;
+mod support_search;
+pub mod table;
+mod throttled;
+
+pub use cardinality::Cardinality;
+pub use circuit::{Reachability, Subtours};
+pub use custom::Custom;
+pub use element::Element;
+pub use guarded::Guarded;
+pub use inverse::Inverse;
+pub use lex::Lex;
+pub use precedence::Precedence;
+pub use support_search::SupportSearch;
+pub use throttled::Throttled;

@@ -1,0 +1,170 @@
+//! The columns of a table, and which of their values a variable still has.
+
+use crate::cp::kernel::{Cell, Conflict, Store};
+use crate::flat::term::Var;
+use crate::model::Table;
+
+/// The cell that stands for a star.
+pub const STAR: u32 = u32::MAX;
+
+/// A table whose cells are places in the sorted values of their column.
+pub struct IndexedTable {
+    pub values: Vec<Vec<i64>>,
+    /// Row-major.
+    cells: Vec<u32>,
+}
+
+impl IndexedTable {
+    /// Indexes the distinct rows of `table`.
+    pub fn new(table: &Table) -> Self {
+        let mut rows: Vec<_> = table.rows().collect();
+        rows.sort_unstable();
+        rows.dedup();
+        let distinct = |column: usize| {
+            let seen: rustc_hash::FxHashSet<_> =
+                rows.iter().map(|row| row[column]).filter(|&cell| cell != Table::ANY).collect();
+            let mut values: Vec<_> = seen.into_iter().collect();
+            values.sort_unstable();
+            values
+        };
+        let values: Vec<_> = (0..table.arity()).map(distinct).collect();
+        let place =
+            |(cell, values): (&i64, &Vec<i64>)| values.binary_search(cell).map_or(STAR, |place| place as u32);
+        let cells = rows.iter().flat_map(|row| row.iter().zip(&values).map(place)).collect();
+        Self { values, cells }
+    }
+
+    pub fn len(&self) -> usize {
+        self.cells.len() / self.values.len()
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> &[u32] {
+        &self.cells[row * self.values.len()..][..self.values.len()]
+    }
+}
+
+/// The places of the values of one column that its variable had at the last run, as a sparse set.
+pub struct Column {
+    pub var: Var,
+    places: Vec<u32>,
+    /// The number of live places; then the size of the domain when they were last brought up to date.
+    cells: Cell,
+}
+
+impl Column {
+    pub fn new(store: &mut Store, var: Var, values: &[i64]) -> Self {
+        Self {
+            var,
+            places: (0..values.len() as u32).collect(),
+            cells: store.cells.add([values.len() as i64, 0]),
+        }
+    }
+
+    #[inline]
+    pub fn live(&self, store: &Store) -> &[u32] {
+        &self.places[..store.cells.get(self.cells) as usize]
+    }
+
+    /// The places that had been dropped by the last run.
+    pub fn lost(&self, store: &Store) -> &[u32] {
+        &self.places[store.cells.get(self.cells) as usize..]
+    }
+
+    /// Drops the values that the variable has lost. Returns the live places and the dropped ones,
+    /// or `None` if the variable has not changed.
+    #[inline]
+    pub fn update(&mut self, store: &mut Store, values: &[i64]) -> Option<(&[u32], &[u32])> {
+        let size = i64::from(store.size(self.var));
+        if store.cells.get(self.cells.at(1)) == size && (size == 1 || !store.is_wide(self.var)) {
+            return None;
+        }
+        let before = store.cells.get(self.cells) as usize;
+        if let (Some(&first), Some(&last)) = (values.first(), values.last())
+            && last.abs_diff(first) < 64
+            && !store.is_wide(self.var)
+        {
+            let mut left = [0];
+            store.load(self.var.into(), first, &mut left);
+            return Some(self.keep(store, |_, place| left[0] >> (values[place] - first) & 1 != 0));
+        }
+        if let Some(place) = store.value(self.var).and_then(|value| values.binary_search(&value).ok())
+            && let Some(index) = self.places[..before].iter().position(|&other| other as usize == place)
+        {
+            self.places.swap(0, index);
+            store.spend(10 + before / 4);
+            self.settle(store, 1);
+            return Some(self.places[..before].split_at(1));
+        }
+        let var = self.var;
+        Some(self.keep(store, |store, place| store.contains(var, values[place])))
+    }
+
+    /// Returns the live places that pass `test`, and those that do not, which it drops.
+    #[inline]
+    fn keep(&mut self, store: &mut Store, test: impl Fn(&Store, usize) -> bool) -> (&[u32], &[u32]) {
+        let before = store.cells.get(self.cells) as usize;
+        let mut count = before;
+        for index in (0..before).rev() {
+            if !test(store, self.places[index] as usize) {
+                count -= 1;
+                self.places.swap(index, count);
+            }
+        }
+        store.spend(6 + 3 * before);
+        self.settle(store, count);
+        self.places[..before].split_at(count)
+    }
+
+    /// Removes from the variable each live value that `keep` rejects.
+    #[inline]
+    pub fn filter(
+        &mut self,
+        store: &mut Store,
+        values: &[i64],
+        payload: usize,
+        mut keep: impl FnMut(&Store, usize) -> bool,
+    ) -> Result<(), Conflict> {
+        let before = store.cells.get(self.cells) as usize;
+        let mut count = before;
+        for index in (0..before).rev() {
+            let place = self.places[index] as usize;
+            if !keep(store, place) {
+                store.post(self.var.is_not(values[place]), payload)?;
+                count -= 1;
+                self.places.swap(index, count);
+            }
+        }
+        store.spend(4 + 4 * before);
+        if count < before {
+            self.settle(store, count);
+        }
+        Ok(())
+    }
+
+    /// Whether the variable has a value that the column lacks.
+    #[inline]
+    pub fn has_strangers(&self, store: &Store) -> bool {
+        i64::from(store.size(self.var)) > store.cells.get(self.cells)
+    }
+
+    /// Removes the values that the column lacks, as far as the domain allows. No star may be live.
+    pub fn expel_strangers(&self, store: &mut Store, values: &[i64], payload: usize) -> Result<(), Conflict> {
+        if !store.is_wide(self.var) {
+            store.retain(self.var.into(), payload, |_, value| values.binary_search(&value).is_ok())?;
+            self.settle(store, self.live(store).len());
+            return Ok(());
+        }
+        let live = || self.live(store).iter().map(|&place| values[place as usize]);
+        let (Some(min), Some(max)) = (live().min(), live().max()) else { return Ok(()) };
+        store.post(self.var.at_least(min), payload)?;
+        store.post(self.var.at_most(max), payload)
+    }
+
+    #[inline]
+    fn settle(&self, store: &mut Store, count: usize) {
+        let size = i64::from(store.size(self.var));
+        store.cells.set(self.cells, count as i64);
+        store.cells.set(self.cells.at(1), size);
+    }
+}

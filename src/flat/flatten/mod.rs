@@ -1,0 +1,105 @@
+//! Rewrites a model into a flat problem: expressions become sums, literals and tables, and each
+//! constraint becomes a few primitives. Every auxiliary variable is a function of the model's.
+
+mod builder;
+mod cliques;
+mod constraints;
+mod counting;
+mod element;
+mod functions;
+mod logic;
+mod magnitude;
+mod pairs;
+mod presolve;
+mod redundancy;
+mod reification;
+mod scheduling;
+mod sum;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+use crate::flat::term::Lit;
+use crate::flat::{Comparison, Flat, Goal, Primitive};
+use crate::model::{Measure, Model, Objective};
+use crate::params::Params;
+use builder::Builder;
+pub use magnitude::check_magnitudes;
+use sum::Sum;
+
+/// How freely a model may be rewritten.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Freedom {
+    /// Variable `i` of the model is variable `i + 1`, with its declared domain. Each constraint has
+    /// its own primitives and its own auxiliary variables, which its scope determines.
+    None,
+    /// Anything that keeps every solution.
+    KeepSolutions,
+}
+
+/// Why a model cannot be solved exactly.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{cause}")]
+pub struct Unsupported {
+    /// The line of the constraint at fault, or 0.
+    pub line: u32,
+    pub cause: String,
+}
+
+pub fn flatten(model: &Model, freedom: Freedom, params: &Params) -> Result<Flat, Unsupported> {
+    let mut builder = Builder::new(model, freedom, params);
+    if builder.is_free {
+        presolve::narrow(model, &mut builder);
+    }
+    magnitude::check(model, &|var| builder.magnitude(var))?;
+    let is_posted = if builder.is_free { builder.conjoin_pairs(&model.constraints) } else { Vec::new() };
+    for (constraint, source) in model.constraints.iter().zip(0..) {
+        if is_posted.get(source as usize) != Some(&true) {
+            builder.begin(source);
+            builder.constraint(constraint);
+        }
+    }
+    builder.begin(Flat::NO_SOURCE);
+    builder.flat.goal = model.objectives.first().map(|objective| builder.goal(objective));
+    if builder.is_free {
+        builder.merge_cliques();
+    }
+    Ok(builder.flat)
+}
+
+impl Builder {
+    fn goal(&mut self, objective: &Objective) -> Goal {
+        objective.items().iter().for_each(|item| self.require_defined(item));
+        let value = match &objective.measure {
+            Measure::Expr(expr) => self.sum(expr),
+            Measure::NValues(items) => self.distinct_count(items, &[]),
+        };
+        let mut sum = self.normalised(Sum::default().plus(objective.sense.orient(1), value));
+        let cost = self.view_of(sum.clone());
+        // A cost that is one variable is often defined as a sum by a constraint.
+        if let (&[(weight, var)], []) = (&sum.terms[..], &sum.flags[..]) {
+            let definitions = self.flat.primitives.iter().filter_map(|primitive| match primitive {
+                Primitive::Linear(linear)
+                    if linear.guard == Lit::TRUE
+                        && linear.comparison == Comparison::Eq
+                        && weight.abs() == 1 =>
+                {
+                    linear
+                        .terms
+                        .iter()
+                        .find(|term| term.1 == var && term.0.abs() == 1)
+                        .map(|term| (linear, term.0))
+                }
+                _ => None,
+            });
+            if let Some((linear, sign)) =
+                definitions.max_by_key(|(linear, _)| linear.terms.len() + linear.flags.len())
+            {
+                let zero =
+                    Sum { terms: linear.terms.clone(), flags: linear.flags.clone(), constant: -linear.rhs };
+                sum = self.normalised(sum.plus(-weight * sign, zero));
+            }
+        }
+        Goal { cost, terms: sum.terms, flags: sum.flags, constant: sum.constant }
+    }
+}

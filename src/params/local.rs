@@ -1,0 +1,7 @@
+//! The parameters of local search.
+
+group! {
+    /// Local search.
+    Local {
+    }
+}

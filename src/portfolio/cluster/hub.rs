@@ -1,0 +1,128 @@
+//! Process 0's side of the conversation. Its exchange is the one that counts.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::Link;
+use super::message::{self, Reply, Request, Visit};
+use super::news::Correspondent;
+use crate::workers::exchange::{Counters, Exchange, Holder, add_up};
+
+enum Presence {
+    /// Still reading the problem, or still in an earlier search.
+    Away,
+    Working(Correspondent),
+    /// It has left this search, and waits to hear what follows.
+    Waiting,
+}
+
+pub struct Hub<'a> {
+    link: &'a dyn Link,
+    /// Member `rank` is at `rank - 1`.
+    members: Vec<(Presence, Counters)>,
+    counter_names: BTreeSet<&'static str>,
+    /// Whether a member has proved that this search has no solution left.
+    pub is_exhausted: bool,
+}
+
+impl<'a> Hub<'a> {
+    pub fn new(link: &'a dyn Link) -> Self {
+        let members = (1..link.size()).map(|_| (Presence::Away, Counters::new())).collect();
+        Self { link, members, counter_names: BTreeSet::new(), is_exhausted: false }
+    }
+
+    /// Turns to another search.
+    pub fn begin(&mut self, goal: &impl Serialize) {
+        self.is_exhausted = false;
+        for (member, rank) in self.members.iter_mut().zip(1..) {
+            let presence = match member.0 {
+                Presence::Waiting => invite(self.link, rank, goal),
+                _ => Presence::Away,
+            };
+            *member = (presence, Counters::new());
+        }
+    }
+
+    /// Answers the members that are waiting for it, each at most once.
+    pub fn attend(&mut self, goal: &impl Serialize, exchange: &Exchange) {
+        for _ in 0..self.members.len() {
+            let Some((rank, request)) = message::try_receive(self.link) else { return };
+            match (request, &mut self.members[rank - 1].0) {
+                (Request::Ready, presence @ Presence::Away) => *presence = invite(self.link, rank, goal),
+                (Request::Ready, presence) => {
+                    exchange.ledger.dismiss(Holder::Process(rank));
+                    *presence = Presence::Waiting;
+                }
+                (Request::Visit(mut visit), Presence::Working(correspondent)) => {
+                    let (counters, is_exhausted) = (std::mem::take(&mut visit.counters), visit.is_exhausted);
+                    message::send(self.link, rank, &answer(*visit, rank, correspondent, exchange));
+                    self.members[rank - 1].1 = self.named(counters);
+                    if is_exhausted && !exchange.should_stop() {
+                        self.is_exhausted = true;
+                        exchange.finish();
+                    }
+                }
+                (Request::Visit(_), _) => message::send(self.link, rank, &Reply::<()>::End),
+            }
+        }
+    }
+
+    fn named(&mut self, counters: Vec<(String, u64)>) -> Counters {
+        let intern = |(name, count): (String, u64)| {
+            let name = self.counter_names.get(&*name).copied().unwrap_or_else(|| name.leak());
+            self.counter_names.insert(name);
+            (name, count)
+        };
+        counters.into_iter().map(intern).collect()
+    }
+
+    /// The members' work in this search.
+    pub fn counters(&self) -> Counters {
+        add_up(self.members.iter().flat_map(|member| member.1.iter().copied()))
+    }
+
+    /// Whether a member may yet bring something to this search.
+    pub fn expects_news(&self) -> bool {
+        self.members.iter().any(|member| !matches!(member.0, Presence::Waiting))
+    }
+
+    /// Tells every member that no search will follow.
+    pub fn dismiss(self) {
+        let mut left = 0;
+        for (member, rank) in self.members.iter().zip(1..) {
+            match member.0 {
+                Presence::Waiting => message::send(self.link, rank, &Reply::<()>::Quit),
+                _ => left += 1,
+            }
+        }
+        while left > 0 {
+            match message::receive(self.link) {
+                (rank, Request::Ready) => {
+                    message::send(self.link, rank, &Reply::<()>::Quit);
+                    left -= 1;
+                }
+                (rank, Request::Visit(_)) => message::send(self.link, rank, &Reply::<()>::End),
+            }
+        }
+    }
+}
+
+fn invite(link: &dyn Link, rank: usize, goal: &impl Serialize) -> Presence {
+    message::send(link, rank, &Reply::Begin(goal));
+    Presence::Working(Correspondent::default())
+}
+
+fn answer(visit: Visit, rank: usize, correspondent: &mut Correspondent, exchange: &Exchange) -> Reply<()> {
+    let Some(account) = visit.account else {
+        correspondent.deliver(visit.news, exchange);
+        return Reply::Continue { news: correspondent.gather(exchange), cube: None, wants_cube: false };
+    };
+    visit.listed.into_iter().for_each(|solution| exchange.submit(solution));
+    exchange.credit(visit.unlisted);
+    let (holder, is_idle) = (Holder::Process(rank), account.kept.is_empty());
+    exchange.ledger.settle(holder, account);
+    let cube = is_idle.then(|| exchange.ledger.take(holder, Duration::ZERO)).flatten();
+    Reply::Continue { news: Default::default(), cube, wants_cube: !is_idle && exchange.ledger.wants_cube() }
+}

@@ -1,0 +1,59 @@
+//! What the hub and a member say to each other. All processes must run the same build.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::news::News;
+use super::{Link, POLL};
+use crate::workers::exchange::{Account, Cube};
+
+#[derive(Serialize, Deserialize)]
+pub enum Request {
+    /// The member has no search in progress.
+    Ready,
+    Visit(Box<Visit>),
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Visit {
+    pub news: News,
+    /// Whether the member has proved that no solution is left, given its news.
+    pub is_exhausted: bool,
+    /// Present in an enumeration. It covers all the cubes of the member's threads.
+    pub account: Option<Account>,
+    /// The member's new solutions: those that are to be listed, or the number of those that are not.
+    pub listed: Vec<Vec<i64>>,
+    pub unlisted: u64,
+    pub counters: Vec<(String, u64)>,
+}
+
+/// `G` tells which search of the problem is meant.
+#[derive(Serialize, Deserialize)]
+pub enum Reply<G> {
+    /// To `Ready`: join this search.
+    Begin(G),
+    /// To `Ready`: no search will follow.
+    Quit,
+    /// To `Visit`: go on. `wants_cube` asks for one, for a process that is idle.
+    Continue { news: News, cube: Option<Cube>, wants_cube: bool },
+    /// To `Visit`: the search is over.
+    End,
+}
+
+pub fn send(link: &dyn Link, to: usize, message: &impl Serialize) {
+    link.send(to, &postcard::to_stdvec(message).expect("a message can be written to memory"));
+}
+
+pub fn try_receive<M: DeserializeOwned>(link: &dyn Link) -> Option<(usize, M)> {
+    let (from, bytes) = link.try_receive()?;
+    Some((from, postcard::from_bytes(&bytes).expect("all processes run the same build")))
+}
+
+pub fn receive<M: DeserializeOwned>(link: &dyn Link) -> (usize, M) {
+    loop {
+        match try_receive(link) {
+            Some(received) => return received,
+            None => std::thread::sleep(POLL),
+        }
+    }
+}

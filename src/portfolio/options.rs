@@ -1,0 +1,214 @@
+//! What a caller may choose about a search.
+
+use std::fmt;
+
+use clap::ValueEnum;
+
+use crate::chr::Strategy;
+use crate::classical::{Lookahead, Lookback, Name, Plan, SearchOptions, Variant};
+use crate::cp::post::Distinctness;
+use crate::params::Params;
+use crate::workers::local::NrsOptions;
+
+/// A named search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The engines in turn, sharing what they find; `cdcl` for CNF
+    #[default]
+    Auto,
+    /// Maintaining arc consistency, with restarts and conflict-driven choices
+    Mac,
+    /// Lazy clause generation
+    Lcg,
+    /// The model encoded as clauses for `cdcl`
+    Sat,
+    /// Conflict-driven clause learning, for CNF
+    Cdcl,
+    /// Loenko's non-return search (incomplete)
+    Nrs,
+    /// Min-conflicts repair (incomplete)
+    Minconflicts,
+    /// Weighted violation search (incomplete)
+    Violation,
+    /// Chronological backtracking
+    Bt,
+    /// Backchecking
+    Bc,
+    /// Backmarking
+    Bm,
+    /// Gaschnig's backjumping
+    Bj,
+    /// Conflict-directed backjumping
+    Cbj,
+    /// cbj with a conflict set for each value
+    Vscbj,
+    /// Forward checking
+    Fc,
+    /// fc with cbj
+    Fccbj,
+    /// fc with constraint-filtered conflict sets
+    Cffc,
+    /// Partial look-ahead
+    Pla,
+    /// Maintaining generalised arc consistency, in textbook form
+    Gac,
+    /// gac with cbj; also called maccbj
+    #[value(alias = "maccbj")]
+    Gaccbj,
+    /// gac with constraint-filtered conflict sets
+    Cfgac,
+    /// Ginsberg's dynamic backtracking
+    Dbt,
+    /// Baker's variant of dbt
+    Fbt,
+    /// Limited discrepancy search
+    Lds,
+    /// Iterative broadening
+    Ib,
+    /// Chronological backtracking through the Boolean CHR handler, for CNF
+    ChrCbt,
+    /// Conflict-directed backjumping through the Boolean CHR handler, for CNF
+    ChrCbj,
+    /// Dynamic backtracking through the Boolean CHR handler, for CNF
+    ChrDbt,
+    /// Baker's variant of chr-dbt
+    ChrFbt,
+}
+
+impl Algorithm {
+    /// Whether it can prove that no solution is left.
+    pub(crate) fn is_complete(self) -> bool {
+        !matches!(self, Algorithm::Nrs | Algorithm::Minconflicts | Algorithm::Violation)
+    }
+
+    /// How it searches through the Boolean CHR handler, if it does.
+    pub(crate) fn chr_strategy(self) -> Option<Strategy> {
+        match self {
+            Algorithm::ChrCbt => Some(Strategy::Chronological),
+            Algorithm::ChrCbj => Some(Strategy::Backjumping),
+            Algorithm::ChrDbt => Some(Strategy::Dynamic),
+            Algorithm::ChrFbt => Some(Strategy::Fancy),
+            _ => None,
+        }
+    }
+
+    /// What it settles of a classical search, if it can be one.
+    pub(crate) fn classical_name(self) -> Option<Name> {
+        let (lookahead, lookback, variant) = match self {
+            Algorithm::Auto => (None, None, Variant::Plain),
+            Algorithm::Mac => (Some(Lookahead::Gac), Some(Lookback::Bt), Variant::Mac),
+            Algorithm::Bt => (Some(Lookahead::None), Some(Lookback::Bt), Variant::Plain),
+            Algorithm::Bc => (Some(Lookahead::None), Some(Lookback::Bt), Variant::Backchecking),
+            Algorithm::Bm => (Some(Lookahead::None), Some(Lookback::Bt), Variant::Backmarking),
+            Algorithm::Bj => (Some(Lookahead::None), Some(Lookback::Bj), Variant::Plain),
+            Algorithm::Cbj => (Some(Lookahead::None), Some(Lookback::Cbj), Variant::Plain),
+            Algorithm::Vscbj => (Some(Lookahead::None), Some(Lookback::Vscbj), Variant::Plain),
+            Algorithm::Fc => (Some(Lookahead::Fc), Some(Lookback::Bt), Variant::Plain),
+            Algorithm::Fccbj => (Some(Lookahead::Fc), Some(Lookback::Cbj), Variant::Plain),
+            Algorithm::Cffc => (Some(Lookahead::Fc), Some(Lookback::Vscbj), Variant::Plain),
+            Algorithm::Pla => (Some(Lookahead::Pla), Some(Lookback::Bt), Variant::Plain),
+            Algorithm::Gac => (Some(Lookahead::Gac), Some(Lookback::Bt), Variant::Plain),
+            Algorithm::Gaccbj => (Some(Lookahead::Gac), Some(Lookback::Cbj), Variant::Plain),
+            Algorithm::Cfgac => (Some(Lookahead::Gac), Some(Lookback::Vscbj), Variant::Plain),
+            Algorithm::Dbt => (None, Some(Lookback::Dbt), Variant::Plain),
+            Algorithm::Fbt => (None, Some(Lookback::Fbt), Variant::Plain),
+            Algorithm::Lds => (None, None, Variant::Discrepancies),
+            Algorithm::Ib => (None, None, Variant::Broadening),
+            _ => return None,
+        };
+        Some(Name { lookahead, lookback, variant })
+    }
+}
+
+/// Its name on the command line.
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
+    }
+}
+
+/// Which solutions are wanted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wanted {
+    /// One solution, or a best one if there is an objective.
+    #[default]
+    Best,
+    /// Every solution, or the first so many. An objective is ignored.
+    All(Option<u64>),
+    /// The number of solutions. This is `All(None)`, except that other processes need not send theirs.
+    Count,
+}
+
+/// The settings of a search.
+///
+/// ```
+/// let mut options = nogood::Options::default();
+/// options.algorithm = nogood::Algorithm::Mac;
+/// options.wanted = nogood::Wanted::All(Some(10));
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The search to run.
+    pub algorithm: Algorithm,
+    /// The solutions to look for.
+    pub wanted: Wanted,
+    /// With one thread, the same seed and problem give the same search.
+    pub seed: u64,
+    /// The number of threads; 0 means 1.
+    pub threads: usize,
+    /// In bytes. An engine that would pass it is left out.
+    pub memory_limit: Option<u64>,
+    /// How hard allDifferent is propagated. By default that depends on its shape, except that the
+    /// classical searches keep it arc consistent.
+    pub distinctness: Option<Distinctness>,
+    /// The settings of a classical search. With any of them set, `Auto` and `Mac` run as one.
+    pub search: SearchOptions,
+    /// The constants of non-return search.
+    pub nrs: NrsOptions,
+    /// The tuning parameters.
+    pub params: Params,
+}
+
+/// The memory that the engines may plan on when no limit is given.
+const DEFAULT_MEMORY: u64 = 8 << 30;
+
+impl Options {
+    pub(crate) fn enumerates(&self) -> bool {
+        self.wanted != Wanted::Best
+    }
+
+    pub(crate) fn runs_cdcl_on_cnf(&self) -> bool {
+        matches!(self.algorithm, Algorithm::Auto | Algorithm::Cdcl | Algorithm::Sat)
+            && self.search.is_default()
+    }
+
+    /// The bytes that the engines may take together. Without a limit, a thread gets at least a gibibyte.
+    pub(crate) fn memory_for_engines(&self) -> u64 {
+        self.memory_limit.unwrap_or(DEFAULT_MEMORY.max((self.threads as u64) << 30)) / 4 * 3
+    }
+
+    /// How many of the threads can have an engine of this size: at least one.
+    pub(crate) fn threads_within_memory(&self, bytes: u64) -> usize {
+        (self.threads as u64).min(self.memory_for_engines() / bytes.max(1)).max(1) as usize
+    }
+
+    /// The classical search that the options ask for, if they do. `Err` tells why they cannot work.
+    pub(crate) fn classical_plan(&self) -> Result<Option<Plan>, String> {
+        let (algorithm, is_default) = (self.algorithm, self.search.is_default());
+        match algorithm.classical_name() {
+            Some(_) if is_default && matches!(algorithm, Algorithm::Auto | Algorithm::Mac) => Ok(None),
+            Some(_) if self.threads > 1 => Err("a classical search runs on one thread".into()),
+            Some(name) => Ok(Some(Plan::new(name, &self.search)?)),
+            None if !is_default => {
+                Err(format!("{algorithm} is not a classical search, so it takes none of their settings"))
+            }
+            None if self.distinctness.is_some() && algorithm != Algorithm::Lcg => {
+                Err(format!("{algorithm} has no allDifferent propagator to choose"))
+            }
+            None => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! Core-guided search for a cost that is a sum (Andres, Kaufmann, Matheis and Schaub, 2012; for
+//! integer terms, Gange, Berg, Demirović and Stuckey, 2020).
+//!
+//! Every term is assumed at its least value. A failure names a *core* of terms that cannot all be,
+//! so their total exceeds its least value. That total becomes a new term and takes over part of
+//! their weight. The terms always add up to the cost, so their least values bound it from below.
+
+use crate::cp::branching::restarts;
+use crate::cp::learning::chooser::Focus;
+use crate::cp::learning::learner::{self, Learner, Pause, Stop};
+use crate::cp::post::Posted;
+use crate::cp::propagators::arithmetic::LinearLe;
+use crate::flat::term::{Lit, View};
+use crate::flat::{Flat, Goal, MAGNITUDE};
+use crate::model::Domain;
+use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
+use crate::workers::sync::SharedSync;
+
+/// The conflicts spent on dropping one literal from a core, and the largest core worth shrinking.
+const SHRINK_PATIENCE: u64 = 30;
+const LARGEST_SHRUNK: usize = 60;
+
+struct Term {
+    weight: i64,
+    view: View,
+    /// A new total waits until the other terms give no more cores, so that those are disjoint.
+    is_waiting: bool,
+}
+
+pub struct Cores<'a> {
+    learner: Learner,
+    sync: SharedSync<'a>,
+    cost: View,
+    constant: i64,
+    terms: Vec<Term>,
+    /// Only terms at least this heavy are assumed.
+    stratum: i64,
+    assumptions: Vec<Lit>,
+    cutoffs: Box<dyn Iterator<Item = u64> + Send>,
+    cores: u64,
+}
+
+impl<'a> Cores<'a> {
+    pub fn new(flat: &'a Flat, goal: &Goal, mut posted: Posted, seed: u64) -> Self {
+        let mut weighted: Vec<(i64, View)> =
+            goal.terms.iter().map(|&(weight, var)| (weight, var.into())).collect();
+        for &(weight, flag) in &goal.flags {
+            let copy = posted.network.add_var(&Domain::range(0, 1));
+            posted.network.add_clause([copy.is(0), flag]);
+            posted.network.add_clause([copy.is(1), !flag]);
+            posted.is_hidden.push(true);
+            weighted.push((weight, copy.into()));
+        }
+        let term = |(weight, view): (i64, View)| Term {
+            weight: weight.abs(),
+            view: if weight < 0 { -view } else { view },
+            is_waiting: false,
+        };
+        let terms: Vec<_> = weighted.into_iter().map(term).collect();
+        let stratum = terms.iter().map(|term| term.weight).max().unwrap_or(1) / 2 + 1;
+        let sync = SharedSync::new(flat);
+        let mut learner = Learner::for_problem(&sync, posted, seed);
+        learner.chooser.focus = Focus::Literals;
+        let cutoffs = Box::new(restarts::luby(100));
+        Self {
+            learner,
+            sync,
+            cost: goal.cost,
+            constant: goal.constant,
+            terms,
+            stratum,
+            assumptions: Vec::new(),
+            cutoffs,
+            cores: 0,
+        }
+    }
+
+    /// Bounds the cost by the terms and each term by the cost, and chooses the assumptions.
+    fn begin_run(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), Stop> {
+        self.learner.restart(&mut self.sync, exchange, pause)?;
+        let network = &mut self.learner.network;
+        let least =
+            self.terms.iter().map(|term| i128::from(term.weight) * i128::from(network.min(term.view)));
+        let bound = (least.sum::<i128>() + i128::from(self.constant))
+            .clamp((-MAGNITUDE).into(), (MAGNITUDE + 1).into()) as i64;
+        let gap = network.max(self.cost) - bound;
+        let caps: Vec<_> = self
+            .terms
+            .iter()
+            .map(|term| term.view.at_most(network.min(term.view) + gap.max(0) / term.weight))
+            .collect();
+        [self.cost.at_least(bound)]
+            .into_iter()
+            .chain(caps)
+            .try_for_each(|lit| network.impose(lit))
+            .map_err(|_| Stop::Refuted)?;
+        network.spend(30 * self.terms.len());
+        self.terms.sort_by_key(|term| -term.weight);
+        let assumed = self
+            .terms
+            .iter()
+            .filter(|term| term.weight >= self.stratum && !term.is_waiting && !network.is_fixed(term.view));
+        self.assumptions = assumed.map(|term| term.view.at_most(network.min(term.view))).collect();
+        self.learner.patience = self.cutoffs.next().unwrap_or(u64::MAX);
+        Ok(())
+    }
+
+    /// Drops the literals without which the rest is soon seen to fail.
+    fn shrink(&mut self, mut core: Vec<Lit>, exchange: &Exchange) -> Result<Vec<Lit>, Stop> {
+        for dropped in core.clone() {
+            if !(2..=LARGEST_SHRUNK).contains(&core.len()) || !core.contains(&dropped) {
+                continue;
+            }
+            let rest: Vec<_> = core.iter().copied().filter(|&lit| lit != dropped).collect();
+            self.learner.backtrack(0);
+            self.learner.patience = SHRINK_PATIENCE;
+            match self.learner.search(&rest, &self.sync.guide, &|_| exchange.should_stop()) {
+                Stop::Unassumable(failed) => core = self.learner.core(failed),
+                Stop::Solution => self.sync.submit(&mut self.learner.network, exchange),
+                Stop::Refuted => return Err(Stop::Refuted),
+                Stop::OutOfConflicts | Stop::Paused => {}
+            }
+        }
+        Ok(core)
+    }
+
+    fn relax(&mut self, core: &[Lit]) {
+        self.cores += 1;
+        self.learner.backtrack(0);
+        let network = &mut self.learner.network;
+        network.add_clause(core.iter().map(|&lit| !lit));
+        if core.len() < 2 || core.iter().any(|&lit| network.is_false(lit)) {
+            return;
+        }
+        let is_member =
+            |term: &Term| !term.is_waiting && core.contains(&term.view.at_most(network.min(term.view)));
+        let mut members: Vec<_> = self.terms.iter_mut().filter(|term| is_member(term)).collect();
+        let total = |bound: &dyn Fn(View) -> i64| members.iter().map(|term| bound(term.view)).sum::<i64>();
+        let (least, most) = (total(&|view| network.min(view)) + 1, total(&|view| network.max(view)));
+        let Some(weight) = members
+            .iter()
+            .map(|term| term.weight)
+            .min()
+            .filter(|_| members.len() >= core.len() && least <= most)
+        else {
+            return;
+        };
+        let sum = network.add_var(&Domain::range(least, most));
+        for sign in [1, -1] {
+            let terms =
+                members.iter().map(|term| (if term.view.negated { -sign } else { sign }, term.view.var));
+            network.add(|store| {
+                LinearLe::new(store, Lit::TRUE, terms.chain([(-sign, sum)]), std::iter::empty(), 0)
+            });
+        }
+        members.iter_mut().for_each(|term| term.weight -= weight);
+        self.terms.retain(|term| term.weight > 0);
+        self.terms.push(Term { weight, view: sum.into(), is_waiting: true });
+    }
+
+    /// After a solution, brings in the waiting totals, or else the next lighter terms.
+    fn widen(&mut self) {
+        if self.terms.iter().all(|term| !term.is_waiting) {
+            let lighter = self.terms.iter().map(|term| term.weight).filter(|&weight| weight < self.stratum);
+            self.stratum = lighter.max().map_or(1, |weight| weight / 2 + 1);
+        }
+        self.terms.iter_mut().for_each(|term| term.is_waiting = false);
+    }
+
+    fn step(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), Stop> {
+        if self.learner.patience == 0 {
+            self.begin_run(exchange, pause)?;
+        }
+        match self.learner.search(&self.assumptions, &self.sync.guide, pause) {
+            Stop::Solution => {
+                self.sync.submit(&mut self.learner.network, exchange);
+                self.widen();
+            }
+            Stop::Unassumable(failed) => {
+                let core = self.learner.core(failed);
+                let core = self.shrink(core, exchange)?;
+                self.relax(&core);
+            }
+            Stop::OutOfConflicts => {}
+            stop => return Err(stop),
+        }
+        self.learner.patience = 0;
+        Ok(())
+    }
+}
+
+impl Worker for Cores<'_> {
+    fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
+        let pause = learner::after(ticks, &self.learner.network, exchange);
+        if std::iter::repeat_with(|| self.step(exchange, &pause)).find_map(Result::err) == Some(Stop::Refuted)
+        {
+            return Progress::Exhausted;
+        }
+        self.sync.export(&mut self.learner.network, exchange);
+        Progress::Paused
+    }
+
+    fn counters(&self) -> Counters {
+        [self.learner.counters(), vec![("cores", self.cores)]].concat()
+    }
+}

@@ -1,0 +1,99 @@
+//! Lazy clause generation (Ohrimenko, Stuckey and Codish, 2009): restarts and bounding around the learner.
+
+use crate::cp::branching::restarts;
+use crate::cp::learning::chooser::Focus;
+use crate::cp::learning::learner::{self, Learner, Pause, Stop};
+use crate::cp::post::Posted;
+use crate::flat::Flat;
+use crate::flat::term::Lit;
+use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
+use crate::workers::objective_step::ObjectiveStep;
+use crate::workers::sync::SharedSync;
+
+pub struct Lcg<'a> {
+    pub(super) learner: Learner,
+    pub(super) sync: SharedSync<'a>,
+    objective_step: ObjectiveStep,
+    demand: Option<Lit>,
+    cutoffs: Box<dyn Iterator<Item = u64> + Send>,
+    /// The focus of each run, in turn.
+    rotation: Vec<Focus>,
+    runs: usize,
+    enumerates: bool,
+}
+
+impl<'a> Lcg<'a> {
+    pub fn new(flat: &'a Flat, posted: Posted, seed: u64, enumerates: bool) -> Self {
+        let sync = SharedSync::new(flat);
+        Self {
+            learner: Learner::for_problem(&sync, posted, seed),
+            sync,
+            objective_step: ObjectiveStep::default(),
+            demand: None,
+            cutoffs: Box::new(restarts::luby(50)),
+            rotation: vec![Focus::Variables, Focus::Literals, Focus::Literals, Focus::Literals],
+            runs: 0,
+            enumerates,
+        }
+    }
+
+    pub(super) fn with_rotation(self, rotation: Vec<Focus>) -> Self {
+        Self { rotation, ..self }
+    }
+
+    fn step(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), Stop> {
+        let Self { learner, sync, .. } = self;
+        if learner.patience == 0 {
+            learner.chooser.focus = self.rotation[self.runs % self.rotation.len()];
+            learner.restart(sync, exchange, pause)?;
+            learner.patience = self.cutoffs.next().unwrap_or(u64::MAX);
+            self.demand = sync.cost().and_then(|cost| self.objective_step.demand(&learner.network, cost));
+            self.runs += 1;
+        }
+        match learner.search(self.demand.as_slice(), &sync.guide, pause) {
+            Stop::Solution => self.leave_solution(exchange),
+            Stop::Unassumable(_) | Stop::OutOfConflicts => self.objective_step.failed(),
+            stop => return Err(stop),
+        }
+        self.learner.patience = 0;
+        Ok(())
+    }
+
+    fn leave_solution(&mut self, exchange: &Exchange) {
+        let network = &mut self.learner.network;
+        self.sync.submit(network, exchange);
+        match self.sync.cost() {
+            Some(cost) => self.objective_step.succeeded(network.min(cost)),
+            None => {
+                let differs: Vec<_> =
+                    self.sync.flat.input_vars().into_iter().map(|var| var.is_not(network.min(var))).collect();
+                self.learner.backtrack(0);
+                self.learner.network.add_clause(differs);
+            }
+        }
+    }
+}
+
+impl Worker for Lcg<'_> {
+    fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
+        let pause = learner::after(ticks, &self.learner.network, exchange);
+        if exchange.is_parallel() && !self.enumerates {
+            self.learner.outgoing.get_or_insert_default();
+        }
+        if self.sync.is_outdated(exchange) {
+            self.learner.patience = 0;
+        }
+        if std::iter::repeat_with(|| self.step(exchange, &pause)).find_map(Result::err) == Some(Stop::Refuted)
+        {
+            return Progress::Exhausted;
+        }
+        if !self.enumerates {
+            self.sync.export(&mut self.learner.network, exchange);
+        }
+        Progress::Paused
+    }
+
+    fn counters(&self) -> Counters {
+        self.learner.counters()
+    }
+}

@@ -1,0 +1,96 @@
+//! Maintaining arc consistency (Sabin and Freuder, 1994), with restarts and branch and bound.
+
+use crate::cp::branching::restarts;
+use crate::cp::branching::two_way::TwoWay;
+use crate::cp::post::Posted;
+use crate::flat::Flat;
+use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
+use crate::workers::objective_step::ObjectiveStep;
+use crate::workers::sync::SharedSync;
+
+pub struct Mac<'a> {
+    tree: TwoWay,
+    sync: SharedSync<'a>,
+    objective_step: ObjectiveStep,
+    cutoffs: Box<dyn Iterator<Item = u64> + Send>,
+    /// The failures that the current run may still have.
+    patience: u64,
+}
+
+impl<'a> Mac<'a> {
+    pub fn new(flat: &'a Flat, posted: Posted, seed: u64) -> Self {
+        let sync = SharedSync::new(flat);
+        let (candidates, prefers_max) = (sync.candidates(&posted, seed), sync.prefers_max(&posted.network));
+        Self {
+            tree: TwoWay::new(flat, posted.network, candidates, prefers_max, seed),
+            sync,
+            objective_step: ObjectiveStep::default(),
+            cutoffs: Box::new(restarts::inner_outer(50.0, 1.1)),
+            patience: 0,
+        }
+    }
+
+    fn restart(&mut self) {
+        self.tree.restart(0);
+        self.patience = 0;
+    }
+
+    /// At the root's fixpoint, prepares a run. False if the root must be propagated again first.
+    fn begin_run(&mut self, exchange: &Exchange) -> bool {
+        self.tree.forget_nogoods();
+        let network = &mut self.tree.network;
+        let changes = network.root_changes();
+        if self.sync.import(network, exchange).is_err() || network.root_changes() > changes {
+            return false;
+        }
+        self.patience = self.cutoffs.next().unwrap_or(u64::MAX);
+        self.tree.begin_run(!self.sync.guide.is_empty());
+        let demand = self.sync.cost().and_then(|cost| self.objective_step.demand(&self.tree.network, cost));
+        demand.inspect(|&demand| self.tree.decide(demand)).is_none()
+    }
+
+    fn search(&mut self, deadline: u64, exchange: &Exchange) -> Progress {
+        while self.tree.network.ticks() < deadline && !exchange.should_stop() {
+            match self.tree.propagate() {
+                Ok(false) => {}
+                Err(_) => {
+                    let Some(decision) = self.tree.undo() else { return Progress::Exhausted };
+                    self.tree.refute(decision);
+                    self.patience = self.patience.saturating_sub(1);
+                    if self.patience == 0 {
+                        self.objective_step.failed();
+                        self.restart();
+                    }
+                }
+                Ok(true) if self.patience == 0 && !self.begin_run(exchange) => {}
+                Ok(true) => match self.tree.choose(&self.sync.guide) {
+                    Some(decision) => self.tree.decide(decision),
+                    None => {
+                        self.sync.submit(&mut self.tree.network, exchange);
+                        let Some(cost) = self.sync.cost() else { return Progress::GaveUp };
+                        self.objective_step.succeeded(self.tree.network.min(cost));
+                        self.restart();
+                    }
+                },
+            }
+        }
+        Progress::Paused
+    }
+}
+
+impl Worker for Mac<'_> {
+    fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
+        if self.sync.is_outdated(exchange) {
+            self.restart();
+        }
+        let progress = self.search(self.tree.network.ticks().saturating_add(ticks), exchange);
+        if progress == Progress::Paused {
+            self.sync.export(&mut self.tree.network, exchange);
+        }
+        progress
+    }
+
+    fn counters(&self) -> Counters {
+        self.tree.counters()
+    }
+}

@@ -1,0 +1,25 @@
+//! The searches that the portfolio runs, and the exchange through which they share what they find.
+
+mod branch_and_cut;
+mod cdcl;
+mod cores;
+mod enumeration;
+pub mod exchange;
+mod labelling;
+mod lcg;
+mod lns;
+pub mod local;
+mod mac;
+mod objective_step;
+mod sat;
+pub mod sync;
+
+pub use branch_and_cut::BranchAndCut;
+pub(crate) use cdcl::{Cdcl, Proof};
+pub use cores::Cores;
+pub use enumeration::Enumeration;
+pub(crate) use labelling::Labelling;
+pub use lcg::Lcg;
+pub use lns::Lns;
+pub use mac::Mac;
+pub use sat::SatSearch;

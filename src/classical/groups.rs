@@ -116,7 +116,7 @@ impl<'a> Groups<'a> {
         let scope = self.all[group].scope.clone();
         let predicate =
             self.checker.predicate(self.model, members, scope.iter().copied().map(to_model).collect());
-        network.add(|_| SupportSearch::new(scope, predicate, most_tuples).waiting_for(most_open));
+        network.add(|_| SupportSearch::new(scope, predicate, most_tuples).with_max_open(most_open));
         self.adopt(group);
     }
 
@@ -139,11 +139,11 @@ impl Group {
     }
 
     pub fn hold(&self, network: &mut Network) {
-        self.propagators.iter().for_each(|&id| network.hold(id));
+        self.propagators.iter().for_each(|&id| network.suspend(id));
     }
 
     pub fn release(&self, network: &mut Network) {
-        self.propagators.iter().for_each(|&id| network.release(id));
+        self.propagators.iter().for_each(|&id| network.resume(id));
     }
 }
 
@@ -159,7 +159,7 @@ fn is_arc_consistent(primitives: &[&Primitive], model: &Model) -> bool {
             Primitive::Linear(linear) => {
                 let is_small = |&var: &Var| {
                     let domain = model.domain(to_model(var));
-                    domain.max().saturating_sub(domain.min()) <= Addition::WIDEST
+                    domain.max().saturating_sub(domain.min()) <= Addition::MAX_SPAN
                 };
                 let has_propagator = vars.len() == 2
                     || linear.terms.len() == 3 && vars.len() == 3 && vars.iter().all(is_small);

@@ -147,7 +147,12 @@ impl<'a> Classical<'a> {
         let distinctness = distinctness.or(Some(Distinctness::Gac));
         let mut posted = post(
             flat,
-            Settings { explaining: plan.keeps_conflict_sets(), holdable: true, thorough: true, distinctness },
+            Settings {
+                explaining: plan.keeps_conflict_sets(),
+                suspendable: true,
+                gac_sums: true,
+                distinctness,
+            },
         );
         let groups = Groups::new(model, flat, &mut posted, plan.lookahead, options.conjoin);
         let path = Path::new(
@@ -177,7 +182,7 @@ impl<'a> Classical<'a> {
                 }
             },
             wants_sac: options.sac,
-            reported: (repeats && flat.goal.is_none()).then(FxHashSet::default),
+            reported: (repeats && flat.objective.is_none()).then(FxHashSet::default),
             passes: 0,
         }
     }
@@ -203,7 +208,7 @@ impl<'a> Classical<'a> {
         path.retreat(0);
         (path.eliminations, path.marks) = Default::default();
         path.network.propagate().ok()?;
-        let cost = self.flat.goal.as_ref().map(|goal| goal.cost);
+        let cost = self.flat.objective.as_ref().map(|goal| goal.cost);
         let bound = cost.zip(exchange.cutoff()).map(|(cost, best)| match plan.bounding {
             Bounding::Descent => best - 1,
             Bounding::Dichotomy => (best - 1).min(
@@ -237,7 +242,7 @@ impl<'a> Classical<'a> {
         let Walk { path, ordering, .. } = &mut self.walk;
         path.narrator.tell(|_| Step::Solution);
         let values = self.flat.decode(|var| path.network.min(var));
-        if self.flat.goal.is_some() {
+        if self.flat.objective.is_some() {
             ordering.has_solution = true;
             ordering.saved[1..].iter_mut().zip(&values).for_each(|(saved, &value)| *saved = Some(value));
         }
@@ -260,7 +265,7 @@ impl<'a> Classical<'a> {
         };
         if matches!(moved, Moved::Solution) {
             self.report(exchange);
-            if self.flat.goal.is_some() {
+            if self.flat.objective.is_some() {
                 (self.pass, self.limit) = (None, Self::first_limit(self.walk.path.plan));
             }
             let path = &mut self.walk.path;

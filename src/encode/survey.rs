@@ -62,7 +62,7 @@ impl<'a> Survey<'a> {
         for primitive in &flat.primitives {
             size += self.primitive(primitive)?;
         }
-        if let Some(goal) = &flat.goal {
+        if let Some(goal) = &flat.objective {
             // The search asks for bound after bound.
             self.uses[goal.cost.var.index()].inequalities += 16;
         }

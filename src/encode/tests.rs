@@ -82,7 +82,7 @@ fn problem(domains: Vec<Domain>, primitive: Primitive) -> Flat {
         primitives: vec![primitive],
         sources: vec![0],
         inputs,
-        goal: None,
+        objective: None,
         params: Default::default(),
     }
 }
@@ -176,7 +176,7 @@ fn optima_bounds_and_facts_are_right() {
         let flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
         let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
         let exchange = Exchange::new(&recorder, &interrupted).parallel(true);
-        if flat.goal.is_none() {
+        if flat.objective.is_none() {
             continue;
         }
         // Two searches take turns, so each meets the solutions, bounds and facts of another.

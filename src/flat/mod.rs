@@ -25,7 +25,7 @@ pub fn gcd(a: i64, b: i64) -> i64 {
 
 /// The quantity to minimise.
 #[derive(Clone, Debug)]
-pub struct Goal {
+pub struct LinearObjective {
     /// The model's cost: its first objective, negated if that is maximised.
     pub cost: View,
     /// `cost` as a sum, which the primitives imply: `constant`, the terms and the true flags.
@@ -45,7 +45,7 @@ pub struct Flat {
     pub sources: Vec<u32>,
     /// Each variable of the model. One that nothing mentions, and that does not count, is constant.
     pub inputs: Vec<View>,
-    pub goal: Option<Goal>,
+    pub objective: Option<LinearObjective>,
     /// The parameters under which it was flattened, and is to be searched.
     pub params: Params,
 }

@@ -5,7 +5,7 @@
 
 use super::form::Bounds;
 use super::program::{Column, Program};
-use crate::cp::kernel::{Inference, Past, Store};
+use crate::cp::kernel::{Inference, Snapshot, Store};
 use crate::flat::term::{Lit, Test};
 
 /// The largest multiplier is about this.
@@ -65,7 +65,7 @@ impl Certificate {
     }
 
     /// The bounds of the columns other than term `own`, less the smallest gains that the excess can do without.
-    pub fn explain(&self, own: usize, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    pub fn explain(&self, own: usize, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let Self { terms, limit } = self;
         let (mut excess, mut gains) = (-limit - 1, Vec::new());
         for (index, &(weight, column)) in terms.iter().enumerate() {

@@ -13,7 +13,7 @@ mod solver;
 use fastrand::Rng;
 
 use crate::cp::kernel::{
-    Aim, Cell, Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Aim, Cell, Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::cp::kernel::{Network, PropagatorId};
 use crate::flat::Flat;
@@ -192,7 +192,7 @@ impl Propagator for Relaxation {
         Ok(if is_unfinished { Filtered::Unfinished } else { Filtered::Stable })
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (certificate, term) = self.changes[inference.payload];
         self.certificates[certificate].explain(term, inference, past, premises);
     }
@@ -222,7 +222,7 @@ fn places(is_kept: &[bool]) -> Vec<usize> {
 
 /// Adds the linear relaxation of the problem to its network, if it has one that bears on its cost.
 pub fn add_relaxation(flat: &Flat, network: &mut Network) -> Option<PropagatorId> {
-    let goal = flat.goal.as_ref()?;
+    let goal = flat.objective.as_ref()?;
     let program = linearize::relax(flat, goal, network)?;
     Some(network.add(|store| Relaxation::new(store, program, goal.cost)))
 }

@@ -1,7 +1,7 @@
 //! An integer linear program that every solution satisfies.
 
 use super::form::{Bounds, Form, Row};
-use crate::cp::kernel::{Past, Store};
+use crate::cp::kernel::{Snapshot, Store};
 use crate::flat::term::{Lit, Var, View};
 
 /// An unknown of the program.
@@ -21,7 +21,7 @@ impl Column {
         }
     }
 
-    pub fn past_bounds(self, past: Past) -> (i64, i64) {
+    pub fn past_bounds(self, past: Snapshot) -> (i64, i64) {
         match self {
             Column::Var(var) => past.bounds(var),
             Column::Flag(flag) => (past.is_true(flag).into(), (!past.is_true(!flag)).into()),

@@ -74,7 +74,7 @@ impl<'a> Lineup<'a> {
     /// The engines, the most important first, with their shares before and after the first
     /// solution. A tick of `Sat` takes about twice as long as the others', so its share counts double.
     fn roster(&self) -> Vec<(Kind, [f64; 2])> {
-        let mut roster = match (self.options.algorithm, &self.flat.goal) {
+        let mut roster = match (self.options.algorithm, &self.flat.objective) {
             (Algorithm::Lcg, _) => return vec![(Kind::Lcg, [1.0; 2])],
             (Algorithm::Sat, _) => return vec![(Kind::Sat, [1.0; 2])],
             (Algorithm::Mac, _) => return vec![(Kind::Mac, [1.0; 2])],
@@ -178,8 +178,8 @@ impl<'a> Lineup<'a> {
                 Kind::Mac => Box::new(Mac::new(flat, network(false), seed)),
                 Kind::Lcg => Box::new(Lcg::new(flat, network(true), seed, enumerates)),
                 Kind::Sat => Box::new(SatSearch::new(flat, Config::diversified(seed, way), enumerates)),
-                Kind::Lns => Box::new(Lns::new(flat, flat.goal.as_ref()?, network(true), seed)),
-                Kind::Cores => Box::new(Cores::new(flat, flat.goal.as_ref()?, network(true), seed)),
+                Kind::Lns => Box::new(Lns::new(flat, flat.objective.as_ref()?, network(true), seed)),
+                Kind::Cores => Box::new(Cores::new(flat, flat.objective.as_ref()?, network(true), seed)),
                 Kind::BranchAndCut => Box::new(BranchAndCut::new(flat, network(true), seed)?),
                 Kind::Violation => Box::new(ViolationSearch::new(model, seed)),
                 Kind::Nrs => Box::new(Nrs::new(model, seed, options.nrs.clone())),

@@ -138,7 +138,7 @@ fn what_engines_share_keeps_an_optimum_that_is_not_yet_found() {
         );
         let mut known = vec![None; flat.domains.len()];
         let values = flat.inputs.iter().zip(optimum.values());
-        for (view, &value) in values.chain([(&flat.goal.as_ref().unwrap().cost, &best)]) {
+        for (view, &value) in values.chain([(&flat.objective.as_ref().unwrap().cost, &best)]) {
             known[view.var.index()] = Some(view.inner(value));
         }
         let may_hold = |lit: &Lit| known[lit.var.index()].is_none_or(|value| lit.holds(value));

@@ -20,7 +20,7 @@ pub fn random_primitive(seed: u64) -> Flat {
         primitives: vec![primitive],
         sources: vec![0],
         inputs,
-        goal: None,
+        objective: None,
         params: Default::default(),
     }
 }

@@ -11,7 +11,7 @@ use crate::cp::learning::learner::{self, Learner, Pause, Stop};
 use crate::cp::post::Posted;
 use crate::cp::propagators::arithmetic::LinearLe;
 use crate::flat::term::{Lit, View};
-use crate::flat::{Flat, Goal, MAGNITUDE};
+use crate::flat::{Flat, LinearObjective, MAGNITUDE};
 use crate::model::Domain;
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
 use crate::workers::sync::SharedSync;
@@ -41,7 +41,7 @@ pub struct Cores<'a> {
 }
 
 impl<'a> Cores<'a> {
-    pub fn new(flat: &'a Flat, goal: &Goal, mut posted: Posted, seed: u64) -> Self {
+    pub fn new(flat: &'a Flat, goal: &LinearObjective, mut posted: Posted, seed: u64) -> Self {
         let mut weighted: Vec<(i64, View)> =
             goal.terms.iter().map(|&(weight, var)| (weight, var.into())).collect();
         for &(weight, flag) in &goal.flags {

@@ -26,7 +26,7 @@ impl<'a> SharedSync<'a> {
     }
 
     pub fn cost(&self) -> Option<View> {
-        self.flat.goal.as_ref().map(|goal| goal.cost)
+        self.flat.objective.as_ref().map(|goal| goal.cost)
     }
 
     /// Reports the solution that the network holds. If it has a cost, it becomes the guide.
@@ -108,7 +108,7 @@ impl<'a> SharedSync<'a> {
     /// For each variable, whether its greater values lower the cost.
     pub fn prefers_max(&self, network: &Network) -> Vec<bool> {
         let mut slopes = vec![0i128; network.var_count()];
-        if let Some(goal) = &self.flat.goal {
+        if let Some(goal) = &self.flat.objective {
             let mut add = |var: Var, slope: i64| slopes[var.index()] += i128::from(slope);
             add(goal.cost.var, if goal.cost.negated { -1 } else { 1 });
             goal.terms.iter().for_each(|&(weight, var)| add(var, weight));

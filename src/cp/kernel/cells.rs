@@ -70,13 +70,13 @@ impl Cells {
 }
 
 /// A first-in, first-out list of work that backtracking restores.
-pub struct Agenda<T> {
+pub struct TrailedQueue<T> {
     items: Vec<T>,
     head: Cell,
     tail: Cell,
 }
 
-impl<T: Copy> Agenda<T> {
+impl<T: Copy> TrailedQueue<T> {
     pub fn new(cells: &mut Cells, items: Vec<T>) -> Self {
         Self { head: cells.add([0]), tail: cells.add([items.len() as i64]), items }
     }

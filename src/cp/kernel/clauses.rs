@@ -95,7 +95,7 @@ impl Clauses {
     }
 
     /// Notes that a clause took part in a conflict, spanning `glue` levels.
-    pub(super) fn renew(&mut self, clause: ClauseRef, glue: u32) {
+    pub(super) fn bump(&mut self, clause: ClauseRef, glue: u32) {
         let header = &mut self.arena[clause as usize..];
         header[GLUE] = header[GLUE].min(glue.max(1));
         header[LIFE] = life(header[GLUE]);

@@ -2,7 +2,7 @@
 
 use super::atoms::Code;
 use super::event::{Event, Reason, ReasonKind};
-use super::history::Past;
+use super::history::Snapshot;
 use super::network::Network;
 use super::propagator::{Cost, Inference};
 use crate::flat::term::{Lit, Test, Var};
@@ -64,13 +64,13 @@ impl Network {
     }
 
     /// Notes that a reason was of use, with premises on `glue` levels: a learnt clause lives longer.
-    pub fn renew(&mut self, reason: Reason, glue: u32) {
+    pub fn bump_reason(&mut self, reason: Reason, glue: u32) {
         if reason.kind() == ReasonKind::Clause {
-            self.clauses.renew(reason.payload, glue);
+            self.clauses.bump(reason.payload, glue);
         }
     }
 
-    fn justify(&self, posted: Lit, needed: Lit, reason: Reason, past: Past, premises: &mut Vec<Lit>) {
+    fn justify(&self, posted: Lit, needed: Lit, reason: Reason, past: Snapshot, premises: &mut Vec<Lit>) {
         premises
             .extend(reason.propagator().and_then(|id| self.members[id.index()].propagator.precondition()));
         match reason.kind() {
@@ -90,7 +90,7 @@ impl Network {
 
 /// What of the event's literal is needed for `lit`. Where the event did more than its literal says,
 /// by skipping holes or meeting the other bound, those become premises.
-fn bridge(event: &Event, lit: Lit, past: Past, premises: &mut Vec<Lit>) -> Lit {
+fn bridge(event: &Event, lit: Lit, past: Snapshot, premises: &mut Vec<Lit>) -> Lit {
     let (posted, var) = (event.lit, lit.var);
     if posted == lit || posted.test == Test::Eq {
         return posted;

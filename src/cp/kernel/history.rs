@@ -157,24 +157,24 @@ impl Store {
 
     /// The domains as they were just before `time`.
     #[inline]
-    pub fn before(&self, time: usize) -> Past<'_> {
-        Past { store: self, time }
+    pub fn before(&self, time: usize) -> Snapshot<'_> {
+        Snapshot { store: self, time }
     }
 
     #[inline]
-    pub fn now(&self) -> Past<'_> {
+    pub fn now(&self) -> Snapshot<'_> {
         self.before(self.trail.len())
     }
 }
 
 /// The domains at an earlier time, and ways to say in literals what they were.
 #[derive(Clone, Copy)]
-pub struct Past<'a> {
+pub struct Snapshot<'a> {
     pub store: &'a Store,
     time: usize,
 }
 
-impl Past<'_> {
+impl Snapshot<'_> {
     #[inline]
     pub fn bounds(&self, view: impl Into<View>) -> (i64, i64) {
         let (view, store) = (view.into(), self.store);

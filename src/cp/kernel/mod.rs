@@ -15,10 +15,10 @@ mod queue;
 mod store;
 
 pub use atoms::{Code, Truth};
-pub use cells::{Agenda, Cell};
+pub use cells::{Cell, TrailedQueue};
 pub use domains::Layout;
 pub use event::{Event, PropagatorId, Reason};
-pub use history::Past;
+pub use history::Snapshot;
 pub use network::Network;
 pub use propagator::{
     Aim, Cost, Filtered, Filtering, Inference, Propagator, Subscriptions, Trigger, state_scope,

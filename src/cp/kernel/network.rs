@@ -87,7 +87,7 @@ impl Network {
 
     /// Adds the propagator that `build` makes from the current domains, and schedules it.
     pub fn add<P: Propagator + 'static>(&mut self, build: impl FnOnce(&mut Store) -> P) -> PropagatorId {
-        debug_assert_eq!(self.level(), self.floor());
+        debug_assert_eq!(self.level(), self.base_level());
         self.announce();
         let propagator = Box::new(build(&mut self.store));
         let id = PropagatorId(self.members.len() as u32);
@@ -213,7 +213,7 @@ impl Network {
 
     /// The level whose literals need no justification: that of the trial, or the root.
     #[inline]
-    pub fn floor(&self) -> usize {
+    pub fn base_level(&self) -> usize {
         self.trial.is_some().into()
     }
 }
@@ -346,14 +346,14 @@ impl Network {
         }
     }
 
-    /// Keeps a propagator from running, whatever the level, until it is released.
-    pub fn hold(&mut self, id: PropagatorId) {
-        self.queue.set_held(id, true);
+    /// Keeps a propagator from running, whatever the level, until it is resumed.
+    pub fn suspend(&mut self, id: PropagatorId) {
+        self.queue.set_suspended(id, true);
     }
 
     /// Lets a propagator run again, and schedules it.
-    pub fn release(&mut self, id: PropagatorId) {
-        self.queue.set_held(id, false);
+    pub fn resume(&mut self, id: PropagatorId) {
+        self.queue.set_suspended(id, false);
         self.queue.wake(id);
     }
 
@@ -386,7 +386,7 @@ impl Network {
                 self.announce();
             }
             let Some(id) = self.queue.pop() else { return Ok(true) };
-            if self.queue.is_held(id) {
+            if self.queue.is_suspended(id) {
                 self.queue.dismiss(id);
                 continue;
             }

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::event::Event;
-use super::history::Past;
+use super::history::Snapshot;
 use super::store::{Conflict, Store};
 use crate::flat::term::{Lit, View};
 
@@ -95,7 +95,7 @@ pub trait Propagator: Any + Send {
 
     /// Lists literals, true in `past`, that imply what is needed together with the constraint.
     /// The default, the domains of the whole scope, is sound for any propagator.
-    fn explain(&self, _inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, _inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         state_scope(self, past, premises);
     }
 
@@ -116,7 +116,7 @@ pub trait Propagator: Any + Send {
 }
 
 /// The default explanation.
-pub fn state_scope(propagator: &(impl Propagator + ?Sized), past: Past, premises: &mut Vec<Lit>) {
+pub fn state_scope(propagator: &(impl Propagator + ?Sized), past: Snapshot, premises: &mut Vec<Lit>) {
     let mut subscriptions = Subscriptions::default();
     propagator.subscribe(&mut subscriptions);
     subscriptions.0.iter().for_each(|(trigger, _)| past.state_domain(trigger.view(), premises));

@@ -71,7 +71,7 @@ impl Audience {
 const COST: u8 = 3;
 const QUEUED: u8 = 4;
 const ENTAILED: u8 = 8;
-const HELD: u8 = 16;
+const SUSPENDED: u8 = 16;
 
 /// The propagators that are due, cheapest first, and in order of arrival within a cost.
 #[derive(Default)]
@@ -131,14 +131,14 @@ impl Queue {
     }
 
     #[inline]
-    pub fn is_held(&self, id: PropagatorId) -> bool {
-        self.status[id.index()] & HELD != 0
+    pub fn is_suspended(&self, id: PropagatorId) -> bool {
+        self.status[id.index()] & SUSPENDED != 0
     }
 
     #[inline]
-    pub fn set_held(&mut self, id: PropagatorId, held: bool) {
+    pub fn set_suspended(&mut self, id: PropagatorId, suspended: bool) {
         let status = &mut self.status[id.index()];
-        *status = if held { *status | HELD } else { *status & !HELD };
+        *status = if suspended { *status | SUSPENDED } else { *status & !SUSPENDED };
     }
 
     pub fn push_level(&mut self) {

@@ -75,7 +75,7 @@ impl Analysis {
         self.nogood.push(asserting);
         self.nogood.extend(self.earlier.iter().rev().filter_map(|&time| needed(&self.marks, time)));
         let levels = self.earlier.chunk_by(|&a, &b| network.level_at(a) == network.level_at(b)).count();
-        let level = self.earlier.last().map_or(network.floor(), |&time| network.level_at(time));
+        let level = self.earlier.last().map_or(network.base_level(), |&time| network.level_at(time));
         Some(Lesson { level, glue: levels as u32 + 1 })
     }
 
@@ -102,7 +102,7 @@ impl Analysis {
         self.marks.resize(self.marks.len().max(network.events().len()), Mark::None);
         self.bounds.resize(network.var_count(), [NO_TIME; 2]);
         self.level_stamps.resize(self.level_stamps.len().max(network.level() + 1), 0);
-        self.floor = network.level_end(network.floor());
+        self.floor = network.level_end(network.base_level());
         self.nogood.clear();
         self.involved.clear();
         self.earlier.clear();
@@ -127,7 +127,7 @@ impl Analysis {
             self.marked.push(time);
             if time >= level_start { added += 1 } else { self.earlier.push(time) }
         }
-        network.renew(reason, glue);
+        network.bump_reason(reason, glue);
         added
     }
 

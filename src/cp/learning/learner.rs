@@ -138,7 +138,8 @@ impl Learner {
                 Err(_) => {}
                 Ok(true) if self.patience == 0 => return Stop::OutOfConflicts,
                 Ok(true) => {
-                    let assumption = assumptions.get(self.network.level() - self.network.floor()).copied();
+                    let assumption =
+                        assumptions.get(self.network.level() - self.network.base_level()).copied();
                     match assumption.or_else(|| self.chooser.choose(&mut self.network, guide)) {
                         None => return Stop::Solution,
                         Some(lit) if self.network.is_false(lit) => return Stop::Unassumable(lit),
@@ -158,7 +159,7 @@ impl Learner {
     fn learn(&mut self) -> bool {
         self.conflicts += 1;
         self.patience = self.patience.saturating_sub(1);
-        if self.network.level() == self.network.floor() {
+        if self.network.level() == self.network.base_level() {
             return false;
         }
         let Some(lesson) = self.analysis.run(&mut self.network) else { return false };
@@ -167,7 +168,7 @@ impl Learner {
         self.network.learn(nogood, lesson.glue);
         let longest = if lesson.glue <= MAX_LEMMA_GLUE { LONGEST_LEMMA } else { SHORT_LEMMA };
         // A nogood from a trial holds only under the trial's restrictions.
-        let is_lemma = self.network.floor() == 0 && (2..=longest).contains(&nogood.len());
+        let is_lemma = self.network.base_level() == 0 && (2..=longest).contains(&nogood.len());
         if let Some(outgoing) = self.outgoing.as_mut().filter(|_| is_lemma) {
             outgoing.push(nogood.iter().map(|&lit| !lit).collect());
         }

@@ -1,7 +1,9 @@
 //! Sums, by their shape.
 
 use super::Poster;
-use crate::cp::propagators::arithmetic::{Addition, Difference, Equal, Fan, LinearLe, LinearNe, NotEqual};
+use crate::cp::propagators::arithmetic::{
+    Addition, Difference, DifferenceGroup, Equal, LinearLe, LinearNe, NotEqual,
+};
 use crate::flat::term::{Lit, View};
 use crate::flat::{Comparison, Linear};
 
@@ -25,7 +27,7 @@ impl Poster<'_> {
             Comparison::Eq => {
                 self.at_most(linear, 1);
                 self.at_most(linear, -1);
-                let is_thorough = self.settings.thorough;
+                let is_thorough = self.settings.gac_sums;
                 if let (&[(a @ (1 | -1), x), (b @ (1 | -1), y), (c @ (1 | -1), z)], [], Lit::TRUE) =
                     (&linear.terms[..], &linear.flags[..], guard)
                     && [x, y, z]
@@ -61,7 +63,9 @@ impl Poster<'_> {
             .collect();
         arcs.sort_by_key(|arc| arc.0);
         for fan in arcs.chunk_by(|a, b| a.0 == b.0) {
-            self.add(|store| Fan::new(store, fan[0].0, fan.iter().map(|arc| (arc.1, arc.2)).collect()));
+            self.add(|store| {
+                DifferenceGroup::new(store, fan[0].0, fan.iter().map(|arc| (arc.1, arc.2)).collect())
+            });
         }
     }
 

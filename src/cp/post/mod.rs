@@ -28,10 +28,10 @@ pub struct Settings {
     pub explaining: bool,
     /// Whether every constraint must be a propagator, so that the search can hold it back. Clauses
     /// otherwise go to the network's watches.
-    pub holdable: bool,
+    pub suspendable: bool,
     /// Whether a sum of three is kept arc consistent whatever its domains' sizes, as the textbook
     /// searches promise.
-    pub thorough: bool,
+    pub gac_sums: bool,
     /// The strength of allDifferent; `None` chooses by shape.
     pub distinctness: Option<Distinctness>,
 }
@@ -39,7 +39,7 @@ pub struct Settings {
 /// A network whose first variables are those of the flat problem.
 pub struct Posted {
     pub network: Network,
-    /// For each propagator of a holdable network, the primitive that it serves.
+    /// For each propagator of a suspendable network, the primitive that it serves.
     pub origins: Vec<u32>,
     /// For each variable, whether it is internal to one constraint and not worth branching on.
     pub is_hidden: Vec<bool>,
@@ -51,7 +51,7 @@ pub fn post(flat: &Flat, settings: Settings) -> Posted {
     for domain in &flat.domains {
         poster.network.add_var(domain);
     }
-    poster.differences = (!settings.holdable).then(Vec::new);
+    poster.differences = (!settings.suspendable).then(Vec::new);
     let mut origins = Vec::new();
     for (index, primitive) in flat.primitives.iter().enumerate() {
         poster.post(primitive);
@@ -158,7 +158,7 @@ impl<'a> Poster<'a> {
     }
 
     fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
-        if self.settings.holdable {
+        if self.settings.suspendable {
             let flags = literals.into_iter().map(|lit| (-1, lit));
             self.add(|store| LinearLe::new(store, Lit::TRUE, std::iter::empty(), flags, -1));
         } else {

@@ -24,7 +24,8 @@ impl Poster<'_> {
     pub(super) fn no_overlap(&mut self, boxes: &[Vec<Side>], zero_ignored: bool) {
         let axes = boxes.first().map_or(0, Vec::len);
         let orders = boxes.len() * boxes.len() * axes / if axes == 1 { 2 } else { 1 };
-        if self.settings.holdable || orders > MAX_ORDERS || self.orders.len() + orders > MAX_ORDERS_IN_ALL {
+        if self.settings.suspendable || orders > MAX_ORDERS || self.orders.len() + orders > MAX_ORDERS_IN_ALL
+        {
             self.add(|store| Boxes::new(store, boxes.to_vec(), zero_ignored));
         } else {
             for (index, a) in boxes.iter().enumerate() {

@@ -141,7 +141,7 @@ impl Trial<'_> {
 
 fn check(flat: &Flat, seed: u64, settings: Settings) {
     let mut posted = post(flat, settings);
-    if flat.goal.is_some() && posted.network.propagate().is_ok() {
+    if flat.objective.is_some() && posted.network.propagate().is_ok() {
         crate::lp::add_relaxation(flat, &mut posted.network);
     }
     let network = posted.network;
@@ -161,8 +161,8 @@ fn propagators_and_explanations_agree_with_brute_force() {
             [None, Some(Distinctness::Value), Some(Distinctness::Bounds), Some(Distinctness::Gac)];
         let settings = Settings {
             explaining: rng.u8(..4) > 0,
-            holdable: rng.u8(..4) == 0,
-            thorough: rng.bool(),
+            suspendable: rng.u8(..4) == 0,
+            gac_sums: rng.bool(),
             distinctness: strengths[rng.usize(..4)],
         };
         check(&random_primitive(seed), seed, settings);
@@ -176,7 +176,7 @@ fn the_relaxation_and_its_explanations_agree_with_brute_force() {
         let model = random_linear_model(seed, 12);
         let mut flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
         let most = best_cost(&model).unwrap() + [-1, 0, 5, 20, 40][seed as usize % 5];
-        flat.primitives.push(Primitive::Clause([flat.goal.as_ref().unwrap().cost.at_most(most)].into()));
+        flat.primitives.push(Primitive::Clause([flat.objective.as_ref().unwrap().cost.at_most(most)].into()));
         check(&flat, seed, Settings { explaining: true, ..Settings::default() });
     }
 }

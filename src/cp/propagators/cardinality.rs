@@ -1,8 +1,8 @@
 //! `counts[j]` items equal `values[j]`, each value counted incrementally.
 
 use crate::cp::kernel::{
-    Agenda, Cell, Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions,
-    Trigger,
+    Cell, Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions,
+    TrailedQueue, Trigger,
 };
 use crate::flat::term::{Lit, View};
 
@@ -20,7 +20,7 @@ pub struct Cardinality {
     sure: Cell,
     possible: Cell,
     /// The values for which a rule may apply.
-    due: Agenda<u32>,
+    due: TrailedQueue<u32>,
 }
 
 impl Cardinality {
@@ -33,7 +33,7 @@ impl Cardinality {
         };
         let sure = tally(&|item, value| store.is_true(item.is(value)));
         let possible = tally(&|item, value| store.contains(item, value));
-        let due = Agenda::new(&mut store.cells, (0..values.len() as u32).collect());
+        let due = TrailedQueue::new(&mut store.cells, (0..values.len() as u32).collect());
         Self { sure: store.cells.add(sure), possible: store.cells.add(possible), due, items, values, counts }
     }
 
@@ -118,7 +118,7 @@ impl Propagator for Cardinality {
         Ok(Filtered::Unstable)
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (place, rule) = (inference.payload / 4, inference.payload % 4);
         let (value, count, size) = (self.values[place], self.counts[place], self.items.len() as i64);
         let bound = match rule {

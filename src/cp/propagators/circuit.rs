@@ -4,7 +4,7 @@
 //! A node is *mandatory* once it cannot be its own successor.
 
 use crate::cp::kernel::{
-    Conflict, Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger, bits,
+    Conflict, Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger, bits,
 };
 use crate::flat::term::{Lit, View};
 
@@ -96,7 +96,7 @@ impl Propagator for Subtours {
     }
 
     /// The path, and one mandatory node outside it.
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let last = inference.payload;
         let mut node = self.successors[last].outer(inference.posted.value) as usize;
         let mut is_inside = vec![false; self.successors.len()];

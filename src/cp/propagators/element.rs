@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::arithmetic::equal::{carry, common_value, make_equal, state_disjoint};
 use crate::cp::kernel::{
-    Conflict, Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
-    bits,
+    Conflict, Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions,
+    Trigger, bits,
 };
 use crate::flat::term::{Lit, View};
 
@@ -128,7 +128,7 @@ impl Propagator for Element {
         make_equal(store, [self.items[position], self.result], [4 * position + ITEM, RESULT])
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (index, result, needed) = (self.index, self.result, inference.needed);
         let position = inference.payload / 4;
         match (inference.payload % 4, past.value(index)) {

@@ -1,7 +1,7 @@
 //! Any propagator, in force only while a literal is true.
 
 use crate::cp::kernel::{
-    Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::flat::term::Lit;
 
@@ -32,7 +32,7 @@ impl<P: Propagator> Propagator for Guarded<P> {
         }
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         self.inner.explain(inference, past, premises);
     }
 

@@ -1,7 +1,8 @@
 //! `forward[i] = j` exactly when `backward[j] = i`.
 
 use crate::cp::kernel::{
-    Agenda, Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, TrailedQueue,
+    Trigger,
 };
 use crate::flat::term::{Lit, Test, View};
 
@@ -9,14 +10,14 @@ pub struct Inverse {
     /// The forward list, then the backward one.
     items: Vec<View>,
     /// An item, and a range of values that it has lost.
-    losses: Agenda<(u32, u32, u32)>,
+    losses: TrailedQueue<(u32, u32, u32)>,
 }
 
 impl Inverse {
     pub fn new(store: &mut Store, forward: &[View], backward: &[View]) -> Self {
         let losses =
             (0..2 * forward.len() as u32).map(|index| (index, 0, forward.len() as u32 - 1)).collect();
-        Self { items: [forward, backward].concat(), losses: Agenda::new(&mut store.cells, losses) }
+        Self { items: [forward, backward].concat(), losses: TrailedQueue::new(&mut store.cells, losses) }
     }
 
     /// An item's position in its own list, and the other list.
@@ -74,7 +75,7 @@ impl Propagator for Inverse {
         Ok(Filtered::Unstable)
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         debug_assert_eq!(inference.posted.test, Test::Eq);
         let item = self.items[inference.payload];
         premises.push(item.is(past.store.min(item)));

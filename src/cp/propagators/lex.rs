@@ -1,7 +1,7 @@
 //! Lexicographic order of two vectors (Frisch, Hnich, Kiziltan, Miguel and Walsh, 2002).
 
 use crate::cp::kernel::{
-    Cell, Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Cell, Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::flat::term::{Lit, View};
 
@@ -31,7 +31,7 @@ impl Lex {
     }
 
     /// States that the left item at `position` exceeded the right one by at least `lead`.
-    fn state_lead(&self, past: Past, position: usize, lead: i64, premises: &mut Vec<Lit>) {
+    fn state_lead(&self, past: Snapshot, position: usize, lead: i64, premises: &mut Vec<Lit>) {
         let (left, right) = (self.left[position], self.right[position]);
         let cut = (past.max(right) + lead).max(past.store.root_min(left));
         premises.extend([left.at_least(cut), right.at_most(cut - lead)]);
@@ -84,7 +84,7 @@ impl Propagator for Lex {
         if length == 0 && self.strict { store.fail_because(|_, _| {}) } else { Ok(Filtered::Entailed) }
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (position, is_strict) = (inference.payload / 4, inference.payload & STRICT != 0);
         let (left, right, gap) = (self.left[position], self.right[position], i64::from(is_strict));
         premises.push(match inference.payload & RIGHT {

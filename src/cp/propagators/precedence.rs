@@ -1,7 +1,7 @@
 //! Value precedence (Law and Lee, 2004), for each two neighbours of a list of values.
 
 use crate::cp::kernel::{
-    Cell, Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Cell, Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::flat::term::{Lit, Test, View};
 
@@ -58,7 +58,7 @@ impl Propagator for Precedence {
         Ok(if is_entailed { Filtered::Entailed } else { Filtered::Unstable })
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (position, rank) = (inference.payload / self.values.len(), inference.payload % self.values.len());
         let (earlier, later) = (self.values[rank], self.values[rank + 1]);
         premises.extend(self.items[..position].iter().map(|item| item.is_not(earlier)));

@@ -1,7 +1,7 @@
 //! Arc consistency for any predicate, by searching for supports (AC3rm; Lecoutre and Hemery, 2007).
 
 use crate::cp::kernel::{
-    Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::flat::term::{Lit, Var};
 use crate::model::Predicate;
@@ -30,7 +30,7 @@ impl SupportSearch {
         }
     }
 
-    pub fn waiting_for(self, most_open: usize) -> Self {
+    pub fn with_max_open(self, most_open: usize) -> Self {
         Self { most_open, ..self }
     }
 
@@ -115,7 +115,7 @@ impl Propagator for SupportSearch {
         Ok(if open(store, &self.vars) <= 1 { Filtered::Entailed } else { Filtered::Stable })
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let others = self.vars.iter().enumerate().filter(|&(position, _)| position != inference.payload);
         others.for_each(|(_, &var)| past.state_domain(var, premises));
     }

@@ -1,6 +1,6 @@
 //! Runs a redundant propagator less often while it finds nothing.
 
-use crate::cp::kernel::{Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions};
+use crate::cp::kernel::{Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions};
 use crate::flat::term::Lit;
 
 /// One more call is skipped for each so many fruitless runs.
@@ -43,7 +43,7 @@ impl<P: Propagator> Propagator for Throttled<P> {
         filtered
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         self.inner.explain(inference, past, premises);
     }
 }

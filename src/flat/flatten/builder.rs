@@ -41,7 +41,7 @@ impl Builder {
             primitives: Vec::new(),
             sources: Vec::new(),
             inputs: Vec::new(),
-            goal: None,
+            objective: None,
             params: *params,
         };
         for (domain, is_counted) in model.domains.iter().zip(model.counted_vars()) {

@@ -20,7 +20,7 @@ mod tables;
 mod tests;
 
 use crate::flat::term::Lit;
-use crate::flat::{Comparison, Flat, Goal, Primitive};
+use crate::flat::{Comparison, Flat, LinearObjective, Primitive};
 use crate::model::{Measure, Model, Objective};
 use crate::params::Params;
 use builder::Builder;
@@ -60,7 +60,7 @@ pub fn flatten(model: &Model, freedom: Freedom, params: &Params) -> Result<Flat,
         }
     }
     builder.begin(Flat::NO_SOURCE);
-    builder.flat.goal = model.objectives.first().map(|objective| builder.goal(objective));
+    builder.flat.objective = model.objectives.first().map(|objective| builder.objective(objective));
     if builder.is_free {
         builder.merge_cliques();
     }
@@ -68,7 +68,7 @@ pub fn flatten(model: &Model, freedom: Freedom, params: &Params) -> Result<Flat,
 }
 
 impl Builder {
-    fn goal(&mut self, objective: &Objective) -> Goal {
+    fn objective(&mut self, objective: &Objective) -> LinearObjective {
         objective.items().iter().for_each(|item| self.require_defined(item));
         let value = match &objective.measure {
             Measure::Expr(expr) => self.sum(expr),
@@ -100,6 +100,6 @@ impl Builder {
                 sum = self.normalised(sum.plus(-weight * sign, zero));
             }
         }
-        Goal { cost, terms: sum.terms, flags: sum.flags, constant: sum.constant }
+        LinearObjective { cost, terms: sum.terms, flags: sum.flags, constant: sum.constant }
     }
 }

@@ -16,15 +16,15 @@ fn flattening_keeps_solutions_and_costs() {
             let mut found = Vec::new();
             for all in flat_solutions(&flat) {
                 let values = flat.decode(|var| all[var.index()]);
-                if let Some(goal) = &flat.goal {
-                    let terms = goal.terms.iter().map(|&(weight, var)| weight * all[var.index()]);
-                    let flags = goal
+                if let Some(objective) = &flat.objective {
+                    let terms = objective.terms.iter().map(|&(weight, var)| weight * all[var.index()]);
+                    let flags = objective
                         .flags
                         .iter()
                         .map(|&(weight, flag)| weight * i64::from(flag.holds(all[flag.var.index()])));
                     let costs = [
-                        goal.cost.outer(all[goal.cost.var.index()]),
-                        goal.constant + terms.chain(flags).sum::<i64>(),
+                        objective.cost.outer(all[objective.cost.var.index()]),
+                        objective.constant + terms.chain(flags).sum::<i64>(),
                     ];
                     assert_eq!(costs.map(Some), [model.cost(&values); 2], "seed {seed}, {freedom:?}");
                 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::cp::kernel::Network;
 use crate::flat::term::{Lit, Test, Var, View};
-use crate::flat::{Comparison, Flat, Goal, Linear, Primitive};
+use crate::flat::{Comparison, Flat, Linear, LinearObjective, Primitive};
 use crate::lp::{Arc, Column, Form, LARGEST_NUMBER, Program};
 use crate::model::Table;
 use builder::Builder;
@@ -20,7 +20,7 @@ const MAX_ENTRIES: usize = 400_000;
 const MAX_ENCODED: u32 = 256;
 
 /// `None` if the cost is too large for it, or no row bears on the cost.
-pub fn relax(flat: &Flat, goal: &Goal, network: &Network) -> Option<Program> {
+pub fn relax(flat: &Flat, goal: &LinearObjective, network: &Network) -> Option<Program> {
     let mut builder = Builder::new(network);
     let mut cost = builder.sum(&goal.terms, &goal.flags);
     cost.constant += i128::from(goal.constant);

@@ -12,7 +12,7 @@ fn every_solution_satisfies_the_program() {
         let model = if seed % 10 == 0 { random_linear_model(seed, 12) } else { random_model(seed) };
         let flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
         let mut network = post(&flat, Settings { explaining: true, ..Settings::default() }).network;
-        let goal = flat.goal.as_ref().filter(|_| network.propagate().is_ok());
+        let goal = flat.objective.as_ref().filter(|_| network.propagate().is_ok());
         let Some(program) = goal.and_then(|goal| relax(&flat, goal, &network)) else { continue };
         for solution in flat_solutions(&flat) {
             let values: Vec<_> = program.columns.iter().map(|column| column.value(&solution)).collect();

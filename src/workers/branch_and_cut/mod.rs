@@ -32,7 +32,7 @@ pub struct BranchAndCut<'a> {
 impl<'a> BranchAndCut<'a> {
     /// `None` if the problem has no useful relaxation.
     pub fn new(flat: &'a Flat, mut posted: Posted, seed: u64) -> Option<Self> {
-        let cost = flat.goal.as_ref()?.cost;
+        let cost = flat.objective.as_ref()?.cost;
         let deadline = posted.network.ticks() + PROBATION_TICKS;
         posted.network.propagate_until(deadline).ok().filter(|&is_fixpoint| is_fixpoint)?;
         let plain_bound = posted.network.min(cost);

@@ -102,7 +102,7 @@ fn descend(
         let (Stop::Solution, Some(cost)) = (stop, sync.cost()) else { return stop };
         bounds = vec![cost.at_most(learner.network.min(cost) - 1)];
         sync.submit(&mut learner.network, exchange);
-        learner.backtrack(learner.network.floor());
+        learner.backtrack(learner.network.base_level());
         if learner.network.is_false(bounds[0]) {
             return Stop::Refuted;
         }

@@ -13,7 +13,7 @@ use crate::cp::learning::{self, Focus, Learner, Stop};
 use crate::cp::post::Posted;
 use crate::cp::propagators::arithmetic::Difference;
 use crate::flat::term::{Lit, Var};
-use crate::flat::{Flat, Goal};
+use crate::flat::{Flat, LinearObjective};
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
 use crate::workers::objective_step::ObjectiveStep;
 use crate::workers::sync::SharedSync;
@@ -38,7 +38,7 @@ struct Round {
 pub struct Lns<'a> {
     learner: Learner,
     sync: SharedSync<'a>,
-    goal: &'a Goal,
+    goal: &'a LinearObjective,
     structure: Structure,
     /// For each variable, the sign of its weight in the cost.
     slopes: Vec<i8>,
@@ -53,7 +53,7 @@ pub struct Lns<'a> {
 }
 
 impl<'a> Lns<'a> {
-    pub fn new(flat: &'a Flat, goal: &'a Goal, posted: Posted, seed: u64) -> Self {
+    pub fn new(flat: &'a Flat, goal: &'a LinearObjective, posted: Posted, seed: u64) -> Self {
         let sync = SharedSync::new(flat);
         let learner = Learner::for_problem(&sync, posted, seed);
         let structure = Structure::new(flat, &learner.network);

@@ -38,7 +38,7 @@ impl Structure {
         for (place, scope) in scopes.iter().enumerate() {
             scope.iter().for_each(|var| scopes_of[var.index()].push(place as u32));
         }
-        let is_cost = |var: Var| flat.goal.as_ref().is_some_and(|goal| goal.cost.var == var);
+        let is_cost = |var: Var| flat.objective.as_ref().is_some_and(|goal| goal.cost.var == var);
         let inputs: Vec<_> =
             flat.input_vars().into_iter().filter(|var| is_open(var) && !is_cost(*var)).collect();
         let is_computed = computed_vars(flat, network);

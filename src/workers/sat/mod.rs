@@ -7,7 +7,7 @@ use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
 use crate::encode::plan::{MAX_LITERALS, Plan};
 use crate::flat::term::{Lit, Test, Var, View};
-use crate::flat::{Flat, Goal};
+use crate::flat::{Flat, LinearObjective};
 use crate::model::Domain;
 use crate::sat::{self, Answer, Config, Solver};
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
@@ -49,7 +49,7 @@ impl Worker for SatSearch<'_> {
         let mut known = Vec::new();
         if !self.enumerate {
             known = exchange.new_facts(&mut 0);
-            let bound = self.flat.goal.as_ref().zip(exchange.cutoff());
+            let bound = self.flat.objective.as_ref().zip(exchange.cutoff());
             known.extend(bound.map(|(goal, cutoff)| goal.cost.at_most(cutoff - 1)));
         }
         let Some(domains) = narrowed_domains(self.flat, &known) else { return Progress::Exhausted };
@@ -95,7 +95,7 @@ fn narrowed_domains(flat: &Flat, facts: &[Lit]) -> Option<Vec<Domain>> {
 pub(crate) struct Session<'a> {
     flat: &'a Flat,
     /// None also when enumerating.
-    goal: Option<&'a Goal>,
+    goal: Option<&'a LinearObjective>,
     enumerate: bool,
     input_vars: Vec<Var>,
     encoder: Encoder<'a>,
@@ -123,7 +123,7 @@ pub(crate) struct Session<'a> {
 
 impl<'a> Session<'a> {
     fn new(flat: &'a Flat, plan: Plan, config: Config, enumerate: bool) -> Self {
-        let goal = flat.goal.as_ref().filter(|_| !enumerate);
+        let goal = flat.objective.as_ref().filter(|_| !enumerate);
         let (least, most) = goal.map_or((0, 0), |goal| flat.bounds(goal.cost));
         Self {
             flat,
@@ -233,7 +233,7 @@ impl<'a> Session<'a> {
     }
 
     /// Goes on with the current attempt at a better solution or bound. True if no better solution is left.
-    fn improve(&mut self, goal: &Goal, ticks: u64, exchange: &Exchange) -> bool {
+    fn improve(&mut self, goal: &LinearObjective, ticks: u64, exchange: &Exchange) -> bool {
         if exchange.cutoff().is_some_and(|cutoff| cutoff <= self.most) {
             self.follow_incumbent(exchange);
         }
@@ -276,7 +276,7 @@ impl<'a> Session<'a> {
     }
 
     /// Narrows the bounds on the cost for good.
-    fn confine(&mut self, goal: &Goal, least: i64, most: i64) {
+    fn confine(&mut self, goal: &LinearObjective, least: i64, most: i64) {
         if least > self.least {
             self.least = least;
             self.encoder.require(&[], [goal.cost.at_least(least)]);
@@ -288,7 +288,7 @@ impl<'a> Session<'a> {
     }
 
     /// A bound passes poorly through adders, but the tighter it is, the smaller is its tree.
-    fn strengthen_bound(&mut self, goal: &Goal) {
+    fn strengthen_bound(&mut self, goal: &LinearObjective) {
         if self.encoder.is_log(goal.cost) && self.tree_bound.replace(self.most) != Some(self.most) {
             let excess = self.encoder.sum(&goal.terms, &goal.flags).plus_constant(goal.constant - self.most);
             let loaded = self.loaded_literals;

@@ -5,7 +5,7 @@
 //! free value is among it, is a *Hall set*: as many items are confined to it as it has values.
 
 use crate::cp::kernel::{
-    Conflict, Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger, bits,
+    Conflict, Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger, bits,
 };
 use crate::flat::term::{Lit, View};
 
@@ -230,7 +230,7 @@ impl DistinctMatching {
     }
 
     /// States that `root`, the owners of its values, those of theirs and so on are confined to those values.
-    fn state_hall_set(&self, matching: &Matching, root: usize, past: Past, premises: &mut Vec<Lit>) {
+    fn state_hall_set(&self, matching: &Matching, root: usize, past: Snapshot, premises: &mut Vec<Lit>) {
         let mut values = vec![0; self.width];
         let mut members = vec![root];
         let mut next = 0;
@@ -315,7 +315,7 @@ impl Propagator for DistinctMatching {
         Ok(Filtered::Stable)
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let slot = (self.items[inference.payload].outer(inference.posted.value) - self.base) as usize;
         self.state_hall_set(&self.matching, self.matching.owner_of[slot] as usize, past, premises);
     }

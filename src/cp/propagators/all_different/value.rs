@@ -1,7 +1,8 @@
 //! allDifferent by value: what one item takes, the others lose.
 
 use crate::cp::kernel::{
-    Agenda, Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, TrailedQueue,
+    Trigger,
 };
 use crate::flat::term::{Lit, View};
 
@@ -9,13 +10,13 @@ pub struct DistinctValues {
     items: Vec<View>,
     except: Vec<i64>,
     /// The items that are fixed and whose value the others may still have.
-    fixed: Agenda<u32>,
+    fixed: TrailedQueue<u32>,
 }
 
 impl DistinctValues {
     pub fn new(store: &mut Store, items: Vec<View>, except: Vec<i64>) -> Self {
         let fixed = (0..items.len() as u32).filter(|&index| store.is_fixed(items[index as usize])).collect();
-        Self { items, except, fixed: Agenda::new(&mut store.cells, fixed) }
+        Self { items, except, fixed: TrailedQueue::new(&mut store.cells, fixed) }
     }
 }
 
@@ -52,7 +53,7 @@ impl Propagator for DistinctValues {
         Ok(Filtered::Unstable)
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let holder = self.items[inference.payload];
         premises.push(holder.is(past.store.min(holder)));
     }

@@ -1,7 +1,7 @@
 //! `result = |operand|`: by bounds, and on whole domains when they are small.
 
 use crate::cp::kernel::{
-    Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::flat::term::{Lit, View};
 
@@ -56,7 +56,7 @@ impl Propagator for Abs {
         Ok(Filtered::Unstable)
     }
 
-    fn explain(&self, inference: Inference, _past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, _past: Snapshot, premises: &mut Vec<Lit>) {
         let (Self { operand, result }, removed) = (*self, inference.posted.value);
         match inference.payload {
             0 => premises.push(result.is_not(operand.outer(removed).abs())),

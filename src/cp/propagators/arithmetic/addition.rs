@@ -5,7 +5,7 @@
 
 use super::equal::{carry, make_equal};
 use crate::cp::kernel::{
-    Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger, bits,
+    Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger, bits,
 };
 use crate::flat::term::{Lit, View};
 
@@ -14,13 +14,13 @@ const NONE_FIXED: usize = 3;
 
 pub struct Addition {
     pub terms: [View; 3],
-    /// Whether ranges up to [`Self::WIDEST`] count as small, and not just those of one word.
+    /// Whether ranges up to [`Self::MAX_SPAN`] count as small, and not just those of one word.
     pub is_thorough: bool,
 }
 
 impl Addition {
     /// The most that the greatest value of a small domain may exceed the least.
-    pub const WIDEST: i64 = 1023;
+    pub const MAX_SPAN: i64 = 1023;
 
     /// The two other terms.
     fn others(&self, term: usize) -> [View; 2] {
@@ -87,12 +87,12 @@ impl Propagator for Addition {
             ..64 => self.shift_bitsets::<1>(store),
             64..128 if self.is_thorough => self.shift_bitsets::<2>(store),
             128..256 if self.is_thorough => self.shift_bitsets::<4>(store),
-            256..=Self::WIDEST if self.is_thorough => self.shift_bitsets::<16>(store),
+            256..=Self::MAX_SPAN if self.is_thorough => self.shift_bitsets::<16>(store),
             _ => Ok(Filtered::Stable),
         }
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (changed, fixed) = (inference.payload % 3, inference.payload / 3);
         if fixed != NONE_FIXED {
             let (value, other) = (past.store.min(self.terms[fixed]), self.terms[3 - changed - fixed]);

@@ -1,7 +1,7 @@
 //! `guard => low <= high`, the precedence of scheduling.
 
 use crate::cp::kernel::{
-    Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::flat::term::{Lit, View};
 
@@ -46,7 +46,7 @@ impl Propagator for Difference {
         Ok(if store.max(low) <= store.min(high) { Filtered::Entailed } else { Filtered::Stable })
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (Self { guard, low, high }, bound) = (*self, inference.needed.value);
         premises.extend(match inference.payload {
             Self::HIGH => [guard, low.at_least(high.outer(bound))],

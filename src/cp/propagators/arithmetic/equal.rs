@@ -1,7 +1,7 @@
 //! `guard => left = right` and `guard => left != right`, on whole domains.
 
 use crate::cp::kernel::{
-    Conflict, Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Conflict, Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::flat::term::{Lit, Test, View};
 
@@ -50,7 +50,7 @@ impl Propagator for Equal {
         Ok(Filtered::Stable)
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         match inference.payload {
             GUARD => state_disjoint(past, self.sides, premises),
             side => {
@@ -86,7 +86,7 @@ impl Propagator for NotEqual {
         Ok(Filtered::Stable)
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let fixed = |side: View| side.is(past.store.min(side));
         premises.extend(match inference.payload {
             GUARD => self.sides.map(fixed),
@@ -144,7 +144,7 @@ pub fn common_value(store: &mut Store, a: View, b: View) -> Option<i64> {
 }
 
 /// States that two views had no common value.
-pub fn state_disjoint(past: Past, [a, b]: [View; 2], premises: &mut Vec<Lit>) {
+pub fn state_disjoint(past: Snapshot, [a, b]: [View; 2], premises: &mut Vec<Lit>) {
     let (bounds_a, bounds_b) = (past.bounds(a), past.bounds(b));
     for (one, (min, max), other, other_bounds) in [(a, bounds_a, b, bounds_b), (b, bounds_b, a, bounds_a)] {
         if min == max && other_bounds.0 != other_bounds.1 && !past.store.is_wide(other) {

@@ -1,7 +1,7 @@
 //! `guard => sum <= limit`, by bounds.
 
 use crate::cp::kernel::{
-    Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions,
+    Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions,
     Trigger,
 };
 use crate::flat::term::{Lit, Test, Var, View};
@@ -159,7 +159,7 @@ impl Propagator for LinearLe {
     }
 
     /// The lower bounds of the other terms, each weakened as far as the excess allows.
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let Inference { needed, payload: capped, .. } = inference;
         let store = past.store;
         let mut excess = -self.limit - 1;

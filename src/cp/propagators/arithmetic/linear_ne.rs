@@ -1,7 +1,7 @@
 //! `guard => sum != forbidden`. It acts once a single term is open.
 
 use crate::cp::kernel::{
-    Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::flat::term::{Lit, Var};
 
@@ -47,7 +47,7 @@ impl Propagator for LinearNe {
         Ok(Filtered::Entailed)
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         premises.extend((inference.payload < self.terms.len()).then_some(self.guard));
         let others = self.terms.iter().enumerate().filter(|&(index, _)| index != inference.payload);
         premises.extend(others.map(|(_, term)| term.1.is(past.store.min(term.1))));

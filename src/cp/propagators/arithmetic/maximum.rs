@@ -2,7 +2,7 @@
 
 use super::equal::carry;
 use crate::cp::kernel::{
-    Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
+    Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::flat::term::{Lit, View};
 
@@ -61,7 +61,7 @@ impl Propagator for Maximum {
         Ok(if is_settled { Filtered::Stable } else { Filtered::Unstable })
     }
 
-    fn explain(&self, inference: Inference, _past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, _past: Snapshot, premises: &mut Vec<Lit>) {
         let Inference { needed, posted, payload } = inference;
         let (result, item) = (self.result, self.items[payload / 4]);
         match payload % 4 {

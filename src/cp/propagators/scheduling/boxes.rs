@@ -3,7 +3,7 @@
 //! Two boxes can be apart in two ways on each axis. When one way is left, it is enforced.
 
 use crate::cp::kernel::{
-    Agenda, Cell, Conflict, Cost, Event, Filtered, Filtering, Propagator, Store, Subscriptions, Trigger,
+    Cell, Conflict, Cost, Event, Filtered, Filtering, Propagator, Store, Subscriptions, TrailedQueue, Trigger,
 };
 use crate::flat::Side;
 use crate::flat::term::Lit;
@@ -12,13 +12,13 @@ pub struct Boxes {
     boxes: Vec<Vec<Side>>,
     zero_ignored: bool,
     /// The boxes that have changed, and for each box whether it is among them.
-    changed: Agenda<u32>,
+    changed: TrailedQueue<u32>,
     is_listed: Cell,
 }
 
 impl Boxes {
     pub fn new(store: &mut Store, boxes: Vec<Vec<Side>>, zero_ignored: bool) -> Self {
-        let changed = Agenda::new(&mut store.cells, (0..boxes.len() as u32).collect());
+        let changed = TrailedQueue::new(&mut store.cells, (0..boxes.len() as u32).collect());
         Self { is_listed: store.cells.add(boxes.iter().map(|_| 1)), boxes, zero_ignored, changed }
     }
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::cp::kernel::{
-    Cell, Conflict, Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
-    bits,
+    Cell, Conflict, Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions,
+    Trigger, bits,
 };
 use crate::flat::term::{Lit, Var};
 use crate::model::Table;
@@ -160,7 +160,7 @@ impl Propagator for BinaryTable {
     }
 
     /// The supports of what was removed are gone.
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (store, side, lit) = (past.store, inference.payload, inference.posted);
         let (var, other, rows) = (self.vars[side], self.vars[1 - side], &self.matrix.0[side]);
         let supports = bits::members(rows.row(store.slot(var, lit.value)));

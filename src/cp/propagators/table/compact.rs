@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::columns::{Column, IndexedTable, STAR};
 use crate::cp::kernel::{
-    Cell, Conflict, Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger,
-    bits, state_scope,
+    Cell, Conflict, Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions,
+    Trigger, bits, state_scope,
 };
 use crate::flat::term::{Lit, Test, Var};
 
@@ -249,7 +249,7 @@ impl Propagator for CompactTable {
     }
 
     /// For each row with the removed value, one value of it that had gone before.
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (masks, store, own) = (&*self.masks, past.store, inference.payload);
         if !self.supports || inference.posted.test != Test::Ne {
             return state_scope(self, past, premises);

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::columns::{Column, IndexedTable, STAR};
 use crate::cp::kernel::{
-    Cell, Cost, Filtered, Filtering, Inference, Past, Propagator, Store, Subscriptions, Trigger, state_scope,
+    Cell, Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
+    state_scope,
 };
 use crate::flat::term::{Lit, Test, Var};
 
@@ -88,7 +89,7 @@ impl Propagator for Str2 {
     }
 
     /// For each row with the removed value, one value of it that had gone before.
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (table, own) = (&*self.table, inference.payload);
         if inference.posted.test != Test::Ne {
             return state_scope(self, past, premises);

@@ -5,27 +5,27 @@
 
 use super::Difference;
 use crate::cp::kernel::{
-    Agenda, Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Past, Propagator, Store,
-    Subscriptions, Trigger,
+    Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions,
+    TrailedQueue, Trigger,
 };
 use crate::flat::term::{Lit, View};
 
-pub struct Fan {
+pub struct DifferenceGroup {
     low: View,
     arcs: Vec<(Lit, View)>,
     /// The least value of `low` that every arc has been given.
     given: Cell,
     /// The arcs whose guards have become true since.
-    enforced: Agenda<u32>,
+    enforced: TrailedQueue<u32>,
 }
 
-impl Fan {
+impl DifferenceGroup {
     pub fn new(store: &mut Store, low: View, arcs: Vec<(Lit, View)>) -> Self {
         Self {
             low,
             arcs,
             given: store.cells.add([i64::MIN]),
-            enforced: Agenda::new(&mut store.cells, Vec::new()),
+            enforced: TrailedQueue::new(&mut store.cells, Vec::new()),
         }
     }
 
@@ -44,7 +44,7 @@ impl Fan {
     }
 }
 
-impl Propagator for Fan {
+impl Propagator for DifferenceGroup {
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         subscriptions.wake(Trigger::MinRose(self.low));
         self.arcs
@@ -78,7 +78,7 @@ impl Propagator for Fan {
         Ok(Filtered::Unstable)
     }
 
-    fn explain(&self, inference: Inference, past: Past, premises: &mut Vec<Lit>) {
+    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (guard, high) = self.arcs[inference.payload / 2];
         let payload = if inference.payload % 2 == 1 { Difference::GUARD } else { Difference::HIGH };
         Difference { guard, low: self.low, high }.explain(Inference { payload, ..inference }, past, premises);

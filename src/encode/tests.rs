@@ -60,7 +60,7 @@ fn enumerate(flat: &Flat, seed: u64) -> Vec<Vec<i64>> {
     let mut unconstrained = Model::new();
     unconstrained.add_array("x", &[flat.inputs.len()], Domain::range(-MAGNITUDE + 1, MAGNITUDE - 1));
     let (recorder, interrupted) = (Recorder::new(&unconstrained), AtomicBool::new(false));
-    let mut search = SatSearch::new(flat, Config::diversified(seed, 0), true);
+    let mut search = SatSearch::new(flat, Config::diversified(seed, 0, &flat.params), true);
     search.start(forced_plan(flat, seed));
     finish(&mut search, &Exchange::new(&recorder, &interrupted));
     recorder.sorted_solutions()
@@ -181,7 +181,7 @@ fn optima_bounds_and_facts_are_right() {
         }
         // Two searches take turns, so each meets the solutions, bounds and facts of another.
         let mut searches = [seed, seed + 1]
-            .map(|seed| SatSearch::new(&flat, Config::diversified(seed, seed as usize), false));
+            .map(|seed| SatSearch::new(&flat, Config::diversified(seed, seed as usize, &flat.params), false));
         searches[0].start(forced_plan(&flat, seed));
         while !exchange.should_stop()
             && searches.iter_mut().all(|search| search.run(300, &exchange) == Progress::Paused)

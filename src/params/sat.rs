@@ -3,6 +3,108 @@
 group! {
     /// The CDCL core.
     Sat {
+        /// The conflicts of the first focused phase. Later phases are longer.
+        mode_interval: u64 = 1000, 1..=1_000_000_000;
+        /// The work in stable mode for each unit in focused mode. Equal shares suit unknown formulas.
+        stable_share: f64 = 1.0, 0.0..=1000.0;
+        /// The stable share of the parallel solvers that aim at a refutation.
+        stable_share_unsat: f64 = 0.15, 0.0..=1000.0;
+        /// The stable share of the parallel solvers that aim at a model.
+        stable_share_sat: f64 = 6.0, 0.0..=1000.0;
+        /// The factor by which scores decay at each conflict. A lower one forgets sooner.
+        score_decay: f64 = 0.95, 0.5..=1.0;
+        /// Reasons are bumped only below this many decisions a conflict, where it is known to help.
+        bump_reasons_rate: f64 = 10.0, 0.0..=1e9;
+        /// Bumping reasons pauses if it would multiply the bumped variables by more than this.
+        bump_reasons_growth: usize = 10, 1..=1000;
+        /// The recursion depth of clause minimisation. Deeper searches rarely remove a literal.
+        minimize_depth: u32 = 200, 0..=1000;
+        /// The conflicts between bursts of random decisions, which move focused mode elsewhere.
+        random_interval: u64 = 500, 1..=1_000_000_000;
+        /// The conflicts of the first burst of random decisions. Long bursts spoil the variable order.
+        random_length: u64 = 10, 0..=1000;
+
+        /// The conflicts over which recent glue is averaged. A short window restarts sooner.
+        restart_fast_window: f64 = 33.0, 1.0..=1e9;
+        /// The conflicts over which the usual glue is averaged, as the baseline for restarts.
+        restart_slow_window: f64 = 1e5, 1.0..=1e9;
+        /// Focused mode restarts when recent glue is this many times the usual glue.
+        restart_margin: f64 = 1.1, 1.0..=10.0;
+        /// The conflicts for each unit of the Luby sequence. Stable mode needs long runs to find models.
+        luby_interval: u64 = 1024, 1..=1_000_000_000;
+        /// The Luby sequence starts again at this term, so that restarts never cease.
+        luby_max: u64 = 1024, 1..=1_000_000;
+        /// The conflicts before the first rephasing. Later ones are further apart.
+        rephase_interval: u64 = 1000, 1..=1_000_000_000;
+
+        /// The conflicts before the first reduction. Fewer clauses propagate faster but prune less.
+        reduce_interval: u64 = 1000, 1..=1_000_000_000;
+        /// The fraction of the unprotected learnt clauses that late reductions delete.
+        reduce_fraction: f64 = 0.9, 0.4..=1.0;
+        /// Early reductions delete a fraction that is smaller by this much, as clauses are still few.
+        reduce_early_discount: f64 = 0.4, 0.0..=0.4;
+        /// Tier 1, which is kept longest, holds the glues that cover this share of clause uses.
+        tier1_percent: u64 = 50, 0..=100;
+        /// Tier 2, which is kept while in use, holds the glues that cover this share of clause uses.
+        tier2_percent: u64 = 90, 0..=100;
+
+        /// The conflicts before the first simplification, which easy formulas never pay for.
+        simplify_delay: u64 = 100, 0..=1_000_000_000;
+        /// The conflicts between the first rounds of probing. Later ones are further apart.
+        probe_interval: u64 = 2500, 1..=1_000_000_000;
+        /// The conflicts between the first rounds of elimination. Later ones are further apart.
+        eliminate_interval: u64 = 5000, 1..=1_000_000_000;
+        /// Efforts are shares of the search ticks since the last round, but of at least this many.
+        min_effort: u64 = 10_000_000, 0..=10_000_000_000;
+        /// The effort of local search for phases, which helps only satisfiable formulas.
+        walk_percent: u64 = 5, 0..=1000;
+        /// The effort of failed-literal probing, most of whose gains vivification also makes.
+        probe_percent: u64 = 3, 0..=1000;
+        /// The effort of vivifying tier 1, whose clauses stay long enough to repay it.
+        vivify_tier1_percent: u64 = 6, 0..=1000;
+        /// The effort of vivifying tier 2, whose clauses are in use.
+        vivify_tier2_percent: u64 = 6, 0..=1000;
+        /// The effort of vivifying tier 3, most of whose clauses are soon deleted.
+        vivify_tier3_percent: u64 = 2, 0..=1000;
+        /// The effort of vivifying irredundant clauses, which stay for good.
+        vivify_irredundant_percent: u64 = 4, 0..=1000;
+        /// The effort of congruence closure, which pays on formulas made from circuits.
+        congruence_percent: u64 = 10, 0..=1000;
+        /// The passes over the formula that it gets on top, since half a closure is of little use.
+        congruence_extra_passes: u64 = 30, 0..=10_000;
+        /// The longest clause that is tried as an AND gate. The test is quadratic in the length.
+        congruence_max_and_length: usize = 256, 0..=100_000;
+        /// The effort of variable elimination, the simplification that gains most.
+        eliminate_percent: u64 = 15, 0..=1000;
+        /// The passes over the formula that it gets on top, so that the first round gets far.
+        eliminate_extra_passes: u64 = 40, 0..=10_000;
+        /// How often a round alternates subsumption and elimination. Each enables the other.
+        eliminate_iterations: usize = 2, 0..=100;
+        /// A variable in more clauses is not eliminated: it has too many pairs to resolve.
+        eliminate_max_occurrences: u32 = 2000, 0..=50_000;
+        /// A variable with a longer resolvent is not eliminated: long clauses propagate little.
+        eliminate_max_length: usize = 100, 0..=100_000;
+        /// The clauses that an elimination may add double from round to round until they reach this.
+        eliminate_max_growth: usize = 16, 0..=8192;
+        /// XOR and if-then-else definitions are sought only among so many clauses: the search is quadratic.
+        definition_max_occurrences: usize = 60, 0..=1000;
+        /// The longest clause of an XOR definition. Each further literal doubles its clauses.
+        definition_max_xor_length: usize = 5, 0..=10;
+        /// A clause is not tried for subsumption if even its rarest variable is in more clauses.
+        subsume_max_occurrences: u32 = 1000, 0..=1_000_000;
+        /// The longest clause that is tried for subsumption. Long ones rarely subsume.
+        subsume_max_length: usize = 100, 0..=100_000;
+        /// The effort of bounded variable addition, which pays on pairwise encodings.
+        factor_percent: u64 = 5, 0..=1000;
+        /// The longest clause that variable addition factors. Long ones rarely match.
+        factor_max_length: usize = 5, 0..=100;
+
+        /// The highest glue of a clause that goes to other threads. Poor clauses only slow them.
+        share_max_glue: u32 = 2, 0..=100;
+        /// The longest learnt clause that goes to other threads, however low its glue.
+        share_max_length: usize = 20, 2..=1000;
+        /// The glue of an imported clause until its first use, which decides how long it is kept.
+        import_glue: u32 = 3, 1..=100;
     }
 }
 

@@ -27,16 +27,17 @@ pub fn search_formula(
 ) -> io::Result<Progress> {
     let threads = options.threads_within_memory(BYTES_PER_LITERAL * cnf.literals.len() as u64);
     if options.enumerates() {
-        return Ok(enumeration::run(threads, || Cdcl::enumerating(cnf, options.seed), exchange, report));
+        let config = Config::diversified(options.seed, 0, &options.params);
+        return Ok(enumeration::run(threads, || Cdcl::enumerating(cnf, config), exchange, report));
     }
     // A proof is the work of one solver.
     if seats.total == 1 || proof.is_some() {
-        let mut cdcl = Cdcl::deciding(cnf, Config::diversified(options.seed, 0), proof);
+        let mut cdcl = Cdcl::deciding(cnf, Config::diversified(options.seed, 0, &options.params), proof);
         let progress = run_alone(&mut cdcl, exchange, report);
         return cdcl.finish().map(|()| progress);
     }
     Ok(side_by_side(seats.own.clone().take(threads), exchange, report, |seat, report| {
-        let config = Config::diversified(options.seed.wrapping_add(seat as u64), seat + 1);
+        let config = Config::diversified(options.seed.wrapping_add(seat as u64), seat + 1, &options.params);
         run_alone(&mut Cdcl::deciding(cnf, config, None).trading(), exchange, report)
     }))
 }

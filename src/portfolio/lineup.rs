@@ -177,7 +177,9 @@ impl<'a> Lineup<'a> {
             Some(match kind {
                 Kind::Mac => Box::new(Mac::new(flat, network(false), seed)),
                 Kind::Lcg => Box::new(Lcg::new(flat, network(true), seed, enumerates)),
-                Kind::Sat => Box::new(SatSearch::new(flat, Config::diversified(seed, way), enumerates)),
+                Kind::Sat => {
+                    Box::new(SatSearch::new(flat, Config::diversified(seed, way, &flat.params), enumerates))
+                }
                 Kind::Lns => Box::new(Lns::new(flat, flat.objective.as_ref()?, network(true), seed)),
                 Kind::Cores => Box::new(Cores::new(flat, flat.objective.as_ref()?, network(true), seed)),
                 Kind::BranchAndCut => Box::new(BranchAndCut::new(flat, network(true), seed)?),

@@ -74,7 +74,7 @@ impl Solver {
             names: Default::default(),
             extension: Default::default(),
             proof: Default::default(),
-            mail: Default::default(),
+            sharing: Default::default(),
             call: Default::default(),
         };
         solver.new_var(None);
@@ -145,7 +145,7 @@ impl Solver {
             self.extend_model(&mut model);
             self.call.model = model;
         } else if answer == Answer::Unsatisfiable && !self.inconsistent {
-            let culprits = self.blame_assumptions();
+            let culprits = self.analyze_final();
             self.call.failed.extend(culprits.into_iter().map(|position| assumptions[position]));
         }
         answer

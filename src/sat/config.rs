@@ -1,6 +1,8 @@
-//! The settings that tests and the engine vary. All other constants stand next to their technique.
+//! How one solver is set up: what its caller needs, and its parameters.
 
-/// Intervals are in conflicts, and grow as the search goes on.
+use crate::params::Params;
+use crate::params::sat::Sat;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Config {
     pub seed: u64,
@@ -13,30 +15,23 @@ pub(crate) struct Config {
     pub tries_lucky: bool,
     /// The value that a variable is given first.
     pub first_phase: bool,
-    /// The work in stable mode for each unit of work in focused mode.
-    pub stable_share: f64,
-    pub mode_interval: u64,
-    pub stable_restart_interval: u64,
-    /// The conflicts between spells of random decisions.
-    pub stray_interval: u64,
-    pub reduce_interval: u64,
-    pub rephase_interval: u64,
-    /// The conflicts before the first simplification.
-    pub simplify_delay: u64,
-    pub probe_interval: u64,
-    pub eliminate_interval: u64,
-    /// Budgets are shares of the search ticks since the technique last ran, but of at least this many.
-    pub least_effort: u64,
+    pub params: Sat,
 }
 
 impl Config {
-    /// One of several ways to search, for solvers that work side by side. Way 0 is the default.
-    pub fn diversified(seed: u64, way: usize) -> Self {
+    /// One of several variants, for solvers that work side by side. They differ in the share of
+    /// stable mode, the first phase and variable addition. Variant 0 is the default.
+    pub fn diversified(seed: u64, variant: usize, params: &Params) -> Self {
+        let stable_share = match variant % 3 {
+            0 => params.sat.stable_share,
+            1 => params.sat.stable_share_unsat,
+            _ => params.sat.stable_share_sat,
+        };
         Self {
             seed,
-            stable_share: [1.0, 0.15, 6.0][way % 3],
-            first_phase: (way / 3).is_multiple_of(2),
-            adds_variables: way % 4 != 3,
+            first_phase: (variant / 3).is_multiple_of(2),
+            adds_variables: variant % 4 != 3,
+            params: Sat { stable_share, ..params.sat },
             ..Self::default()
         }
     }
@@ -50,16 +45,7 @@ impl Default for Config {
             adds_variables: true,
             tries_lucky: true,
             first_phase: true,
-            stable_share: 1.0,
-            mode_interval: 1000,
-            stable_restart_interval: 1024,
-            stray_interval: 500,
-            reduce_interval: 1000,
-            rephase_interval: 1000,
-            simplify_delay: 100,
-            probe_interval: 2500,
-            eliminate_interval: 5000,
-            least_effort: 10_000_000,
+            params: Sat::default(),
         }
     }
 }

@@ -223,7 +223,7 @@ impl Solver {
     pub(super) fn attach(&mut self) {
         self.purge();
         let watched = self.arena.clauses().flat_map(|clause| [0, 1].map(|at| self.arena.lit(clause, at)));
-        self.watches = Lists::with_room(2 * self.var_count(), watched, Watch::binary(Lit::TRUE));
+        self.watches = Lists::with_capacities(2 * self.var_count(), watched, Watch::binary(Lit::TRUE));
         let mut cursor = ClauseRef::FIRST;
         while let Some(clause) = self.arena.advance(&mut cursor) {
             if self.arena.len(clause) == 2 {

@@ -73,6 +73,6 @@ pub struct Solver {
     names: names::Names,
     extension: extension::Extension,
     proof: proof::Proof,
-    mail: sharing::Mail,
+    sharing: sharing::Sharing,
     call: api::Call,
 }

@@ -7,7 +7,7 @@ macro_rules! counters {
             /// All work, in estimated cache lines touched.
             pub ticks: u64,
             /// The part of `ticks` that went into simplification and local search.
-            pub side_ticks: u64,
+            pub inprocessing_ticks: u64,
             $($(#[$doc])* pub $field: u64,)*
         }
 
@@ -52,6 +52,6 @@ counters! {
 
 impl Stats {
     pub fn search_ticks(&self) -> u64 {
-        self.ticks - self.side_ticks
+        self.ticks - self.inprocessing_ticks
     }
 }

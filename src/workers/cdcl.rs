@@ -53,8 +53,8 @@ impl<'a> Cdcl<'a> {
         Self::new(cnf, solver, false)
     }
 
-    pub(crate) fn enumerating(cnf: &'a Cnf, seed: u64) -> Self {
-        Self::new(cnf, Solver::with_config(Config { seed, adds_variables: false, ..Config::default() }), true)
+    pub(crate) fn enumerating(cnf: &'a Cnf, config: Config) -> Self {
+        Self::new(cnf, Solver::with_config(Config { adds_variables: false, ..config }), true)
     }
 
     /// Makes it trade clauses through the exchange.
@@ -263,10 +263,16 @@ mod tests {
                 cnf.add_clause(&(0..length).map(literal).collect::<Vec<_>>());
             }
             let expected = brute_force(&cnf, cnf.variable_count(), 0);
-            let (_, first) =
-                run(&cnf, &mut Cdcl::deciding(&cnf, Config::diversified(seed, seed as usize), None));
+            let (_, first) = run(
+                &cnf,
+                &mut Cdcl::deciding(
+                    &cnf,
+                    Config::diversified(seed, seed as usize, &Default::default()),
+                    None,
+                ),
+            );
             assert_eq!(first.len(), expected.len().min(1), "seed {seed}");
-            let mut engine = Cdcl::enumerating(&cnf, seed);
+            let mut engine = Cdcl::enumerating(&cnf, Config { seed, ..Config::default() });
             assert_eq!(run(&cnf, &mut engine), (Progress::Exhausted, expected), "seed {seed}");
             simplified += usize::from(!engine.counters().contains(&("compactions", 0)));
         }

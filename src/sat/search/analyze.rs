@@ -35,9 +35,9 @@ pub struct Analysis {
     pub(super) blocks: Vec<Block>,
     /// The levels whose blocks are not empty.
     levels: Vec<u32>,
-    /// Room for sorting.
+    /// A buffer for sorting.
     pub(super) keys: Vec<u64>,
-    /// For each level, the last count of glue that met it.
+    /// For each level, the `stamp` of the last glue computation that counted it.
     pub(super) level_stamps: Vec<u64>,
     pub(super) stamp: u64,
     /// The last long clauses learnt. Emptied whenever clauses move.
@@ -86,11 +86,11 @@ impl Solver {
         self.stats.ticks += 20 + 3 * (analysis.involved.len() + analysis.explored.len()) as u64;
         analysis.levels.drain(..).for_each(|level| analysis.blocks[level as usize].size = 0);
         analysis.explored.drain(..).for_each(|var| analysis.marks[var] = Mark::None);
-        self.restarts.note_conflict(self.mode, glue, self.stats.decisions);
+        self.restarts.note_conflict(self.mode, glue, self.stats.decisions, &self.config.params);
         self.involve_reasons();
         match self.mode {
             Mode::Focused => self.queue.bump(&self.analysis.involved, &mut self.analysis.keys),
-            Mode::Stable => self.scores.bump(&self.analysis.involved),
+            Mode::Stable => self.scores.bump(&self.analysis.involved, self.config.params.score_decay),
         }
         self.analysis.clear_marks();
 
@@ -99,7 +99,7 @@ impl Solver {
         let reason = self.derive(&clause, Header::learnt(glue));
         if clause.len() > 1 {
             self.trail.assign(clause[0], reason);
-            self.retire_subsumed(&clause, reason);
+            self.subsume_eagerly(&clause, reason);
         }
         self.analysis.clause = clause;
     }
@@ -143,7 +143,8 @@ impl Solver {
             let pivot = self.trail.at(position);
             open -= 1;
             if open == 0 {
-                return analysis.clause[0] = !pivot;
+                analysis.clause[0] = !pivot;
+                return;
             }
             reason = self.trail.of(pivot).reason;
             if let Reason::Long(clause) = reason {
@@ -156,15 +157,14 @@ impl Solver {
     /// Lets the reasons of the learnt literals be bumped too (Liang et al., 2016), unless conflicts
     /// are far apart or that would be too many variables.
     fn involve_reasons(&mut self) {
-        const MAX_DECISION_RATE: f64 = 10.0;
-        const MAX_GROWTH: usize = 10;
         let analysis = &mut self.analysis;
-        if self.restarts.decision_rate(self.mode) >= MAX_DECISION_RATE {
+        if self.restarts.decision_rate(self.mode) >= self.config.params.bump_reasons_rate {
             return;
         }
         let (remaining, length) = analysis.reason_pause;
         if remaining > 0 {
-            return analysis.reason_pause.0 -= 1;
+            analysis.reason_pause.0 -= 1;
+            return;
         }
         let before = analysis.involved.len();
         for position in 0..analysis.clause.len() {
@@ -173,16 +173,17 @@ impl Solver {
                     analysis.involve(lit.var());
                 }
             }
-            if analysis.involved.len() > MAX_GROWTH * before {
+            if analysis.involved.len() > self.config.params.bump_reasons_growth * before {
                 analysis.involved.drain(before..).for_each(|var| analysis.marks[var] = Mark::None);
-                return analysis.reason_pause = (length + 1, length + 1);
+                analysis.reason_pause = (length + 1, length + 1);
+                return;
             }
         }
         analysis.reason_pause = (length / 2, length / 2);
     }
 
     /// Leaves the last few learnt clauses to the next reduction if the new one subsumes them.
-    fn retire_subsumed(&mut self, learnt: &[Lit], reason: Reason) {
+    fn subsume_eagerly(&mut self, learnt: &[Lit], reason: Reason) {
         self.set_marks(learnt, true);
         for slot in &mut self.analysis.recent {
             let Some(clause) = *slot else { continue };
@@ -190,7 +191,7 @@ impl Solver {
             if lits.len() > learnt.len()
                 && lits.iter().filter(|&&lit| self.marks[lit]).count() == learnt.len()
             {
-                self.arena.set_header(clause, Header::learnt(u32::MAX).with_life(0));
+                self.arena.set_header(clause, Header::learnt(u32::MAX).with_used(0));
                 *slot = None;
             }
         }
@@ -223,7 +224,7 @@ impl Solver {
     }
 
     /// The positions of the next assumption, which is false, and of the earlier ones that make it so.
-    pub(in crate::sat) fn blame_assumptions(&mut self) -> Vec<usize> {
+    pub(in crate::sat) fn analyze_final(&mut self) -> Vec<usize> {
         let last = self.trail.level() as usize;
         let mut positions = vec![last];
         self.trace_back(&[self.assumptions[last]], |solver, lit| {

@@ -16,20 +16,21 @@ impl Solver {
         }
     }
 
-    /// Now and then, focused mode decides at random for a few conflicts, to leave a barren region.
+    /// Now and then, focused mode decides at random for a few conflicts, to move the search elsewhere.
     fn random_variable(&mut self) -> Option<Var> {
         const TRIES: usize = 100;
         let (conflicts, schedule) = (self.stats.conflicts, &mut self.schedule);
         if self.mode == Mode::Stable {
             return None;
-        } else if conflicts >= schedule.stray.due && self.trail.level() as usize <= self.assumptions.len() + 1
+        } else if conflicts >= schedule.random.due
+            && self.trail.level() as usize <= self.assumptions.len() + 1
         {
-            schedule.stray.runs += 1;
-            let growth = (schedule.stray.runs as f64 + 9.0).log10();
-            schedule.stray_ends = conflicts + (10.0 * growth) as u64;
-            schedule.stray.due = conflicts + (self.config.stray_interval as f64 * growth) as u64;
+            schedule.random.runs += 1;
+            let growth = (schedule.random.runs as f64 + 9.0).log10();
+            schedule.random_ends = conflicts + (self.config.params.random_length as f64 * growth) as u64;
+            schedule.random.due = conflicts + (self.config.params.random_interval as f64 * growth) as u64;
         }
-        if conflicts >= schedule.stray_ends {
+        if conflicts >= schedule.random_ends {
             return None;
         }
         let count = self.var_count() as u32;

@@ -5,12 +5,11 @@ use super::analyze::{Analysis, Mark};
 use crate::sat::store::{Arena, Reason, Trail};
 use crate::sat::{Lit, Solver};
 
-const MAX_DEPTH: u32 = 200;
-
 struct Minimizer<'a> {
     analysis: &'a mut Analysis,
     trail: &'a Trail,
     arena: &'a Arena,
+    max_depth: u32,
 }
 
 impl Minimizer<'_> {
@@ -28,7 +27,7 @@ impl Minimizer<'_> {
         }
         // Only a literal of the clause that is earlier on the same level can lead to this one.
         let block = self.analysis.blocks[assignment.level as usize];
-        if block.size == 0 || assignment.position < block.earliest || depth > MAX_DEPTH {
+        if block.size == 0 || assignment.position < block.earliest || depth > self.max_depth {
             return false;
         }
         let implied = self.reason_is_implied(lit, depth + 1);
@@ -86,8 +85,8 @@ impl Solver {
     pub(super) fn minimize_and_shrink(&mut self) {
         let mut clause = std::mem::take(&mut self.analysis.clause);
         let mut positions = std::mem::take(&mut self.analysis.keys);
-        let trail = &self.trail;
-        let mut minimizer = Minimizer { analysis: &mut self.analysis, trail, arena: &self.arena };
+        let (trail, max_depth) = (&self.trail, self.config.params.minimize_depth);
+        let mut minimizer = Minimizer { analysis: &mut self.analysis, trail, arena: &self.arena, max_depth };
 
         positions.clear();
         let needed = clause[1..].iter().filter(|&&lit| !minimizer.is_removable(lit));

@@ -20,7 +20,7 @@ pub(super) use phases::Phases;
 pub(super) use queue::Queue;
 pub(super) use reduce::Tiers;
 pub(super) use restart::Restarts;
-pub(super) use schedule::{Budget, Schedule, Stop};
+pub(super) use schedule::{Budget, Schedule, Terminate};
 pub(super) use scores::Scores;
 
 use super::{Answer, Solver};
@@ -45,7 +45,7 @@ impl Solver {
             } else if budget.is_spent(self.stats.ticks) {
                 return Answer::Paused;
             } else if self.lucky_is_due() {
-                self.aside(|solver| solver.try_lucky_phases(stop));
+                self.outside_search(|solver| solver.try_lucky_phases(stop));
             } else if self.reduce_is_due() {
                 self.reduce();
             } else if self.mode_switch_is_due() {
@@ -54,11 +54,11 @@ impl Solver {
                 self.restart();
                 self.import_clauses();
             } else if self.rephase_is_due() {
-                self.aside(|solver| solver.rephase(stop));
+                self.outside_search(|solver| solver.rephase(stop));
             } else if self.probing_is_due() {
-                self.aside(|solver| solver.probing_round(stop));
+                self.outside_search(|solver| solver.probing_round(stop));
             } else if self.elimination_is_due() {
-                self.aside(|solver| solver.elimination_round(stop));
+                self.outside_search(|solver| solver.elimination_round(stop));
             } else {
                 self.decide();
             }
@@ -66,9 +66,9 @@ impl Solver {
     }
 
     /// Runs work that does not count as search when budgets are shared out.
-    fn aside(&mut self, work: impl FnOnce(&mut Self)) {
+    fn outside_search(&mut self, work: impl FnOnce(&mut Self)) {
         let start = self.stats.ticks;
         work(self);
-        self.stats.side_ticks += self.stats.ticks - start;
+        self.stats.inprocessing_ticks += self.stats.ticks - start;
     }
 }

@@ -26,14 +26,14 @@ impl Solver {
         match self.mode {
             Mode::Focused => {
                 self.mode = Mode::Stable;
-                let ticks = (now - self.schedule.mode_ticks) as f64 * self.config.stable_share;
+                let ticks = (now - self.schedule.mode_ticks) as f64 * self.config.params.stable_share;
                 self.schedule.mode_ticks = now + (ticks as u64).max(1);
                 self.vars().for_each(|var| self.scores.insert(var));
             }
             Mode::Stable => {
                 self.mode = Mode::Focused;
                 self.schedule.mode_ticks = now;
-                self.schedule.mode.postpone(self.stats.conflicts, self.config.mode_interval, 4);
+                self.schedule.mode.postpone(self.stats.conflicts, self.config.params.mode_interval, 4);
                 self.queue.rewind();
             }
         }

@@ -1,7 +1,7 @@
 //! The value that a decision gives: saved phases (Pipatsrisawat and Darwiche, 2007), target phases
 //! and rephasing (Biere and Fleury, 2020).
 
-use super::{Mode, Stop};
+use super::{Mode, Terminate};
 use crate::sat::lit::Var;
 use crate::sat::store::ByVar;
 use crate::sat::{Lit, Solver};
@@ -96,7 +96,7 @@ impl Solver {
     }
 
     /// Resets the saved phases by the cycle best, walk, inverted, best, walk, original.
-    pub(super) fn rephase(&mut self, stop: Stop) {
+    pub(super) fn rephase(&mut self, stop: Terminate) {
         self.stats.rephases += 1;
         self.backtrack(0);
         match self.schedule.rephase.runs % 6 {
@@ -110,6 +110,6 @@ impl Solver {
         }
         self.phases.phases.iter_mut().for_each(|phase| phase.target = Some(phase.saved));
         self.phases.forget_target();
-        self.schedule.rephase.postpone(self.stats.conflicts, self.config.rephase_interval, 3);
+        self.schedule.rephase.postpone(self.stats.conflicts, self.config.params.rephase_interval, 3);
     }
 }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::Mode;
+use crate::params::sat::Sat;
 use crate::sat::Solver;
 use crate::sat::store::{ClauseRef, Header};
 
@@ -20,14 +21,14 @@ impl Default for Tiers {
 }
 
 impl Tiers {
-    /// The highest glues of tiers 1 and 2, which account for half and for nine tenths of the uses.
-    pub fn limits(&self, mode: Mode) -> [u32; 2] {
+    /// The highest glues of tiers 1 and 2, each of which covers a set share of the uses.
+    pub fn limits(&self, mode: Mode, params: &Sat) -> [u32; 2] {
         let uses = &self.uses[mode as usize];
         let total: u64 = uses.iter().sum();
         if total == 0 {
             return [2, 6];
         }
-        [50, 90].map(|percent| {
+        [params.tier1_percent, params.tier2_percent].map(|percent| {
             let mut sum = 0;
             let short_of_share = |&&count: &&u64| {
                 sum += count;
@@ -39,7 +40,7 @@ impl Tiers {
 }
 
 impl Solver {
-    /// Renews the life of a clause that analysis resolves, and lowers its glue if that has fallen.
+    /// Marks a clause that analysis resolves as just used, and lowers its glue if that has fallen.
     #[inline]
     pub(super) fn note_use(&mut self, clause: ClauseRef) {
         let header = self.arena.header(clause);
@@ -57,7 +58,7 @@ impl Solver {
             }
         }
         let glue = (levels - 1).max(1);
-        self.arena.set_header(clause, header.with_glue(glue).with_life(Header::FULL_LIFE));
+        self.arena.set_header(clause, header.with_glue(glue).with_used(Header::MAX_USED));
         self.tiers.uses[self.mode as usize][(glue as usize).min(GLUES - 1)] += 1;
     }
 
@@ -69,25 +70,26 @@ impl Solver {
     pub(super) fn reduce(&mut self) {
         self.stats.reductions += 1;
         let count = self.stats.reductions as f64;
-        let interval = self.config.reduce_interval as f64 * count.sqrt();
+        let interval = self.config.params.reduce_interval as f64 * count.sqrt();
         self.schedule.reduce.due = self.stats.conflicts + interval as u64;
 
-        let [tier1, tier2] = self.tiers.limits(self.mode);
+        let [tier1, tier2] = self.tiers.limits(self.mode, &self.config.params);
         let (mut cursor, mut candidates) = (ClauseRef::FIRST, Vec::new());
         while let Some(clause) = self.arena.advance(&mut cursor) {
             let header = self.arena.header(clause);
             if !header.is_redundant() {
                 continue;
             }
-            let (glue, life) = (header.glue(), header.life());
-            self.arena.set_header(clause, header.with_life(life.saturating_sub(1)));
-            let protected = glue <= tier1 && life > 0 || glue <= tier2 && life >= Header::FULL_LIFE - 1;
+            let (glue, used) = (header.glue(), header.used());
+            self.arena.set_header(clause, header.with_used(used.saturating_sub(1)));
+            let protected = glue <= tier1 && used > 0 || glue <= tier2 && used >= Header::MAX_USED - 1;
             if !protected && !self.trail.is_reason(clause, self.arena.lit(clause, 0)) {
                 candidates.push((Reverse((glue, self.arena.len(clause) as u32)), clause));
             }
         }
         candidates.sort_unstable();
-        let fraction = 0.9 - 0.4 / (count + 9.0).log10();
+        let params = &self.config.params;
+        let fraction = params.reduce_fraction - params.reduce_early_discount / (count + 9.0).log10();
         candidates.truncate((candidates.len() as f64 * fraction) as usize);
         candidates.into_iter().for_each(|(_, clause)| self.delete(clause));
         self.collect_garbage();

@@ -2,12 +2,8 @@
 //! stable mode. Both keep the decisions that would be made again (van der Tak, Ramos and Heule, 2011).
 
 use super::Mode;
+use crate::params::sat::Sat;
 use crate::sat::Solver;
-
-const FAST_WINDOW: f64 = 33.0;
-const SLOW_WINDOW: f64 = 1e5;
-const MARGIN: f64 = 1.1;
-const MAX_LUBY: u64 = 1024;
 
 /// An exponential moving average, which is the plain mean until its window is full.
 #[derive(Clone, Copy, Default)]
@@ -39,12 +35,12 @@ pub struct Restarts {
 }
 
 impl Restarts {
-    pub fn note_conflict(&mut self, mode: Mode, glue: u32, decisions: u64) {
+    pub fn note_conflict(&mut self, mode: Mode, glue: u32, decisions: u64, params: &Sat) {
         let made = decisions - std::mem::replace(&mut self.last_decisions, decisions);
-        self.decision_rates[mode as usize].add(made as f64, SLOW_WINDOW);
+        self.decision_rates[mode as usize].add(made as f64, params.restart_slow_window);
         if mode == Mode::Focused {
-            self.fast_glue.add(glue.into(), FAST_WINDOW);
-            self.slow_glue.add(glue.into(), SLOW_WINDOW);
+            self.fast_glue.add(glue.into(), params.restart_fast_window);
+            self.slow_glue.add(glue.into(), params.restart_slow_window);
         }
     }
 
@@ -56,12 +52,14 @@ impl Restarts {
         (self.last, self.luby) = (conflicts, (0, 0));
     }
 
-    fn advance_luby(&mut self) {
+    fn advance_luby(&mut self, max_term: u64) {
         let (counter, exponent) = self.luby;
-        self.luby = match (counter + 1).trailing_zeros() == exponent {
-            _ if 1 << exponent >= MAX_LUBY => (0, 0),
-            true => (counter + 1, 0),
-            false => (counter, exponent + 1),
+        self.luby = if 1 << exponent >= max_term {
+            (0, 0)
+        } else if (counter + 1).trailing_zeros() == exponent {
+            (counter + 1, 0)
+        } else {
+            (counter, exponent + 1)
         };
     }
 }
@@ -72,9 +70,11 @@ impl Solver {
         let conflicts = self.stats.conflicts - restarts.last;
         let is_due = match self.mode {
             Mode::Focused => {
-                conflicts > restarts.pause && restarts.fast_glue.value >= MARGIN * restarts.slow_glue.value
+                conflicts > restarts.pause
+                    && restarts.fast_glue.value
+                        >= self.config.params.restart_margin * restarts.slow_glue.value
             }
-            Mode::Stable => conflicts >= self.config.stable_restart_interval << restarts.luby.1,
+            Mode::Stable => conflicts >= self.config.params.luby_interval << restarts.luby.1,
         };
         is_due && self.trail.level() as usize > self.assumptions.len()
     }
@@ -84,7 +84,7 @@ impl Solver {
         self.restarts.last = self.stats.conflicts;
         match self.mode {
             Mode::Focused => self.restarts.pause = u64::from((self.stats.restarts + 9).ilog10()) - 1,
-            Mode::Stable => self.restarts.advance_luby(),
+            Mode::Stable => self.restarts.advance_luby(self.config.params.luby_max),
         }
         let next = self.next_variable();
         let outranks_next = |&level: &u32| {

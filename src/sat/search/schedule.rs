@@ -3,23 +3,23 @@
 use crate::sat::{Config, Solver};
 
 /// The caller's request to stop.
-pub type Stop<'a> = &'a dyn Fn() -> bool;
+pub type Terminate<'a> = &'a dyn Fn() -> bool;
 
 /// A limit on ticks that also ends when the caller asks to stop.
 pub struct Budget<'a> {
     limit: u64,
     next_poll: u64,
-    stop: Stop<'a>,
+    stop: Terminate<'a>,
 }
 
 impl<'a> Budget<'a> {
     const POLL_INTERVAL: u64 = 20_000;
 
-    pub fn new(limit: u64, stop: Stop<'a>) -> Self {
+    pub fn new(limit: u64, stop: Terminate<'a>) -> Self {
         Self { limit, next_poll: 0, stop }
     }
 
-    pub fn stop(&self) -> Stop<'a> {
+    pub fn stop(&self) -> Terminate<'a> {
         self.stop
     }
 
@@ -59,7 +59,7 @@ impl Recurring {
 
     /// The search ticks since the last call, of which budgets are shares.
     pub fn take_effort(&mut self, search_ticks: u64, config: &Config) -> u64 {
-        (search_ticks - std::mem::replace(&mut self.last_ticks, search_ticks)).max(config.least_effort)
+        (search_ticks - std::mem::replace(&mut self.last_ticks, search_ticks)).max(config.params.min_effort)
     }
 }
 
@@ -68,9 +68,9 @@ pub struct Schedule {
     pub mode: Recurring,
     /// The search ticks at which focused mode began, or at which stable mode ends.
     pub mode_ticks: u64,
-    /// Random decisions, and the conflicts at which the latest spell of them ends.
-    pub stray: Recurring,
-    pub stray_ends: u64,
+    /// Random decisions, and the conflicts at which the latest burst of them ends.
+    pub random: Recurring,
+    pub random_ends: u64,
     pub reduce: Recurring,
     pub rephase: Recurring,
     pub probe: Recurring,
@@ -81,21 +81,21 @@ impl Schedule {
     pub fn new(config: &Config) -> Self {
         Self {
             lucky: config.tries_lucky,
-            mode: Recurring::first_at(config.mode_interval),
+            mode: Recurring::first_at(config.params.mode_interval),
             mode_ticks: 0,
-            stray: Recurring::first_at(config.stray_interval),
-            stray_ends: 0,
-            reduce: Recurring::first_at(config.reduce_interval),
-            rephase: Recurring::first_at(config.rephase_interval),
-            probe: Recurring::first_at(config.simplify_delay),
-            eliminate: Recurring::first_at(config.simplify_delay),
+            random: Recurring::first_at(config.params.random_interval),
+            random_ends: 0,
+            reduce: Recurring::first_at(config.params.reduce_interval),
+            rephase: Recurring::first_at(config.params.rephase_interval),
+            probe: Recurring::first_at(config.params.simplify_delay),
+            eliminate: Recurring::first_at(config.params.simplify_delay),
         }
     }
 }
 
 impl Solver {
     /// A budget of `ticks` from now.
-    pub(in crate::sat) fn budget<'a>(&self, ticks: u64, stop: Stop<'a>) -> Budget<'a> {
+    pub(in crate::sat) fn budget<'a>(&self, ticks: u64, stop: Terminate<'a>) -> Budget<'a> {
         Budget::new(self.stats.ticks + ticks, stop)
     }
 }

@@ -3,7 +3,6 @@
 use crate::sat::lit::Var;
 use crate::sat::store::{ByVar, Trail};
 
-const DECAY: f64 = 0.95;
 const MAX_INCREMENT: f64 = 1e150;
 const ABSENT: u32 = u32::MAX;
 
@@ -35,14 +34,14 @@ impl Scores {
     }
 
     /// Raises the scores of the variables of a conflict, and lets all others decay.
-    pub fn bump(&mut self, vars: &[Var]) {
+    pub fn bump(&mut self, vars: &[Var], decay: f64) {
         for &var in vars {
             self.scores[var] += self.increment;
             if self.positions[var] != ABSENT {
                 self.sift_up(var, self.positions[var] as usize);
             }
         }
-        self.increment /= DECAY;
+        self.increment /= decay;
         if self.increment > MAX_INCREMENT {
             self.scores.iter_mut().for_each(|score| *score /= self.increment);
             self.increment = 1.0;

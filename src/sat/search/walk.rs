@@ -1,11 +1,10 @@
 //! Local search in the manner of ProbSAT (Balint and Schöning, 2012). It starts from the phases
 //! and leaves its best assignment as the saved ones.
 
-use super::{Mode, Stop};
+use super::{Mode, Terminate};
 use crate::sat::store::{ByLit, Lists};
 use crate::sat::{Lit, Solver};
 
-const EFFORT_PERCENT: u64 = 5;
 /// By average clause length, how much less likely each clause that a flip breaks makes it.
 const BASES: [(f64, f64); 6] = [(0.0, 2.0), (3.0, 2.5), (4.0, 2.85), (5.0, 3.7), (6.0, 5.1), (7.0, 7.4)];
 
@@ -38,7 +37,7 @@ impl Walker {
         solver.watches.binaries().for_each(|binary| add(&binary));
         solver.arena.irredundant().for_each(|clause| add(solver.arena.lits(clause)));
 
-        let mut occurrences = Lists::with_room(walker.is_true.len(), walker.lits.iter().copied(), 0);
+        let mut occurrences = Lists::with_capacities(walker.is_true.len(), walker.lits.iter().copied(), 0);
         walker.places = vec![0; walker.bounds.len() - 1];
         for clause in 0..walker.places.len() as u32 {
             let lits = walker.clause(clause);
@@ -106,11 +105,11 @@ impl Walker {
 }
 
 impl Solver {
-    pub(super) fn walk(&mut self, stop: Stop) {
+    pub(super) fn walk(&mut self, stop: Terminate) {
         let effort = self.schedule.rephase.take_effort(self.stats.search_ticks(), &self.config);
         let mut walker = Walker::new(self);
         self.stats.ticks += walker.lits.len() as u64;
-        let mut budget = self.budget(effort * EFFORT_PERCENT / 100, stop);
+        let mut budget = self.budget(effort * self.config.params.walk_percent / 100, stop);
         let weights = walker.weights();
         self.lits().filter(|&lit| walker.is_true[lit]).for_each(|lit| self.phases.save(lit));
         let mut fewest = walker.broken.len();

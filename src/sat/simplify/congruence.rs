@@ -8,13 +8,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::extract::{Circuit, Gate, Kind, MAX_XOR_INPUTS};
 use crate::sat::lit::Var;
-use crate::sat::search::{Budget, Stop};
+use crate::sat::search::{Budget, Terminate};
 use crate::sat::store::{ByVar, Header, Lists};
 use crate::sat::{Lit, Solver};
-
-const EFFORT_PERCENT: u64 = 10;
-/// Passes over the formula that are granted on top: half a closure is of little use.
-const FREE_PASSES: u64 = 30;
 
 /// The truth tables of the inputs of a function of four variables.
 const COLUMNS: [u16; MAX_XOR_INPUTS] = [0xaaaa, 0xcccc, 0xf0f0, 0xff00];
@@ -29,12 +25,16 @@ enum Function {
 }
 
 impl Solver {
-    pub(super) fn close_congruences(&mut self, effort: u64, stop: Stop) {
+    pub(super) fn close_congruences(&mut self, effort: u64, stop: Terminate) {
         if self.simplifier.congruence_delay.skips() {
             return;
         }
         self.purge_attached();
-        let mut budget = self.budget(effort * EFFORT_PERCENT / 100 + FREE_PASSES * self.formula_size(), stop);
+        let mut budget = self.budget(
+            effort * self.config.params.congruence_percent / 100
+                + self.config.params.congruence_extra_passes * self.formula_size(),
+            stop,
+        );
         let circuit = self.extract_gates(&mut budget);
         let before = self.stats.congruent;
         Closure::new(self, &circuit).close(budget);
@@ -61,7 +61,8 @@ struct Closure<'a> {
 impl<'a> Closure<'a> {
     fn new(solver: &'a mut Solver, circuit: &'a Circuit) -> Self {
         let read = |&gate: &Gate| circuit.inputs(gate).iter().map(|lit| lit.var().lit());
-        let mut readers = Lists::with_room(2 * solver.var_count(), circuit.gates.iter().flat_map(read), 0);
+        let mut readers =
+            Lists::with_capacities(2 * solver.var_count(), circuit.gates.iter().flat_map(read), 0);
         for (number, gate) in circuit.gates.iter().enumerate() {
             read(gate).for_each(|lit| readers.push(lit, number as u32));
         }

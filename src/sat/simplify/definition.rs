@@ -1,19 +1,18 @@
 //! Finding the clauses that define a variable as the output of a gate.
 
-use super::occurrences::Indexed;
+use super::occurrences::Occurrences;
 use crate::sat::Lit;
 use crate::sat::store::ClauseRef;
 
-const MAX_XOR_LENGTH: usize = 5;
-/// Gates of several long clauses are sought only among so many occurrences.
-const MAX_OCCURRENCES: usize = 60;
-
-impl Indexed<'_> {
+impl Occurrences<'_> {
     /// The clauses of a gate with output `pivot`, whose lists are clean, or none.
     pub fn find_definition(&mut self, pivot: Lit) -> Vec<ClauseRef> {
         let and = self.find_and(pivot).or_else(|| self.find_and(!pivot));
         let (positive, negative) = (self.lists[pivot].len(), self.lists[!pivot].len());
-        if and.is_some() || positive.min(negative) < 2 || positive + negative > MAX_OCCURRENCES {
+        if and.is_some()
+            || positive.min(negative) < 2
+            || positive + negative > self.solver.config.params.definition_max_occurrences
+        {
             return and.unwrap_or_default();
         }
         self.solver.stats.ticks += (positive * (positive + negative) / 8) as u64;
@@ -65,7 +64,7 @@ impl Indexed<'_> {
 
     /// All clauses of one parity over the variables of some clause.
     fn find_xor(&self, output: Lit) -> Option<Vec<ClauseRef>> {
-        let lengths = 4..=MAX_XOR_LENGTH;
+        let lengths = 4..=self.solver.config.params.definition_max_xor_length;
         self.lists[output].iter().filter(|&&base| lengths.contains(&self.lits(base).len())).find_map(
             |&base| {
                 let mut lits = self.lits(base).to_vec();

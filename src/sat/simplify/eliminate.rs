@@ -5,27 +5,20 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::occurrences::Indexed;
+use super::occurrences::Occurrences;
 use crate::sat::lit::Var;
-use crate::sat::search::{Budget, Stop};
+use crate::sat::search::{Budget, Terminate};
 use crate::sat::store::{ByVar, ClauseRef};
 use crate::sat::{Lit, Solver};
 
-const EFFORT_PERCENT: u64 = 15;
-/// Passes over the formula that are granted on top, so that the first round gets far.
-const FREE_PASSES: u64 = 40;
-const PASSES: usize = 2;
-const MAX_OCCURRENCES: u32 = 2000;
-const MAX_RESOLVENT_LENGTH: usize = 100;
-const MAX_GROWTH: usize = 16;
-
 impl Solver {
-    pub(super) fn eliminate(&mut self, effort: u64, stop: Stop) {
-        let free = FREE_PASSES * self.formula_size() / (self.schedule.eliminate.runs + 1);
-        let ticks = effort * EFFORT_PERCENT / 100 + free;
-        let mut eliminator = Eliminator::new(Indexed::new(self));
+    pub(super) fn eliminate(&mut self, effort: u64, stop: Terminate) {
+        let params = self.config.params;
+        let extra = params.eliminate_extra_passes * self.formula_size() / (self.schedule.eliminate.runs + 1);
+        let ticks = effort * params.eliminate_percent / 100 + extra;
+        let mut eliminator = Eliminator::new(Occurrences::new(self));
         let mut completed = false;
-        for _ in 0..PASSES {
+        for _ in 0..params.eliminate_iterations {
             let budget = eliminator.formula.solver.budget(ticks / 4, stop);
             eliminator.formula.subsume_all(budget);
             completed = eliminator.eliminate_all(eliminator.formula.solver.budget(ticks / 2, stop));
@@ -39,7 +32,7 @@ impl Solver {
             }
         }
         let bound = &mut self.simplifier.growth_bound;
-        if completed && *bound < MAX_GROWTH {
+        if completed && *bound < params.eliminate_max_growth {
             *bound = (2 * *bound).max(1);
             self.flags.iter_mut().for_each(|flags| flags.try_eliminate = true);
         }
@@ -48,7 +41,7 @@ impl Solver {
 }
 
 struct Eliminator<'a> {
-    formula: Indexed<'a>,
+    formula: Occurrences<'a>,
     /// The candidates, cheapest first. An entry counts only if its cost is the one in `costs`.
     heap: BinaryHeap<Reverse<(u32, Var)>>,
     costs: ByVar<Option<u32>>,
@@ -58,7 +51,7 @@ struct Eliminator<'a> {
 }
 
 impl<'a> Eliminator<'a> {
-    fn new(formula: Indexed<'a>) -> Self {
+    fn new(formula: Occurrences<'a>) -> Self {
         let costs = ByVar::filled(None, formula.solver.var_count());
         Self { formula, heap: BinaryHeap::new(), costs, resolvents: Vec::new(), ends: Vec::new() }
     }
@@ -68,9 +61,10 @@ impl<'a> Eliminator<'a> {
         let solver = &self.formula.solver;
         let flags = solver.flags[var];
         let [positive, negative] = var.lits().map(|lit| self.formula.counts[lit]);
+        let max_occurrences = solver.config.params.eliminate_max_occurrences;
         let is_candidate = flags.try_eliminate && !flags.frozen && !flags.removed;
-        (is_candidate && !solver.trail.is_assigned(var) && positive + negative <= MAX_OCCURRENCES)
-            .then(|| positive * negative + MAX_OCCURRENCES - positive - negative)
+        (is_candidate && !solver.trail.is_assigned(var) && positive + negative <= max_occurrences)
+            .then(|| positive * negative + max_occurrences - positive - negative)
     }
 
     fn schedule(&mut self, var: Var) {
@@ -121,8 +115,9 @@ impl<'a> Eliminator<'a> {
             list.partition_point(|clause| gate.contains(clause))
         });
 
-        let Indexed { solver, lists, .. } = &mut self.formula;
+        let Occurrences { solver, lists, .. } = &mut self.formula;
         let (positives, negatives) = (&lists[pivot], &lists[!pivot]);
+        let max_length = solver.config.params.eliminate_max_length;
         let bound = positives.len() + negatives.len() + solver.simplifier.growth_bound;
         solver.stats.ticks += 4 + bound as u64;
         for (position, &positive) in positives.iter().enumerate() {
@@ -145,7 +140,7 @@ impl<'a> Eliminator<'a> {
                 self.resolvents.extend(lits.iter().filter(|&&lit| lit != !pivot && !marks[lit]));
                 self.ends.push(self.resolvents.len());
                 solver.stats.ticks += 1;
-                self.ends.len() <= bound && self.resolvents.len() - start <= MAX_RESOLVENT_LENGTH
+                self.ends.len() <= bound && self.resolvents.len() - start <= max_length
             });
             own.for_each(|lit| marks[lit] = false);
             if !is_within_bound {

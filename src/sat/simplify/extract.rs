@@ -5,7 +5,6 @@ use crate::sat::search::Budget;
 use crate::sat::store::Lists;
 use crate::sat::{Lit, Solver};
 
-const MAX_AND_INPUTS: usize = 256;
 pub const MAX_XOR_INPUTS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +67,7 @@ impl Solver {
     /// A literal of a clause is an output if it excludes each other literal by a binary clause.
     fn extract_ands(&mut self, circuit: &mut Circuit, budget: &mut Budget) {
         let mut partners =
-            Lists::with_room(2 * self.var_count(), self.watches.binaries().flatten(), Lit::TRUE);
+            Lists::with_capacities(2 * self.var_count(), self.watches.binaries().flatten(), Lit::TRUE);
         // Filling in this order leaves each list sorted.
         for lit in self.lits() {
             self.watches.partners(lit).for_each(|other| partners.push(other, lit));
@@ -79,7 +78,8 @@ impl Solver {
             if budget.is_spent(self.stats.ticks) {
                 return;
             }
-            for &output in lits.iter().filter(|_| lits.len() <= MAX_AND_INPUTS) {
+            for &output in lits.iter().filter(|_| lits.len() <= self.config.params.congruence_max_and_length)
+            {
                 let implied = &partners[!output];
                 let mut inputs = lits.iter().filter(|&&lit| lit != output).map(|&lit| !lit);
                 let rest = inputs.clone();

@@ -5,13 +5,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::occurrences::Indexed;
-use crate::sat::search::{Budget, Stop};
+use super::occurrences::Occurrences;
+use crate::sat::search::{Budget, Terminate};
 use crate::sat::store::{ByLit, ClauseRef};
 use crate::sat::{Lit, Solver};
-
-const EFFORT_PERCENT: u64 = 5;
-const MAX_LENGTH: usize = 5;
 
 /// A clause that is `row` with `lit` in place of the literal being factored.
 #[derive(Clone, Copy)]
@@ -22,15 +19,16 @@ struct Match {
 }
 
 impl Solver {
-    pub(super) fn factor(&mut self, effort: u64, stop: Stop) {
+    pub(super) fn factor(&mut self, effort: u64, stop: Terminate) {
         // In a proof, the number of an added variable could clash with a later one of the caller's.
         let can_name = self.config.one_shot || !self.proof.is_on();
         if !self.config.adds_variables || !can_name || self.simplifier.factor_delay.skips() {
             return;
         }
+        let percent = self.config.params.factor_percent;
         let before = self.stats.added;
-        let formula = Indexed::new(self);
-        let budget = formula.solver.budget(effort * EFFORT_PERCENT / 100, stop);
+        let formula = Occurrences::new(self);
+        let budget = formula.solver.budget(effort * percent / 100, stop);
         Factorizer { tally: ByLit::filled(0, formula.counts.len()), formula }.factor_all(budget);
         self.simplifier.factor_delay.report(self.stats.added > before);
         self.attach();
@@ -38,15 +36,15 @@ impl Solver {
 }
 
 struct Factorizer<'a> {
-    formula: Indexed<'a>,
+    formula: Occurrences<'a>,
     /// Matches by literal, all 0 between uses.
     tally: ByLit<usize>,
 }
 
 impl Factorizer<'_> {
-    /// Tries the literals, most frequent first, except those that were in vain before.
+    /// Tries the literals, most frequent first, except those that gave nothing before.
     fn factor_all(&mut self, mut budget: Budget) {
-        let entry = |formula: &Indexed, lit: Lit| (formula.counts[lit], Reverse(lit));
+        let entry = |formula: &Occurrences, lit: Lit| (formula.counts[lit], Reverse(lit));
         let solver = &self.formula.solver;
         let candidates =
             solver.lits().filter(|lit| solver.flags[lit.var()].try_factor[usize::from(lit.is_negative())]);
@@ -71,10 +69,11 @@ impl Factorizer<'_> {
     /// The matches of the short clauses of `first`, row by row.
     fn find_matches(&mut self, first: Lit, budget: &mut Budget) -> Vec<Match> {
         self.formula.clean(first);
-        let Indexed { solver, lists, counts, .. } = &mut self.formula;
+        let Occurrences { solver, lists, counts, .. } = &mut self.formula;
         let (arena, marks) = (&solver.arena, &mut solver.marks);
+        let max_length = solver.config.params.factor_max_length;
         let mut matches: Vec<Match> = Vec::new();
-        for &row in lists[first].iter().filter(|&&row| arena.len(row) <= MAX_LENGTH) {
+        for &row in lists[first].iter().filter(|&&row| arena.len(row) <= max_length) {
             if budget.is_spent(solver.stats.ticks) {
                 break;
             }

@@ -18,7 +18,7 @@ mod subsume;
 mod vivify;
 
 use super::Solver;
-use super::search::Stop;
+use super::search::Terminate;
 
 /// What the techniques remember between rounds.
 #[derive(Default)]
@@ -60,7 +60,7 @@ impl Solver {
         self.stats.conflicts >= self.schedule.eliminate.due
     }
 
-    pub(super) fn probing_round(&mut self, stop: Stop) {
+    pub(super) fn probing_round(&mut self, stop: Terminate) {
         let effort = self.schedule.probe.take_effort(self.stats.search_ticks(), &self.config);
         let steps: [&dyn Fn(&mut Self); 5] = [
             &|solver| solver.close_congruences(effort, stop),
@@ -70,21 +70,21 @@ impl Solver {
             &|solver| solver.substitute(),
         ];
         self.run_steps(&steps, stop);
-        let interval = self.scaled(self.config.probe_interval);
+        let interval = self.scaled(self.config.params.probe_interval);
         self.schedule.probe.postpone(self.stats.conflicts, interval, 1);
     }
 
-    pub(super) fn elimination_round(&mut self, stop: Stop) {
+    pub(super) fn elimination_round(&mut self, stop: Terminate) {
         let effort = self.schedule.eliminate.take_effort(self.stats.search_ticks(), &self.config);
         self.run_steps(
             &[&|solver| solver.eliminate(effort, stop), &|solver| solver.factor(effort, stop)],
             stop,
         );
-        let interval = self.scaled(self.config.eliminate_interval);
+        let interval = self.scaled(self.config.params.eliminate_interval);
         self.schedule.eliminate.postpone(self.stats.conflicts, interval, 2);
     }
 
-    fn run_steps(&mut self, steps: &[&dyn Fn(&mut Self)], stop: Stop) {
+    fn run_steps(&mut self, steps: &[&dyn Fn(&mut Self)], stop: Terminate) {
         self.backtrack(0);
         for step in steps {
             if !self.inconsistent && !stop() {

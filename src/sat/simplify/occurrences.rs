@@ -5,7 +5,7 @@ use crate::sat::store::{ByLit, ClauseRef, Header, Lists};
 use crate::sat::{Lit, Solver};
 
 /// A solver whose irredundant clauses are listed by literal, with their signatures in the arena.
-pub struct Indexed<'a> {
+pub struct Occurrences<'a> {
     pub solver: &'a mut Solver,
     /// May also hold garbage.
     pub lists: Lists<ClauseRef>,
@@ -22,14 +22,14 @@ fn signature(lits: &[Lit]) -> u32 {
     lits.iter().fold(0, |bits, lit| bits | 1 << (lit.var().0.wrapping_mul(0x9e37_79b9) >> 27))
 }
 
-impl<'a> Indexed<'a> {
+impl<'a> Occurrences<'a> {
     /// Detaches the formula and lists it.
     pub fn new(solver: &'a mut Solver) -> Self {
         solver.detach();
         solver.purge();
         let size = 2 * solver.var_count();
         let owners = solver.arena.irredundant().flat_map(|clause| solver.arena.lits(clause).iter().copied());
-        let lists = Lists::with_room(size, owners, ClauseRef::BINARY);
+        let lists = Lists::with_capacities(size, owners, ClauseRef::BINARY);
         let settled = solver.purged;
         let mut indexed =
             Self { solver, lists, counts: ByLit::filled(0, size), touched: Vec::new(), settled };

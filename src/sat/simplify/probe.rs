@@ -1,15 +1,13 @@
 //! Failed-literal probing: a literal whose propagation ends in a conflict is false.
 
-use crate::sat::search::Stop;
+use crate::sat::search::Terminate;
 use crate::sat::store::{ByLit, ClauseRef};
 use crate::sat::{Lit, Solver};
 
-const EFFORT_PERCENT: u64 = 3;
-
 impl Solver {
     /// Probes the literals that imply others by binary clauses, going on where the last round ended.
-    pub(super) fn probe(&mut self, effort: u64, stop: Stop) {
-        let mut budget = self.budget(effort * EFFORT_PERCENT / 100, stop);
+    pub(super) fn probe(&mut self, effort: u64, stop: Terminate) {
+        let mut budget = self.budget(effort * self.config.params.probe_percent / 100, stop);
         let count = 2 * self.var_count() as u32;
         // A literal that is implied by one that did not fail will not fail either.
         let mut harmless = ByLit::filled(false, count as usize);

@@ -1,14 +1,11 @@
 //! Backward subsumption and self-subsuming resolution (Eén and Biere, 2005).
 
-use super::occurrences::Indexed;
+use super::occurrences::Occurrences;
 use crate::sat::Lit;
 use crate::sat::search::Budget;
 use crate::sat::store::ClauseRef;
 
-const MAX_OCCURRENCES: u32 = 1000;
-const MAX_LENGTH: usize = 100;
-
-impl Indexed<'_> {
+impl Occurrences<'_> {
     /// Tries every clause that could subsume or strengthen one added since the last time.
     pub fn subsume_all(&mut self, mut budget: Budget) {
         let solver = &mut *self.solver;
@@ -30,7 +27,9 @@ impl Indexed<'_> {
     pub fn subsume_with(&mut self, pending: &mut Vec<ClauseRef>, budget: &mut Budget) {
         while !self.solver.inconsistent && !budget.is_spent(self.solver.stats.ticks) {
             let Some(clause) = pending.pop() else { return };
-            if !self.solver.arena.is_garbage(clause) && self.lits(clause).len() <= MAX_LENGTH {
+            if !self.solver.arena.is_garbage(clause)
+                && self.lits(clause).len() <= self.solver.config.params.subsume_max_length
+            {
                 self.subsume_backwards(clause, pending);
                 self.propagate();
             }
@@ -41,8 +40,9 @@ impl Indexed<'_> {
         let occurrences = |lit: &Lit| self.counts[*lit] + self.counts[!*lit];
         let rarest =
             self.lits(clause).iter().copied().min_by_key(occurrences).expect("clauses are not empty");
-        if occurrences(&rarest) > MAX_OCCURRENCES {
-            return self.solver.stats.ticks += 1;
+        if occurrences(&rarest) > self.solver.config.params.subsume_max_occurrences {
+            self.solver.stats.ticks += 1;
+            return;
         }
         let solver = &mut *self.solver;
         let (arena, marks) = (&solver.arena, &mut solver.marks);

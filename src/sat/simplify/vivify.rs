@@ -5,12 +5,9 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use crate::sat::search::{Budget, Mode, Stop};
+use crate::sat::search::{Budget, Mode, Terminate};
 use crate::sat::store::{ByLit, ClauseRef, Header, Reason};
 use crate::sat::{Lit, Solver};
-
-/// The effort in thousandths for the learnt clauses of tiers 1, 2 and 3, and for the irredundant ones.
-const EFFORTS: [u64; 4] = [60, 60, 20, 40];
 
 struct Candidate {
     clause: ClauseRef,
@@ -27,16 +24,31 @@ enum Outcome {
 }
 
 impl Solver {
-    pub(super) fn vivify(&mut self, effort: u64, stop: Stop) {
-        let [tier1, tier2] = self.tiers.limits(Mode::Focused);
-        let tier_of = |header: Header| match header.glue() {
-            _ if !header.is_redundant() => 3,
-            glue => usize::from(glue > tier1) + usize::from(glue > tier2),
+    pub(super) fn vivify(&mut self, effort: u64, stop: Terminate) {
+        let params = &self.config.params;
+        let percents = [
+            params.vivify_tier1_percent,
+            params.vivify_tier2_percent,
+            params.vivify_tier3_percent,
+            params.vivify_irredundant_percent,
+        ];
+        let [tier1, tier2] = self.tiers.limits(Mode::Focused, params);
+        // The position in `percents` of a clause's tier.
+        let tier_of = |header: Header| {
+            if !header.is_redundant() {
+                3
+            } else if header.glue() <= tier1 {
+                0
+            } else if header.glue() <= tier2 {
+                1
+            } else {
+                2
+            }
         };
         // What one tier leaves unspent goes to the next.
         let mut limit = self.stats.ticks;
-        for (tier, share) in EFFORTS.into_iter().enumerate() {
-            let ticks = effort * share / 1000;
+        for (tier, percent) in percents.into_iter().enumerate() {
+            let ticks = effort * percent / 100;
             limit = limit.max(self.stats.ticks) + ticks;
             if !self.inconsistent {
                 let clauses = self.untried_clauses(|header| tier_of(header) == tier, ticks as usize / 16 + 1);
@@ -46,9 +58,9 @@ impl Solver {
         self.collect_garbage();
     }
 
-    /// Up to `most` clauses of a tier that its current pass has not tried. If there are none, a new
+    /// Up to `max` clauses of a tier that its current pass has not tried. If there are none, a new
     /// pass begins.
-    fn untried_clauses(&mut self, is_in_tier: impl Fn(Header) -> bool, most: usize) -> Vec<ClauseRef> {
+    fn untried_clauses(&mut self, is_in_tier: impl Fn(Header) -> bool, max: usize) -> Vec<ClauseRef> {
         let mut clauses: Vec<_> =
             self.arena.clauses().filter(|&c| is_in_tier(self.arena.header(c))).collect();
         self.stats.ticks += self.arena.size() as u64 / 32;
@@ -58,7 +70,7 @@ impl Solver {
         } else {
             clauses.iter().for_each(|&c| self.arena.set_header(c, self.arena.header(c).with_vivified(false)));
         }
-        clauses.drain(..clauses.len().saturating_sub(most));
+        clauses.drain(..clauses.len().saturating_sub(max));
         clauses
     }
 

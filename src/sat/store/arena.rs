@@ -25,24 +25,24 @@ const LITERALS: usize = 3;
 /// Fills the words that a shortened clause leaves behind. No header looks like it.
 const PADDING: Lit = Lit(u32::MAX);
 
-/// The flags, the remaining life and the glue of a clause.
+/// The flags, the `used` counter and the glue of a clause.
 #[derive(Clone, Copy)]
 pub struct Header(u32);
 
 impl Header {
     pub const IRREDUNDANT: Self = Self(0);
-    /// The life of a clause that was just used. Each reduction takes 1.
-    pub const FULL_LIFE: u32 = 31;
+    /// The `used` counter of a clause that analysis has just resolved. Each reduction subtracts 1.
+    pub const MAX_USED: u32 = 31;
 
     const REDUNDANT: u32 = 1;
     const GARBAGE: u32 = 2;
     const VIVIFIED: u32 = 4;
-    const LIFE_SHIFT: u32 = 3;
+    const USED_SHIFT: u32 = 3;
     const GLUE_SHIFT: u32 = 8;
     const MAX_GLUE: u32 = 1 << 20;
 
     pub fn learnt(glue: u32) -> Self {
-        Self(Self::REDUNDANT).with_glue(glue).with_life(Self::FULL_LIFE)
+        Self(Self::REDUNDANT).with_glue(glue).with_used(Self::MAX_USED)
     }
 
     /// Whether the clause follows from the irredundant ones, and so may be dropped.
@@ -59,8 +59,8 @@ impl Header {
         self.0 & Self::VIVIFIED != 0
     }
 
-    pub fn life(self) -> u32 {
-        self.0 >> Self::LIFE_SHIFT & Self::FULL_LIFE
+    pub fn used(self) -> u32 {
+        self.0 >> Self::USED_SHIFT & Self::MAX_USED
     }
 
     /// The number of decision levels in the clause, not counting the highest.
@@ -72,8 +72,8 @@ impl Header {
         Self(self.0 & !Self::VIVIFIED | if vivified { Self::VIVIFIED } else { 0 })
     }
 
-    pub fn with_life(self, life: u32) -> Self {
-        Self(self.0 & !(Self::FULL_LIFE << Self::LIFE_SHIFT) | life << Self::LIFE_SHIFT)
+    pub fn with_used(self, used: u32) -> Self {
+        Self(self.0 & !(Self::MAX_USED << Self::USED_SHIFT) | used << Self::USED_SHIFT)
     }
 
     pub fn with_glue(self, glue: u32) -> Self {
@@ -115,7 +115,7 @@ impl Arena {
         self.words[clause.at(HEADER)].0 = header.0;
     }
 
-    /// While the clause is watched, the position at which the last hunt for a watch ended, from 2
+    /// While the clause is watched, the position at which the last search for a watch ended, from 2
     /// to its length. While it is in occurrence lists, the signature of its variables.
     pub fn spare(&self, clause: ClauseRef) -> u32 {
         self.words[clause.at(SPARE)].0

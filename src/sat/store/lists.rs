@@ -47,7 +47,7 @@ impl<T> Default for Lists<T> {
 
 impl<T: Copy> Lists<T> {
     /// Empty lists for `lits` literals, with room for one entry for each item of `owners`.
-    pub fn with_room(lits: usize, owners: impl Iterator<Item = Lit>, filler: T) -> Self {
+    pub fn with_capacities(lits: usize, owners: impl Iterator<Item = Lit>, filler: T) -> Self {
         let mut spans = ByLit::filled(Span::default(), lits);
         owners.for_each(|lit| spans[lit].capacity += 1);
         let mut size = 0;

@@ -12,6 +12,7 @@ use fastrand::Rng;
 use self::checker::SharedBytes;
 use self::formulas::Clause;
 use super::{Answer, Config, Lit, ProofFormat, Solver};
+use crate::params::sat::Sat;
 
 fn seeds(count: u64) -> std::ops::Range<u64> {
     0..crate::testing::rounds(count)
@@ -19,20 +20,19 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
 
 fn hasty_config(random: &mut Rng) -> Config {
     let mut interval = || 1 << random.u32(..6);
-    Config {
+    let params = Sat {
         mode_interval: interval(),
-        stable_restart_interval: interval(),
-        stray_interval: 10 * interval(),
+        luby_interval: interval(),
+        random_interval: 10 * interval(),
         reduce_interval: interval(),
         rephase_interval: interval(),
         simplify_delay: interval() - 1,
         probe_interval: interval(),
         eliminate_interval: interval(),
-        least_effort: 10u64.pow(random.u32(2..6)),
-        tries_lucky: random.u32(..4) == 0,
-        seed: random.u64(..),
-        ..Config::default()
-    }
+        min_effort: 10u64.pow(random.u32(2..6)),
+        ..Sat::default()
+    };
+    Config { params, tries_lucky: random.u32(..4) == 0, seed: random.u64(..), ..Config::default() }
 }
 
 fn lits(clause: &[i32]) -> Vec<Lit> {

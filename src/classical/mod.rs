@@ -302,6 +302,10 @@ impl Worker for Classical<'_> {
         Progress::Paused
     }
 
+    fn ticks(&self) -> u64 {
+        self.walk.path.network.ticks()
+    }
+
     fn counters(&self) -> Counters {
         let Walk { path, nodes, backtracks, .. } = &self.walk;
         let (checks, network) = (path.checks + path.network.checks, &path.network);
@@ -312,6 +316,9 @@ impl Worker for Classical<'_> {
             ("revisions", network.revisions()),
             ("passes", self.passes),
             ("ticks", network.ticks()),
+            ("conflicts", *backtracks),
+            ("decisions", *nodes),
+            ("propagations", network.revisions()),
         ]
     }
 }

@@ -18,5 +18,6 @@ type Counters = Vec<(&'static str, u64)>;
 fn network_counters(network: &Network, own: impl IntoIterator<Item = (&'static str, u64)>) -> Counters {
     own.into_iter()
         .chain([("checks", network.checks), ("revisions", network.revisions()), ("ticks", network.ticks())])
+        .chain([("propagations", network.revisions())])
         .collect()
 }

@@ -4,7 +4,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Duration;
 
-use super::threads::{Report, side_by_side};
+use super::threads::{Report, run_in_parallel};
 use crate::workers::exchange::{Account, Counters, Cube, Enumerator, Exchange, Holder, Progress, Step};
 
 /// The work between two accounts: about a millisecond, or more if the path is long to write down.
@@ -15,19 +15,19 @@ const SLICES_PER_REPORT: u64 = 16;
 /// learnt what matters, both halves are likely to be as hard as the whole.
 const SLICES_BEFORE_FORK: u64 = if cfg!(test) { 1 } else { 200 };
 /// How long an idle thread waits before it looks whether it should stop.
-const PATIENCE: Duration = Duration::from_millis(5);
+const IDLE_TIMEOUT: Duration = Duration::from_millis(5);
 
-/// Works off the exchange's ledger. Each thread builds its engine when it gets its first cube.
+/// Works off the exchange's ledger. Each thread builds its worker when it gets its first cube.
 pub fn run<E: Enumerator>(
     threads: usize,
     build: impl Fn() -> E + Sync,
     exchange: &Exchange,
     report: Report,
 ) -> Progress {
-    side_by_side((0..threads).map(Holder::Thread), exchange, report, |holder, report| {
-        // Nobody can tell which solutions of a broken engine's cube have been reported.
+    run_in_parallel((0..threads).map(Holder::Thread), exchange, report, |holder, report| {
+        // Nobody can tell which solutions of a broken worker's cube have been reported.
         catch_unwind(AssertUnwindSafe(|| work(holder, &build, exchange, report))).unwrap_or_else(|panic| {
-            exchange.spoil();
+            exchange.abort();
             resume_unwind(panic)
         })
     })
@@ -39,45 +39,45 @@ fn work<E: Enumerator>(
     exchange: &Exchange,
     report: &dyn Fn(Counters),
 ) -> Progress {
-    let mut engine = None;
+    let mut worker = None;
     while !exchange.ledger.is_cleared() {
         if exchange.should_stop() {
             return Progress::Paused;
         }
-        if let Some(cube) = exchange.ledger.take(holder, PATIENCE) {
-            let engine = engine.get_or_insert_with(&build);
-            explore(engine, &cube, holder, exchange, report);
-            report(engine.counters());
+        if let Some(cube) = exchange.ledger.take(holder, IDLE_TIMEOUT) {
+            let worker = worker.get_or_insert_with(&build);
+            explore(worker, &cube, holder, exchange, report);
+            report(worker.counters());
         }
     }
     Progress::Exhausted
 }
 
 fn explore(
-    engine: &mut impl Enumerator,
+    worker: &mut impl Enumerator,
     cube: &Cube,
     holder: Holder,
     exchange: &Exchange,
     report: &dyn Fn(Counters),
 ) {
-    engine.begin(cube);
+    worker.begin(cube);
     let (mut slices, mut since_split, mut depth) = (0u64, 0, 0);
     loop {
-        let progress = engine.run(SLICE_TICKS + TICKS_PER_STEP * depth, exchange);
-        let mut account = Account { found: engine.take_found(), ..Account::default() };
+        let progress = worker.run(SLICE_TICKS + TICKS_PER_STEP * depth, exchange);
+        let mut account = Account { found: worker.take_found(), ..Account::default() };
         if progress == Progress::Exhausted {
             return exchange.ledger.settle(holder, account);
         }
         (slices, since_split) = (slices + 1, since_split + 1);
-        let mut rest = engine.remainder();
+        let mut rest = worker.remainder();
         if exchange.ledger.wants_cube() {
             if since_split >= SLICES_BEFORE_FORK && !rest.0.iter().any(|step| step.has_sibling) {
-                rest.0.extend(engine.fork().map(|lit| Step { lit, has_sibling: true }));
+                rest.0.extend(worker.fork().map(|lit| Step { lit, has_sibling: true }));
             }
             account.given = rest.split();
         }
         if account.given.is_some() {
-            engine.begin(&rest);
+            worker.begin(&rest);
             since_split = 0;
         }
         depth = rest.0.len() as u64;
@@ -87,7 +87,7 @@ fn explore(
             return;
         }
         if slices.is_multiple_of(SLICES_PER_REPORT) {
-            report(engine.counters());
+            report(worker.counters());
         }
     }
 }

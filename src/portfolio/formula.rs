@@ -3,7 +3,7 @@
 use std::io;
 
 use super::enumeration;
-use super::threads::{Report, Seats, side_by_side};
+use super::threads::{Report, ThreadIds, run_in_parallel};
 use crate::chr::Strategy;
 use crate::model::Cnf;
 use crate::portfolio::options::Options;
@@ -21,7 +21,7 @@ pub fn search_formula(
     cnf: &Cnf,
     options: &Options,
     proof: Option<Proof>,
-    seats: &Seats,
+    thread_ids: &ThreadIds,
     exchange: &Exchange,
     report: Report,
 ) -> io::Result<Progress> {
@@ -31,13 +31,14 @@ pub fn search_formula(
         return Ok(enumeration::run(threads, || Cdcl::enumerating(cnf, config), exchange, report));
     }
     // A proof is the work of one solver.
-    if seats.total == 1 || proof.is_some() {
+    if thread_ids.total == 1 || proof.is_some() {
         let mut cdcl = Cdcl::deciding(cnf, Config::diversified(options.seed, 0, &options.params), proof);
         let progress = run_alone(&mut cdcl, exchange, report);
         return cdcl.finish().map(|()| progress);
     }
-    Ok(side_by_side(seats.own.clone().take(threads), exchange, report, |seat, report| {
-        let config = Config::diversified(options.seed.wrapping_add(seat as u64), seat + 1, &options.params);
+    Ok(run_in_parallel(thread_ids.own.clone().take(threads), exchange, report, |thread_id, report| {
+        let config =
+            Config::diversified(options.seed.wrapping_add(thread_id as u64), thread_id + 1, &options.params);
         run_alone(&mut Cdcl::deciding(cnf, config, None).trading(), exchange, report)
     }))
 }
@@ -47,10 +48,10 @@ pub fn label_formula(cnf: &Cnf, strategy: Strategy, exchange: &Exchange, report:
     run_alone(&mut Labelling::new(cnf, strategy), exchange, report)
 }
 
-fn run_alone(engine: &mut dyn Worker, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
+fn run_alone(worker: &mut dyn Worker, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
     loop {
-        let progress = engine.run(SLICE_TICKS, exchange);
-        report(engine.counters());
+        let progress = worker.run(SLICE_TICKS, exchange);
+        report(worker.counters());
         if progress != Progress::Paused || exchange.should_stop() {
             return progress;
         }

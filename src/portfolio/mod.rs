@@ -1,11 +1,11 @@
-//! Builds the engines that the options ask for, and runs them in slices and threads.
+//! Builds the workers that the options ask for, and runs them in slices and threads.
 
 pub mod cluster;
 mod enumeration;
 mod formula;
-mod lineup;
 pub mod options;
 mod schedule;
+mod selection;
 #[cfg(test)]
 mod tests;
 mod threads;
@@ -18,23 +18,23 @@ pub(crate) use crate::workers::Proof;
 use crate::workers::exchange::{Exchange, Progress, Worker};
 use crate::workers::local::{MinConflicts, Nrs, ViolationSearch};
 pub use formula::{label_formula, search_formula};
-use lineup::Lineup;
-use schedule::Entrant;
-use threads::side_by_side;
-pub use threads::{Report, STACK_BYTES, Seats};
+use schedule::WorkerSpec;
+use selection::Portfolio;
+use threads::run_in_parallel;
+pub use threads::{Report, STACK_BYTES, ThreadIds};
 
 /// Searches `model` until that ends or `exchange` asks to stop. `report` gets the counters so far
 /// between slices and at the end.
 pub fn search_model(
     model: &Model,
     options: &Options,
-    seats: &Seats,
+    thread_ids: &ThreadIds,
     exchange: &Exchange,
     report: Report,
 ) -> Result<Progress, Unsupported> {
     let seed = options.seed;
-    let run_teams = |teams: Vec<Vec<Entrant>>| {
-        side_by_side(teams, exchange, report, |team, report| schedule::run(team, exchange, report))
+    let run_teams = |teams: Vec<Vec<WorkerSpec>>| {
+        run_in_parallel(teams, exchange, report, |team, report| schedule::run(team, exchange, report))
     };
     if !options.algorithm.is_complete() {
         check_magnitudes(model)?;
@@ -45,24 +45,25 @@ pub fn search_model(
                 _ => Box::new(ViolationSearch::new(model, seed)),
             }
         };
-        let team =
-            |seat| vec![Entrant::alone(options.algorithm, move || build(seed.wrapping_add(seat as u64)))];
-        return Ok(run_teams(seats.own.clone().map(team).collect()));
+        let team = |thread_id| {
+            vec![WorkerSpec::alone(options.algorithm, move || build(seed.wrapping_add(thread_id as u64)))]
+        };
+        return Ok(run_teams(thread_ids.own.clone().map(team).collect()));
     }
     if let Ok(Some(plan)) = options.classical_plan() {
         let flat = flatten(model, Freedom::None, &options.params)?;
         let build = || -> Box<dyn Worker> {
             Box::new(Classical::new(model, &flat, plan, &options.search, options.distinctness, seed))
         };
-        return Ok(schedule::run(vec![Entrant::alone(options.algorithm, build)], exchange, report));
+        return Ok(schedule::run(vec![WorkerSpec::alone(options.algorithm, build)], exchange, report));
     }
     let flat = flatten(model, Freedom::KeepSolutions, &options.params)?;
-    let lineup = Lineup::new(model, &flat, options);
+    let portfolio = Portfolio::new(model, &flat, options);
     if options.enumerates() && matches!(options.algorithm, Algorithm::Auto | Algorithm::Mac) {
-        let threads = options.threads_within_memory(lineup.network_bytes());
-        return Ok(enumeration::run(threads, || lineup.enumeration(), exchange, report));
+        let threads = options.threads_within_memory(portfolio.network_bytes());
+        return Ok(enumeration::run(threads, || portfolio.enumeration(), exchange, report));
     }
-    let teams = lineup.teams(seats);
+    let teams = portfolio.teams(thread_ids);
     if teams.iter().all(Vec::is_empty) {
         return Err(Unsupported { line: 0, cause: "a constraint is too large to encode as clauses".into() });
     }

@@ -14,7 +14,7 @@ use crate::workers::local::NrsOptions;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// The engines in turn, sharing what they find; `cdcl` for CNF
+    /// The workers in turn, sharing what they find; `cdcl` for CNF
     #[default]
     Auto,
     /// Maintaining arc consistency, with restarts and conflict-driven choices
@@ -159,7 +159,7 @@ pub struct Options {
     pub seed: u64,
     /// The number of threads; 0 means 1.
     pub threads: usize,
-    /// In bytes. An engine that would pass it is left out.
+    /// In bytes. A worker that would pass it is left out.
     pub memory_limit: Option<u64>,
     /// How hard allDifferent is propagated. By default that depends on its shape, except that the
     /// classical searches keep it arc consistent.
@@ -172,7 +172,7 @@ pub struct Options {
     pub params: Params,
 }
 
-/// The memory that the engines may plan on when no limit is given.
+/// The memory that the workers may plan on when no limit is given.
 const DEFAULT_MEMORY: u64 = 8 << 30;
 
 impl Options {
@@ -185,14 +185,14 @@ impl Options {
             && self.search.is_default()
     }
 
-    /// The bytes that the engines may take together. Without a limit, a thread gets at least a gibibyte.
-    pub(crate) fn memory_for_engines(&self) -> u64 {
+    /// The bytes that the workers may take together. Without a limit, a thread gets at least a gibibyte.
+    pub(crate) fn memory_for_workers(&self) -> u64 {
         self.memory_limit.unwrap_or(DEFAULT_MEMORY.max((self.threads as u64) << 30)) / 4 * 3
     }
 
-    /// How many of the threads can have an engine of this size: at least one.
+    /// How many of the threads can have a worker of this size: at least one.
     pub(crate) fn threads_within_memory(&self, bytes: u64) -> usize {
-        (self.threads as u64).min(self.memory_for_engines() / bytes.max(1)).max(1) as usize
+        (self.threads as u64).min(self.memory_for_workers() / bytes.max(1)).max(1) as usize
     }
 
     /// The classical search that the options ask for, if they do. `Err` tells why they cannot work.

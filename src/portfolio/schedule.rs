@@ -1,4 +1,4 @@
-//! Shares one thread among engines, in slices of ticks.
+//! Shares one thread among workers, in slices of ticks.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
@@ -7,34 +7,43 @@ use crate::workers::exchange::{Counters, Exchange, Progress, Worker, add_up};
 /// Slices grow with the work done, from about a millisecond to about fifty.
 const SHORTEST_SLICE: u64 = 50_000;
 const LONGEST_SLICE: u64 = 3_000_000;
-/// How much recent success can multiply an engine's share.
+/// How much recent success can multiply a worker's share.
 const MAX_BOOST: f64 = 4.0;
 
-/// Gives `None` if the engine turns out not to apply.
+/// Gives `None` if the worker turns out not to apply.
 pub type Build<'a> = Box<dyn FnOnce() -> Option<Box<dyn Worker + 'a>> + Send + 'a>;
 
-/// An engine that has not been built yet.
-pub struct Entrant<'a> {
+/// A worker that has not been built yet.
+pub struct WorkerSpec<'a> {
     pub name: String,
     /// Its part of the time, against the others', before and after the first solution.
     pub shares: [f64; 2],
     /// The ticks that building it is expected to take. It starts when its share has earned them.
     pub start_up: u64,
+    /// Whether the ticks that it takes beyond a slice are charged to its share.
+    pub pays_overruns: bool,
     pub build: Build<'a>,
 }
 
-impl<'a> Entrant<'a> {
-    /// An engine that has a thread to itself.
+impl<'a> WorkerSpec<'a> {
+    /// A worker that has a thread to itself.
     pub fn alone(name: impl ToString, build: impl FnOnce() -> Box<dyn Worker + 'a> + Send + 'a) -> Self {
-        Self { name: name.to_string(), shares: [1.0; 2], start_up: 0, build: Box::new(|| Some(build())) }
+        Self {
+            name: name.to_string(),
+            shares: [1.0; 2],
+            start_up: 0,
+            pays_overruns: true,
+            build: Box::new(|| Some(build())),
+        }
     }
 }
 
 struct Runner<'a> {
     name: String,
     shares: [f64; 2],
+    pays_overruns: bool,
     build: Option<Build<'a>>,
-    engine: Option<Box<dyn Worker + 'a>>,
+    worker: Option<Box<dyn Worker + 'a>>,
     /// The ticks that it is owed. It runs when they pay for a slice.
     credit: f64,
     /// The ticks that it has paid for.
@@ -45,7 +54,7 @@ struct Runner<'a> {
 
 impl Runner<'_> {
     fn share(&self, exchange: &Exchange) -> f64 {
-        let promise = self.engine.as_ref().map_or(1.0, |engine| engine.promise());
+        let promise = self.worker.as_ref().map_or(1.0, |worker| worker.promise());
         self.shares[usize::from(exchange.cutoff().is_some())]
             * promise.max(1.0 + (MAX_BOOST - 1.0) * self.success)
     }
@@ -53,9 +62,9 @@ impl Runner<'_> {
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
         let (cutoff, bound, started) = (exchange.cutoff(), exchange.lower_bound(), std::time::Instant::now());
         if let Some(build) = self.build.take() {
-            self.engine = build();
+            self.worker = build();
         }
-        let progress = self.engine.as_mut().map_or(Progress::GaveUp, |engine| engine.run(ticks, exchange));
+        let progress = self.worker.as_mut().map_or(Progress::GaveUp, |worker| worker.run(ticks, exchange));
         let (new_cutoff, new_bound) = (exchange.cutoff(), exchange.lower_bound());
         log::trace!("{}: {ticks} ticks in {:?}", self.name, started.elapsed());
         if (cutoff, bound) != (new_cutoff, new_bound) || progress != Progress::Paused {
@@ -68,27 +77,24 @@ impl Runner<'_> {
         };
         let gain = if cutoff == new_cutoff { closed.min(1.0) } else { 1.0 };
         self.success = 0.9 * self.success + 0.4 * gain * (1.0 - self.success);
-        // An engine pays for what it took beyond its slice.
-        let counters = self.engine.iter().flat_map(|engine| engine.counters());
-        let total = counters
-            .filter(|counter| counter.0 == "ticks")
-            .map(|counter| counter.1)
-            .sum::<u64>()
-            .max(self.ticks + ticks);
+        // A worker pays for what it took beyond its slice.
+        let spent = self.worker.as_ref().filter(|_| self.pays_overruns).map_or(0, |worker| worker.ticks());
+        let total = spent.max(self.ticks + ticks);
         self.credit -= (total - std::mem::replace(&mut self.ticks, total)) as f64;
         progress
     }
 }
 
-/// Runs the entrants until one settles the problem, all give up, or the exchange asks to stop.
-/// An engine that panics is reported and dropped, unless it was the last.
-pub fn run(entrants: Vec<Entrant>, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
-    let mut runners: Vec<_> = (entrants.into_iter())
-        .map(|Entrant { name, shares, start_up, build }| Runner {
+/// Runs the specs until one settles the problem, all give up, or the exchange asks to stop.
+/// A worker that panics is reported and dropped, unless it was the last.
+pub fn run(specs: Vec<WorkerSpec>, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
+    let mut runners: Vec<_> = (specs.into_iter())
+        .map(|WorkerSpec { name, shares, start_up, pays_overruns, build }| Runner {
+            pays_overruns,
             name,
             shares,
             build: Some(build),
-            engine: None,
+            worker: None,
             credit: -(start_up as f64),
             ticks: 0,
             success: 0.0,
@@ -111,12 +117,12 @@ pub fn run(entrants: Vec<Entrant>, exchange: &Exchange, report: &dyn Fn(Counters
             Ok(_) if exchange.should_stop() => break Progress::Paused,
             Ok(Progress::Paused) => {}
             Ok(Progress::GaveUp) => {
-                retired.extend(runners.remove(next).engine.iter().flat_map(|engine| engine.counters()))
+                retired.extend(runners.remove(next).worker.iter().flat_map(|worker| worker.counters()))
             }
             Err(panic) if runners.len() == 1 => resume_unwind(panic),
             Err(_) => {
                 let broken = runners.remove(next);
-                log::error!("internal error in the engine `{}`; the others go on", broken.name);
+                log::error!("internal error in the worker `{}`; the others go on", broken.name);
             }
         }
         report(counters(&runners, &retired));
@@ -126,6 +132,6 @@ pub fn run(entrants: Vec<Entrant>, exchange: &Exchange, report: &dyn Fn(Counters
 }
 
 fn counters(runners: &[Runner], retired: &Counters) -> Counters {
-    let running = runners.iter().flat_map(|runner| &runner.engine).flat_map(|engine| engine.counters());
+    let running = runners.iter().flat_map(|runner| &runner.worker).flat_map(|worker| worker.counters());
     add_up(running.chain(retired.iter().copied()))
 }

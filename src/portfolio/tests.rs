@@ -4,8 +4,8 @@ use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
 
-use super::lineup::{Kind, Lineup};
-use super::schedule::{self, Entrant};
+use super::schedule::{self, WorkerSpec};
+use super::selection::{Kind, Portfolio};
 use crate::flat::flatten::{Freedom, flatten};
 use crate::flat::term::Lit;
 use crate::model::{Constraint, Domain, Expr, Model, Op, Sense};
@@ -62,11 +62,11 @@ fn interleave(model: &Model, kinds: &[Kind], seed: u64) -> Option<i64> {
         flatten(model, Freedom::KeepSolutions, &Default::default()).unwrap(),
         Options { seed, ..Options::default() },
     );
-    let lineup = Lineup::new(model, &flat, &options);
+    let lineup = Portfolio::new(model, &flat, &options);
     let mut engines: Vec<_> = kinds
         .iter()
         .zip(0..)
-        .filter_map(|(&kind, way)| (lineup.entrant(kind, [1.0; 2], 0, way).build)())
+        .filter_map(|(&kind, way)| (lineup.spec(kind, [1.0; 2], 0, way).build)())
         .collect();
     let (recorder, interrupted) = (Recorder::new(model), AtomicBool::new(false));
     let exchange = Exchange::new(&recorder, &interrupted).parallel(seed.is_multiple_of(2));
@@ -142,9 +142,9 @@ fn what_engines_share_keeps_an_optimum_that_is_not_yet_found() {
             known[view.var.index()] = Some(view.inner(value));
         }
         let may_hold = |lit: &Lit| known[lit.var.index()].is_none_or(|value| lit.holds(value));
-        let lineup = Lineup::new(&model, &flat, &options);
+        let lineup = Portfolio::new(&model, &flat, &options);
         for kind in [Kind::BranchAndCut, Kind::Lcg, Kind::Sat, Kind::Cores, Kind::Mac] {
-            let build = |kind| (lineup.entrant(kind, [1.0; 2], 0, 0).build)();
+            let build = |kind| (lineup.spec(kind, [1.0; 2], 0, 0).build)();
             let mut engines: Vec<_> = [kind, Kind::Lns].into_iter().filter_map(build).collect();
             let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
             let exchange = Exchange::new(&recorder, &interrupted).parallel(true);
@@ -174,6 +174,10 @@ impl Worker for Scripted {
         self.0.expect("this engine is broken on purpose")
     }
 
+    fn ticks(&self) -> u64 {
+        0
+    }
+
     fn counters(&self) -> Counters {
         Counters::new()
     }
@@ -184,7 +188,7 @@ fn the_others_go_on_when_an_engine_panics() {
     let (model, interrupted) = (Model::new(), AtomicBool::new(false));
     let recorder = Recorder::new(&model);
     let entrants = [None, Some(Progress::Exhausted)]
-        .map(|script| Entrant::alone("scripted", move || Box::new(Scripted(script))));
+        .map(|script| WorkerSpec::alone("scripted", move || Box::new(Scripted(script))));
     assert_eq!(
         schedule::run(entrants.into(), &Exchange::new(&recorder, &interrupted), &|_| {}),
         Progress::Exhausted

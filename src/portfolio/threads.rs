@@ -14,15 +14,15 @@ pub const STACK_BYTES: usize = 256 << 20;
 /// Takes the work done so far.
 pub type Report<'a> = &'a (dyn Fn(Counters) + Sync);
 
-/// The threads of this process among all that work on a problem. A seat decides how its thread searches.
+/// The threads of this process among all that work on a problem. A thread_id decides how its thread searches.
 #[derive(Clone, Debug)]
-pub struct Seats {
+pub struct ThreadIds {
     pub own: Range<usize>,
     pub total: usize,
 }
 
-impl Seats {
-    /// The seats of process `rank` of `processes`, if each has `threads`.
+impl ThreadIds {
+    /// The thread_ids of process `rank` of `processes`, if each has `threads`.
     pub fn new(rank: usize, processes: usize, threads: usize) -> Self {
         let threads = threads.max(1);
         Self { own: rank * threads..(rank + 1) * threads, total: processes * threads }
@@ -30,19 +30,19 @@ impl Seats {
 }
 
 /// Does the first task on this thread, and each other on its own.
-pub fn side_by_side<T: Send>(
+pub fn run_in_parallel<T: Send>(
     tasks: impl IntoIterator<Item = T>,
     exchange: &Exchange,
     report: Report,
     work: impl Fn(T, &dyn Fn(Counters)) -> Progress + Sync,
 ) -> Progress {
     let tasks: Vec<_> = tasks.into_iter().collect();
-    let tallies = Mutex::new(vec![Counters::new(); tasks.len()]);
+    let latest = Mutex::new(vec![Counters::new(); tasks.len()]);
     let play = |(number, task): (usize, T)| {
         let progress = work(task, &|counters| {
-            let mut tallies = tallies.lock();
-            tallies[number] = counters;
-            report(add_up(tallies.concat()));
+            let mut latest = latest.lock();
+            latest[number] = counters;
+            report(add_up(latest.concat()));
         });
         if progress == Progress::Exhausted {
             exchange.finish();
@@ -59,7 +59,7 @@ pub fn side_by_side<T: Send>(
         let threads: Vec<_> = tasks.filter_map(spawn).collect();
         let own = first.map(play);
         // The others can do without a thread that panics, unless that spoils their work.
-        let survive = |panic| if exchange.is_spoilt() { resume_unwind(panic) } else { Progress::GaveUp };
+        let survive = |panic| if exchange.is_aborted() { resume_unwind(panic) } else { Progress::GaveUp };
         threads.into_iter().map(|thread| thread.join().unwrap_or_else(survive)).chain(own).collect()
     });
     [Progress::Exhausted, Progress::Paused]

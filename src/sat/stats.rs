@@ -13,7 +13,12 @@ macro_rules! counters {
 
         impl Stats {
             pub fn named(&self) -> Vec<(&'static str, u64)> {
-                vec![$(($name, self.$field)),*]
+                vec![
+                    $(($name, self.$field),)*
+                    ("conflicts", self.conflicts),
+                    ("decisions", self.decisions),
+                    ("propagations", self.propagations),
+                ]
             }
         }
     };

@@ -37,8 +37,8 @@ pub enum Error {
     /// A checkpoint cannot be used.
     #[error("cannot resume from this checkpoint: {0}")]
     Checkpoint(String),
-    /// An engine's solution failed verification: a bug. Earlier solutions were sound.
-    #[error("internal error: an engine's solution is wrong: {0}")]
+    /// A worker's solution failed verification: a bug. Earlier solutions were sound.
+    #[error("internal error: a worker's solution is wrong: {0}")]
     Internal(String),
 }
 

@@ -14,7 +14,7 @@ mod outcome;
 #[cfg(test)]
 mod parallel_tests;
 mod process;
-mod referee;
+mod record;
 mod stages;
 mod summary;
 #[cfg(test)]
@@ -36,11 +36,11 @@ pub use summary::Summary;
 use crate::model::{Problem, VarId};
 use crate::portfolio::cluster::{Hub, Link};
 use crate::portfolio::options::{Algorithm, Options, Wanted};
-use crate::portfolio::{Proof, Seats};
+use crate::portfolio::{Proof, ThreadIds};
 use crate::sat::ProofFormat;
-use checkpoint::Keeper;
-use process::{Crew, Leader};
-use referee::Record;
+use checkpoint::Checkpointer;
+use process::{Leader, Process};
+use record::Record;
 pub(crate) use validate::validate_model;
 
 /// Searches until the answer is known, or an incomplete algorithm gives up.
@@ -200,34 +200,35 @@ impl<'a> Solver<'a> {
     pub fn run_on(self, link: &dyn Link) -> Result<Option<Outcome>, Error> {
         match link.rank() {
             0 => self.lead(Some(link)).map(Some),
-            _ => self.crew(Some(link)).follow(link, &self.stop.0).map(|()| None),
+            _ => self.process(Some(link)).follow(link, &self.stop.0).map(|()| None),
         }
     }
 
-    fn crew(&self, link: Option<&dyn Link>) -> Crew<'a> {
+    fn process(&self, link: Option<&dyn Link>) -> Process<'a> {
         let (rank, processes) = link.map_or((0, 1), |link| (link.rank(), link.size()));
-        let seats = Seats::new(rank, processes, self.options.threads);
-        Crew { problem: self.problem, options: self.options, seats }
+        let thread_ids = ThreadIds::new(rank, processes, self.options.threads);
+        Process { problem: self.problem, options: self.options, thread_ids }
     }
 
     fn lead(self, link: Option<&dyn Link>) -> Result<Outcome, Error> {
         let request = self.refuse_impossible(link.is_some()).map_err(Error::Refused);
-        let crew = self.crew(link);
+        let process = self.process(link);
         let Self { problem, options, listener, stop, proof, checkpoint } = self;
-        let mut leader = Leader { crew, proof, hub: link.map(Hub::new), keeper: None };
+        let mut leader = Leader { process, proof, hub: link.map(Hub::new), checkpointer: None };
         let outcome = request.and_then(|()| {
             validate::validate(problem)?;
             let record = Record::new(problem, options.wanted, listener, &stop.0);
             if let Some((checkpoint, save)) = checkpoint {
-                leader.keeper = Some(Keeper::restore(checkpoint, save, problem, options.wanted, &record)?);
+                leader.checkpointer =
+                    Some(Checkpointer::restore(checkpoint, save, problem, options.wanted, &record)?);
             }
-            let exhausted = leader.keeper.as_ref().is_some_and(Keeper::is_complete)
+            let exhausted = leader.checkpointer.as_ref().is_some_and(Checkpointer::is_complete)
                 || options.wanted != Wanted::All(Some(0))
-                    && stages::run(problem, options, &record, |goal| leader.run_stage(goal, &record))?;
+                    && stages::run(problem, options, &record, |stage| leader.run_stage(stage, &record))?;
             Ok(record.into_outcome(exhausted))
         });
-        if let Some(keeper) = leader.keeper {
-            keeper.close(outcome.as_ref().is_ok_and(|outcome| outcome.complete));
+        if let Some(checkpointer) = leader.checkpointer {
+            checkpointer.close(outcome.as_ref().is_ok_and(|outcome| outcome.complete));
         }
         leader.hub.into_iter().for_each(Hub::dismiss);
         outcome

@@ -183,7 +183,7 @@ fn processes_and_resumed_searches_reach_the_optimum() {
 
 /// These are hard enough for lemmas to pass, which those that brute force can judge are not.
 #[test]
-fn engines_that_trade_lemmas_agree_with_one_alone() {
+fn workers_that_trade_lemmas_agree_with_one_alone() {
     let mut imported = 0;
     for seed in 0..rounds(6) {
         let problems: [Problem; 2] = [

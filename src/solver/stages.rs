@@ -1,39 +1,39 @@
-//! Turns a request into the searches that answer it. An engine knows one objective and one meaning
+//! Turns a request into the searches that answer it. A worker knows one objective and one meaning
 //! of division, so several objectives and guarded divisors each take a search of their own.
 
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::referee::Record;
+use super::record::Record;
 use super::{Error, division};
 use crate::model::{Condition, Constraint, Domain, Expr, Measure, Model, Objective, Problem, Relation};
 use crate::portfolio::options::Options;
 
 /// What one stage looks for.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Goal {
+pub(super) struct Stage {
     /// The values that the first objectives must keep. The next one, if any, is optimised.
     pub settled: Vec<i64>,
     /// Whether guarded divisors are kept from 0.
     pub is_cautious: bool,
 }
 
-impl Goal {
+impl Stage {
     /// Whether the stage's bounds hold for the problem itself.
     pub fn proves_bounds(&self) -> bool {
         self.settled.is_empty() && !self.is_cautious
     }
 
-    /// What the engines of the stage are given.
+    /// What the workers of the stage are given.
     pub fn model<'a>(&self, model: &'a Model, options: &Options) -> Cow<'a, Model> {
         let kept = if options.enumerates() { 0 } else { 1 };
-        let mut stage = with_objectives(model, &self.settled, kept);
+        let mut staged = with_objectives(model, &self.settled, kept);
         for item in if self.is_cautious { division::guarded_divisors(model) } else { Vec::new() } {
             let condition = Condition::Compare(Relation::Ne, 0.into());
-            stage.to_mut().post(Constraint::Unary { item, condition });
+            staged.to_mut().post(Constraint::Unary { item, condition });
         }
-        stage
+        staged
     }
 }
 
@@ -43,20 +43,20 @@ pub(super) fn run(
     problem: &Problem,
     options: &Options,
     record: &Record,
-    mut search: impl FnMut(&Goal) -> Result<bool, Error>,
+    mut search: impl FnMut(&Stage) -> Result<bool, Error>,
 ) -> Result<bool, Error> {
     let model = match problem {
         Problem::Model(model) if !options.enumerates() => model,
-        _ => return search(&Goal::default()),
+        _ => return search(&Stage::default()),
     };
     // Each objective is optimised among the solutions that are best for the earlier ones.
     let mut optimise_in_turn = |is_cautious| {
-        let mut goal = Goal { settled: Vec::new(), is_cautious };
+        let mut stage = Stage { settled: Vec::new(), is_cautious };
         loop {
-            let (exhausted, next) = (search(&goal)?, goal.settled.len() + 1);
+            let (exhausted, next) = (search(&stage)?, stage.settled.len() + 1);
             match record.best() {
                 Some(best) if exhausted && next < model.objectives.len() => {
-                    goal.settled = best.objective()[..next].to_vec()
+                    stage.settled = best.objective()[..next].to_vec()
                 }
                 _ => return Ok::<_, Error>(exhausted),
             }

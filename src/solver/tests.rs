@@ -1,12 +1,12 @@
-//! The front door against brute force, and against engines that misbehave.
+//! The front door against brute force, and against workers that misbehave.
 
 use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
 use parking_lot::Mutex;
 
-use super::referee::Record;
-use super::stages::Goal;
+use super::record::Record;
+use super::stages::Stage;
 use super::verifier::Verifier;
 use super::*;
 use crate::model::{Cnf, Condition, Constraint, Domain, Expr, Measure, Model, Objective, Op, Sense, VarId};
@@ -148,7 +148,7 @@ fn a_wrong_solution_is_an_internal_error_that_nobody_sees() {
     for wrong in [vec![0, 0], vec![1], vec![2, 0]] {
         let (log, interrupted) = (Log::default(), AtomicBool::new(false));
         let record = Record::new(&problem, Wanted::All(None), &log, &interrupted);
-        let result = record.run_stage(&Goal::default(), false, |exchange, _| {
+        let result = record.run_stage(&Stage::default(), false, |exchange, _| {
             exchange.submit(vec![1, 0]);
             exchange.submit(wrong);
             assert!(exchange.should_stop());

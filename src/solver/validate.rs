@@ -1,4 +1,4 @@
-//! Rejects the ill-formed models that a program can build. Engines and definitions rely on it.
+//! Rejects the ill-formed models that a program can build. Workers and definitions rely on it.
 
 use super::Error;
 use crate::model::{Constraint, Domain, Expr, Model, Objective, Op, Problem, Relation};

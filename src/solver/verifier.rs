@@ -47,7 +47,7 @@ impl<'a> Verifier<'a> {
 }
 
 impl Baseline {
-    /// Moves to `values` and tells whether they are a solution. If not, the baseline is spoilt.
+    /// Moves to `values` and tells whether they are a solution. If not, the baseline is of no further use.
     fn advance(&mut self, model: &Model, occurrences: &[Vec<u32>], values: &[i64]) -> bool {
         if values.len() != self.values.len() {
             return false;

@@ -3,7 +3,7 @@
 use parking_lot::Mutex;
 
 use crate::model::Model;
-use crate::workers::exchange::{Incumbent, Referee, Rejected};
+use crate::workers::exchange::{Incumbent, Rejected, SolutionSink};
 
 /// Collects the solutions that engines report, and panics on a wrong solution.
 pub struct Recorder<'a> {
@@ -30,7 +30,7 @@ impl<'a> Recorder<'a> {
     }
 }
 
-impl Referee for Recorder<'_> {
+impl SolutionSink for Recorder<'_> {
     fn verify(&self, values: &[i64]) -> Result<Option<i64>, Rejected> {
         assert_eq!(self.model.first_violation(values), None, "{values:?} does not solve {:?}", self.model);
         Ok(self.model.cost(values))

@@ -172,6 +172,10 @@ impl Worker for Cdcl<'_> {
         self.outcome.unwrap_or(Progress::Paused)
     }
 
+    fn ticks(&self) -> u64 {
+        self.solver.ticks()
+    }
+
     fn counters(&self) -> Counters {
         self.solver.counters()
     }
@@ -206,12 +210,12 @@ mod tests {
     use std::sync::atomic::AtomicBool;
 
     use super::*;
-    use crate::workers::exchange::{Incumbent, Referee, Rejected};
+    use crate::workers::exchange::{Incumbent, Rejected, SolutionSink};
 
     /// Keeps every model, as a bit for each variable.
     struct Collector<'a>(&'a Cnf, Mutex<Vec<u64>>);
 
-    impl Referee for Collector<'_> {
+    impl SolutionSink for Collector<'_> {
         fn verify(&self, values: &[i64]) -> Result<Option<i64>, Rejected> {
             assert_eq!(self.0.first_violated(values), None);
             Ok(None)

@@ -200,6 +200,10 @@ impl Worker for Cores<'_> {
         Progress::Paused
     }
 
+    fn ticks(&self) -> u64 {
+        self.learner.network.ticks()
+    }
+
     fn counters(&self) -> Counters {
         [self.learner.counters(), vec![("cores", self.cores)]].concat()
     }

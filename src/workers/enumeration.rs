@@ -138,6 +138,10 @@ impl Worker for Enumeration<'_> {
         Progress::Paused
     }
 
+    fn ticks(&self) -> u64 {
+        self.tree.network.ticks()
+    }
+
     fn counters(&self) -> Counters {
         self.tree.counters()
     }

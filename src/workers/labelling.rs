@@ -28,8 +28,18 @@ impl Worker for Labelling {
         Progress::Paused
     }
 
+    fn ticks(&self) -> u64 {
+        self.0.statistics().work
+    }
+
     fn counters(&self) -> Counters {
         let statistics = self.0.statistics();
-        vec![("nodes", statistics.nodes), ("backtracks", statistics.failures), ("steps", statistics.steps)]
+        vec![
+            ("nodes", statistics.nodes),
+            ("backtracks", statistics.failures),
+            ("steps", statistics.steps),
+            ("conflicts", statistics.failures),
+            ("decisions", statistics.nodes),
+        ]
     }
 }

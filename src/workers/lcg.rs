@@ -93,6 +93,10 @@ impl Worker for Lcg<'_> {
         Progress::Paused
     }
 
+    fn ticks(&self) -> u64 {
+        self.learner.network.ticks()
+    }
+
     fn counters(&self) -> Counters {
         self.learner.counters()
     }

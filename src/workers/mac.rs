@@ -90,6 +90,10 @@ impl Worker for Mac<'_> {
         progress
     }
 
+    fn ticks(&self) -> u64 {
+        self.tree.network.ticks()
+    }
+
     fn counters(&self) -> Counters {
         self.tree.counters()
     }

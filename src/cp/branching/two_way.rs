@@ -141,6 +141,7 @@ impl TwoWay {
 
     pub fn counters(&self) -> Counters {
         let own = [("nodes", self.nodes), ("backtracks", self.backtracks), ("runs", self.runs)];
-        network_counters(&self.network, own)
+        let search = [("conflicts", self.backtracks), ("decisions", self.nodes)];
+        network_counters(&self.network, own.into_iter().chain(search))
     }
 }

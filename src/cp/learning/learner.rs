@@ -182,6 +182,12 @@ impl Learner {
     }
 
     pub fn counters(&self) -> Counters {
-        network_counters(&self.network, [("nodes", self.nodes), ("backtracks", self.conflicts)])
+        let own = [
+            ("nodes", self.nodes),
+            ("backtracks", self.conflicts),
+            ("conflicts", self.conflicts),
+            ("decisions", self.nodes),
+        ];
+        network_counters(&self.network, own)
     }
 }

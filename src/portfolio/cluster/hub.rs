@@ -7,13 +7,13 @@ use serde::Serialize;
 
 use super::Link;
 use super::message::{self, Reply, Request, Visit};
-use super::news::Correspondent;
+use super::update::Peer;
 use crate::workers::exchange::{Counters, Exchange, Holder, add_up};
 
 enum Presence {
     /// Still reading the problem, or still in an earlier search.
     Away,
-    Working(Correspondent),
+    Working(Peer),
     /// It has left this search, and waits to hear what follows.
     Waiting,
 }
@@ -34,11 +34,11 @@ impl<'a> Hub<'a> {
     }
 
     /// Turns to another search.
-    pub fn begin(&mut self, goal: &impl Serialize) {
+    pub fn begin(&mut self, stage: &impl Serialize) {
         self.is_exhausted = false;
         for (member, rank) in self.members.iter_mut().zip(1..) {
             let presence = match member.0 {
-                Presence::Waiting => invite(self.link, rank, goal),
+                Presence::Waiting => invite(self.link, rank, stage),
                 _ => Presence::Away,
             };
             *member = (presence, Counters::new());
@@ -46,18 +46,18 @@ impl<'a> Hub<'a> {
     }
 
     /// Answers the members that are waiting for it, each at most once.
-    pub fn attend(&mut self, goal: &impl Serialize, exchange: &Exchange) {
+    pub fn attend(&mut self, stage: &impl Serialize, exchange: &Exchange) {
         for _ in 0..self.members.len() {
             let Some((rank, request)) = message::try_receive(self.link) else { return };
             match (request, &mut self.members[rank - 1].0) {
-                (Request::Ready, presence @ Presence::Away) => *presence = invite(self.link, rank, goal),
+                (Request::Ready, presence @ Presence::Away) => *presence = invite(self.link, rank, stage),
                 (Request::Ready, presence) => {
                     exchange.ledger.dismiss(Holder::Process(rank));
                     *presence = Presence::Waiting;
                 }
-                (Request::Visit(mut visit), Presence::Working(correspondent)) => {
+                (Request::Visit(mut visit), Presence::Working(peer)) => {
                     let (counters, is_exhausted) = (std::mem::take(&mut visit.counters), visit.is_exhausted);
-                    message::send(self.link, rank, &answer(*visit, rank, correspondent, exchange));
+                    message::send(self.link, rank, &answer(*visit, rank, peer, exchange));
                     self.members[rank - 1].1 = self.named(counters);
                     if is_exhausted && !exchange.should_stop() {
                         self.is_exhausted = true;
@@ -84,7 +84,7 @@ impl<'a> Hub<'a> {
     }
 
     /// Whether a member may yet bring something to this search.
-    pub fn expects_news(&self) -> bool {
+    pub fn expects_updates(&self) -> bool {
         self.members.iter().any(|member| !matches!(member.0, Presence::Waiting))
     }
 
@@ -109,20 +109,20 @@ impl<'a> Hub<'a> {
     }
 }
 
-fn invite(link: &dyn Link, rank: usize, goal: &impl Serialize) -> Presence {
-    message::send(link, rank, &Reply::Begin(goal));
-    Presence::Working(Correspondent::default())
+fn invite(link: &dyn Link, rank: usize, stage: &impl Serialize) -> Presence {
+    message::send(link, rank, &Reply::Begin(stage));
+    Presence::Working(Peer::default())
 }
 
-fn answer(visit: Visit, rank: usize, correspondent: &mut Correspondent, exchange: &Exchange) -> Reply<()> {
+fn answer(visit: Visit, rank: usize, peer: &mut Peer, exchange: &Exchange) -> Reply<()> {
     let Some(account) = visit.account else {
-        correspondent.deliver(visit.news, exchange);
-        return Reply::Continue { news: correspondent.gather(exchange), cube: None, wants_cube: false };
+        peer.deliver(visit.update, exchange);
+        return Reply::Continue { update: peer.gather(exchange), cube: None, wants_cube: false };
     };
     visit.listed.into_iter().for_each(|solution| exchange.submit(solution));
-    exchange.credit(visit.unlisted);
+    exchange.count_solutions(visit.unlisted);
     let (holder, is_idle) = (Holder::Process(rank), account.kept.is_empty());
     exchange.ledger.settle(holder, account);
     let cube = is_idle.then(|| exchange.ledger.take(holder, Duration::ZERO)).flatten();
-    Reply::Continue { news: Default::default(), cube, wants_cube: !is_idle && exchange.ledger.wants_cube() }
+    Reply::Continue { update: Default::default(), cube, wants_cube: !is_idle && exchange.ledger.wants_cube() }
 }

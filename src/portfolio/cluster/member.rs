@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 use serde::de::DeserializeOwned;
 
 use super::message::{self, Reply, Request, Visit};
-use super::news::Correspondent;
+use super::update::Peer;
 use super::{Link, alongside};
 use crate::portfolio::Report;
 use crate::workers::exchange::{Account, Counters, Exchange, Holder, Progress};
@@ -16,14 +16,14 @@ use crate::workers::exchange::{Account, Counters, Exchange, Holder, Progress};
 const INTERVAL: Duration = Duration::from_millis(if cfg!(test) { 1 } else { 20 });
 const INTERVAL_OF_ENUMERATION: Duration = Duration::from_millis(if cfg!(test) { 1 } else { 4 });
 /// With more members than this, visits are rarer in proportion, so that the hub keeps up.
-const CROWD: usize = 16;
+const MAX_PROCESSES_AT_FULL_RATE: usize = 16;
 /// The hub, as the holder of what it is given from the member's ledger.
 const HUB: Holder = Holder::Process(0);
 
 pub struct Member<'a>(pub &'a dyn Link);
 
 /// What the member has to tell of a search.
-pub enum Errand {
+pub enum Delivery {
     /// Its best solution and what it has proved.
     Best,
     /// The number of its solutions.
@@ -36,9 +36,9 @@ impl Member<'_> {
     pub const MAX_QUEUED: usize = 4096;
 
     /// Waits to hear which search comes next, if any.
-    pub fn next_goal<G: DeserializeOwned>(&self) -> Option<G> {
+    pub fn next_stage<G: DeserializeOwned>(&self) -> Option<G> {
         match self.call(&Request::Ready) {
-            Reply::Begin(goal) => Some(goal),
+            Reply::Begin(stage) => Some(stage),
             _ => None,
         }
     }
@@ -51,46 +51,46 @@ impl Member<'_> {
     /// Runs `search` and keeps the hub up to date, until one of the two is done.
     pub fn take_part<E: Send>(
         &self,
-        errand: Errand,
+        delivery: Delivery,
         exchange: &Exchange,
         search: impl FnOnce(Report) -> Result<Progress, E> + Send,
     ) -> Result<Progress, E> {
-        let interval = if matches!(errand, Errand::Best) { INTERVAL } else { INTERVAL_OF_ENUMERATION };
-        let interval = interval * (self.0.size() / CROWD).max(1) as u32;
+        let interval = if matches!(delivery, Delivery::Best) { INTERVAL } else { INTERVAL_OF_ENUMERATION };
+        let interval = interval * (self.0.size() / MAX_PROCESSES_AT_FULL_RATE).max(1) as u32;
         exchange.ledger.make_subsidiary();
         let counters = Mutex::new(Counters::new());
-        let mut courier =
-            Courier { errand, correspondent: Correspondent::default(), accounted: 0, hub_wants_cube: false };
+        let mut connection =
+            Connection { delivery, peer: Peer::default(), accounted: 0, hub_wants_cube: false };
         let work = || search(&|latest| *counters.lock() = latest);
         alongside(work, interval, |result| {
             let is_exhausted = matches!(result, Some(Ok(Progress::Exhausted)));
             let counters = counters.lock().iter().map(|&(name, count)| (name.to_owned(), count)).collect();
-            let visit = Visit { is_exhausted, counters, ..courier.pack(exchange) };
-            let goes_on = !exchange.is_spoilt()
-                && courier.unpack(self.call(&Request::Visit(visit.into())), exchange)
+            let visit = Visit { is_exhausted, counters, ..connection.pack(exchange) };
+            let goes_on = !exchange.is_aborted()
+                && connection.unpack(self.call(&Request::Visit(visit.into())), exchange)
                 && result.is_none();
             if !goes_on {
                 exchange.finish();
-                // Without the queue, no engine waits for room in it.
-                courier.errand = Errand::Count;
+                // Without the queue, no worker waits for room in it.
+                connection.delivery = Delivery::Count;
             }
             goes_on
         })
     }
 }
 
-struct Courier {
-    errand: Errand,
-    correspondent: Correspondent,
+struct Connection {
+    delivery: Delivery,
+    peer: Peer,
     /// The solutions that the hub has been given an account of.
     accounted: u64,
     hub_wants_cube: bool,
 }
 
-impl Courier {
+impl Connection {
     fn pack(&mut self, exchange: &Exchange) -> Visit {
-        if matches!(self.errand, Errand::Best) {
-            return Visit { news: self.correspondent.gather(exchange), ..Visit::default() };
+        if matches!(self.delivery, Delivery::Best) {
+            return Visit { update: self.peer.gather(exchange), ..Visit::default() };
         }
         let ledger = &exchange.ledger;
         let given = self.hub_wants_cube.then(|| ledger.take(HUB, Duration::ZERO)).flatten();
@@ -102,8 +102,8 @@ impl Courier {
         let (total, kept) = ledger.balance();
         let found = total - std::mem::replace(&mut self.accounted, total);
         // The queue is read after the ledger, so the solutions of an account never lag behind it.
-        let (listed, unlisted) = match &self.errand {
-            Errand::List(queue) => (queue.try_iter().take(Member::MAX_QUEUED).collect(), 0),
+        let (listed, unlisted) = match &self.delivery {
+            Delivery::List(queue) => (queue.try_iter().take(Member::MAX_QUEUED).collect(), 0),
             _ => (Vec::new(), found),
         };
         Visit { account: Some(Account { found, kept, given }), listed, unlisted, ..Visit::default() }
@@ -111,8 +111,8 @@ impl Courier {
 
     /// False if the search is over.
     fn unpack(&mut self, reply: Reply<()>, exchange: &Exchange) -> bool {
-        let Reply::Continue { news, cube, wants_cube } = reply else { return false };
-        self.correspondent.deliver(news, exchange);
+        let Reply::Continue { update, cube, wants_cube } = reply else { return false };
+        self.peer.deliver(update, exchange);
         self.hub_wants_cube = wants_cube;
         exchange.ledger.settle(HUB, Account { given: cube, ..Account::default() });
         true

@@ -3,7 +3,7 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::news::News;
+use super::update::Update;
 use super::{Link, POLL};
 use crate::workers::exchange::{Account, Cube};
 
@@ -16,8 +16,8 @@ pub enum Request {
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Visit {
-    pub news: News,
-    /// Whether the member has proved that no solution is left, given its news.
+    pub update: Update,
+    /// Whether the member has proved that no solution is left, given its update.
     pub is_exhausted: bool,
     /// Present in an enumeration. It covers all the cubes of the member's threads.
     pub account: Option<Account>,
@@ -35,7 +35,7 @@ pub enum Reply<G> {
     /// To `Ready`: no search will follow.
     Quit,
     /// To `Visit`: go on. `wants_cube` asks for one, for a process that is idle.
-    Continue { news: News, cube: Option<Cube>, wants_cube: bool },
+    Continue { update: Update, cube: Option<Cube>, wants_cube: bool },
     /// To `Visit`: the search is over.
     End,
 }

@@ -7,7 +7,7 @@
 mod hub;
 mod member;
 mod message;
-mod news;
+mod update;
 
 use std::panic::resume_unwind;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -15,7 +15,7 @@ use std::thread;
 use std::time::Duration;
 
 pub(crate) use hub::Hub;
-pub(crate) use member::{Errand, Member};
+pub(crate) use member::{Delivery, Member};
 
 use crate::portfolio::STACK_BYTES;
 

@@ -1,7 +1,7 @@
 //! A search's state as a file. It speaks only of the caller's variables and objective, so it does
 //! not depend on the algorithm, the number of threads or processes, or the release.
 
-mod keeper;
+mod checkpointer;
 
 use std::io::{self, Read, Write};
 
@@ -12,7 +12,7 @@ use sha2::{Digest, Sha256};
 use super::Error;
 use crate::flat::term::{Lit, Test, Var};
 use crate::workers::exchange::{Cube, Step};
-pub(super) use keeper::Keeper;
+pub(super) use checkpointer::Checkpointer;
 
 const FORMAT: &str = "nogood checkpoint";
 const VERSION: u64 = 1;

@@ -84,6 +84,10 @@ impl Worker for BranchAndCut<'_> {
         self.closed.map_or(1.0, |closed| (0.5 / (1.0 - closed).max(1e-3)).clamp(1.0, MAX_PROMISE))
     }
 
+    fn ticks(&self) -> u64 {
+        self.search.ticks()
+    }
+
     fn counters(&self) -> Counters {
         self.search.counters()
     }

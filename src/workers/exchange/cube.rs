@@ -6,7 +6,7 @@ use super::Worker;
 use crate::flat::term::Lit;
 
 /// A step down a binary search tree. Its variable is numbered as in the caller's problem, from 0,
-/// so that a cube means the same to every engine, process and release.
+/// so that a cube means the same to every worker, process and release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Step {
     pub lit: Lit,
@@ -29,7 +29,7 @@ impl Cube {
     }
 }
 
-/// An engine that reports each solution of a cube once. It is exhausted when the cube is.
+/// A worker that reports each solution of a cube once. It is exhausted when the cube is.
 pub trait Enumerator: Worker {
     /// Turns to `cube`. What was learnt about the problem is kept.
     fn begin(&mut self, cube: &Cube);

@@ -61,12 +61,12 @@ impl Ledger {
         *self.books.lock() = Books { is_subsidiary: true, ..Books::default() };
     }
 
-    /// Gives a cube to a holder that has none. If none comes within `patience`, it is noted as idle.
-    pub fn take(&self, holder: Holder, patience: Duration) -> Option<Cube> {
+    /// Gives a cube to a holder that has none. If none comes within `timeout`, it is noted as idle.
+    pub fn take(&self, holder: Holder, timeout: Duration) -> Option<Cube> {
         let mut books = self.books.lock();
         books.idle.insert(holder);
         let must_wait = |books: &mut Books| books.waiting.is_empty() && !books.is_cleared();
-        self.changed.wait_while_for(&mut books, must_wait, patience);
+        self.changed.wait_while_for(&mut books, must_wait, timeout);
         let cube = books.waiting.pop()?;
         books.idle.remove(&holder);
         books.held.insert(holder, vec![cube.clone()]);

@@ -1,4 +1,4 @@
-//! Short clauses that engines on different threads pass to each other.
+//! Short clauses that workers on different threads pass to each other.
 
 use std::collections::VecDeque;
 
@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 
 use crate::flat::term::Lit;
 
-/// An engine that falls further behind misses the older lemmas, which bounds its cost of reading.
+/// A worker that falls further behind misses the older lemmas, which bounds its cost of reading.
 const MAX_KEPT: usize = 4096;
 
 /// A clause that holds in every solution that is still of use.

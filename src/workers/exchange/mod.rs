@@ -1,9 +1,10 @@
-//! What engines share: the incumbent, the bounds, root facts, lemmas, the cubes of an enumeration,
+//! What workers share: the incumbent, the bounds, root facts, lemmas, the cubes of an enumeration,
 //! and the request to stop.
 
 mod cube;
 mod ledger;
 mod lemmas;
+mod worker;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed, Ordering::SeqCst};
@@ -16,47 +17,7 @@ pub use cube::{Cube, Enumerator, Step};
 pub use ledger::{Account, Holder, Ledger};
 pub use lemmas::Lemma;
 use lemmas::Lemmas;
-
-/// Counters of work, by name.
-pub type Counters = Vec<(&'static str, u64)>;
-
-/// Adds up the counters of one name.
-pub fn add_up(counters: impl IntoIterator<Item = (&'static str, u64)>) -> Counters {
-    let mut totals = Counters::new();
-    for (name, count) in counters {
-        match totals.iter_mut().find(|total| total.0 == name) {
-            Some(total) => total.1 += count,
-            None => totals.push((name, count)),
-        }
-    }
-    totals
-}
-
-/// How a slice of an engine's work ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Progress {
-    /// The ticks ran out or the exchange asked to stop. The next slice goes on from here.
-    Paused,
-    /// No solution remains: none at all, none better than the incumbent, or none not yet reported.
-    Exhausted,
-    /// The engine can do no more, and has proved nothing by that.
-    GaveUp,
-}
-
-/// A search that runs in slices.
-pub trait Worker {
-    /// Works for about `ticks`, reporting to `exchange`. A tick is a fixed amount of work, some tens
-    /// of nanoseconds at most, so that runs repeat exactly. Returns soon after `exchange.should_stop()`.
-    fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress;
-
-    /// The work so far. Counters of one name are added up over engines. `ticks` tells the scheduler of overruns.
-    fn counters(&self) -> Counters;
-
-    /// The factor by which it deserves more time than its kind usually does.
-    fn promise(&self) -> f64 {
-        1.0
-    }
-}
+pub use worker::{Counters, Progress, Worker, add_up};
 
 /// A solution of the model, with its cost (lower is better) if there is an objective.
 #[derive(Clone, Debug)]
@@ -66,7 +27,7 @@ pub struct Incumbent {
 }
 
 /// The party that the exchange reports to.
-pub trait Referee: Sync {
+pub trait SolutionSink: Sync {
     /// Verifies a solution and returns its cost. `Err` means that it is none, which ends the search.
     fn verify(&self, values: &[i64]) -> Result<Option<i64>, Rejected>;
 
@@ -77,24 +38,24 @@ pub trait Referee: Sync {
     fn bound(&self, _cost: i64) {}
 
     /// Takes a number of new solutions that were verified and counted elsewhere.
-    fn credit(&self, _solutions: u64) {}
+    fn count_solutions(&self, _solutions: u64) {}
 }
 
-/// An engine's solution failed verification.
+/// A worker's solution failed verification.
 #[derive(Clone, Copy, Debug)]
 pub struct Rejected;
 
-/// The meeting point of the engines that work on one problem.
+/// The meeting point of the workers that work on one problem.
 pub struct Exchange<'a> {
-    referee: &'a dyn Referee,
+    sink: &'a dyn SolutionSink,
     interrupted: &'a AtomicBool,
     finished: AtomicBool,
-    spoilt: AtomicBool,
+    aborted: AtomicBool,
     cutoff: AtomicI64,
     lower_bound: AtomicI64,
     incumbent: Mutex<Option<Incumbent>>,
     facts: Mutex<Facts>,
-    /// Present if engines work at the same time.
+    /// Present if workers work at the same time.
     lemmas: Option<Lemmas>,
     pub ledger: Ledger,
 }
@@ -102,17 +63,17 @@ pub struct Exchange<'a> {
 #[derive(Default)]
 struct Facts {
     list: Vec<Lit>,
-    /// Kept only in a parallel search, where each fact would come back from every engine.
+    /// Kept only in a parallel search, where each fact would come back from every worker.
     known: FxHashSet<Lit>,
 }
 
 impl<'a> Exchange<'a> {
-    pub fn new(referee: &'a dyn Referee, interrupted: &'a AtomicBool) -> Self {
+    pub fn new(sink: &'a dyn SolutionSink, interrupted: &'a AtomicBool) -> Self {
         Self {
-            referee,
+            sink,
             interrupted,
             finished: AtomicBool::new(false),
-            spoilt: AtomicBool::new(false),
+            aborted: AtomicBool::new(false),
             cutoff: AtomicI64::new(i64::MAX),
             lower_bound: AtomicI64::new(i64::MIN),
             incumbent: Mutex::default(),
@@ -122,7 +83,7 @@ impl<'a> Exchange<'a> {
         }
     }
 
-    /// Says whether engines will work at the same time. If so, they trade lemmas.
+    /// Says whether workers will work at the same time. If so, they trade lemmas.
     pub fn parallel(self, is_parallel: bool) -> Self {
         Self { lemmas: is_parallel.then(Lemmas::default), ..self }
     }
@@ -136,37 +97,37 @@ impl<'a> Exchange<'a> {
         self.finished.load(Relaxed) || self.interrupted.load(Relaxed)
     }
 
-    /// Asks every engine to return.
+    /// Asks every worker to return.
     pub fn finish(&self) {
         self.finished.store(true, Relaxed);
     }
 
     /// Ends the search after an internal error. What it holds must not leave the process.
-    pub fn spoil(&self) {
-        self.spoilt.store(true, SeqCst);
+    pub fn abort(&self) {
+        self.aborted.store(true, SeqCst);
         self.finish();
     }
 
-    pub fn is_spoilt(&self) -> bool {
-        self.spoilt.load(SeqCst)
+    pub fn is_aborted(&self) -> bool {
+        self.aborted.load(SeqCst)
     }
 
     /// Reports a number of new solutions that were verified and counted elsewhere.
-    pub fn credit(&self, solutions: u64) {
-        self.referee.credit(solutions);
+    pub fn count_solutions(&self, solutions: u64) {
+        self.sink.count_solutions(solutions);
     }
 
     /// Reports a solution, one value for each variable of the model. One that does not improve on
     /// the incumbent is dropped. Afterwards [`Self::should_stop`] tells whether more are wanted.
     pub fn submit(&self, values: Vec<i64>) {
-        let Ok(cost) = self.referee.verify(&values) else { return self.spoil() };
+        let Ok(cost) = self.sink.verify(&values) else { return self.abort() };
         let mut incumbent = self.incumbent.lock();
         if self.finished.load(Relaxed) || cost.is_some_and(|cost| cost >= self.cutoff.load(SeqCst)) {
             return;
         }
         self.cutoff.store(cost.unwrap_or(i64::MAX), SeqCst);
         let solution = incumbent.insert(Incumbent { values: values.into(), cost });
-        if !self.referee.accept(solution) || self.is_optimal() {
+        if !self.sink.accept(solution) || self.is_optimal() {
             self.finish();
         }
     }
@@ -190,7 +151,7 @@ impl<'a> Exchange<'a> {
     /// Reports that no solution that improves on the incumbent costs less than `cost`.
     pub fn raise_lower_bound(&self, cost: i64) {
         if self.lower_bound.fetch_max(cost, SeqCst) < cost {
-            self.referee.bound(cost.min(self.cutoff.load(SeqCst)));
+            self.sink.bound(cost.min(self.cutoff.load(SeqCst)));
             if self.is_optimal() {
                 self.finish();
             }

@@ -267,6 +267,10 @@ impl Worker for Lns<'_> {
         Progress::Paused
     }
 
+    fn ticks(&self) -> u64 {
+        self.learner.network.ticks()
+    }
+
     fn counters(&self) -> Counters {
         [self.learner.counters(), vec![("neighbourhoods", self.rounds)]].concat()
     }

@@ -139,6 +139,10 @@ impl Worker for ViolationSearch<'_> {
         self.walk.as_mut().map_or(Progress::GaveUp, |walk| walk.run(&mut self.strategy, ticks, exchange))
     }
 
+    fn ticks(&self) -> u64 {
+        self.walk.as_ref().map_or(0, |walk| walk.state.ticks)
+    }
+
     fn counters(&self) -> Counters {
         Walk::counters(self.walk.as_ref())
     }

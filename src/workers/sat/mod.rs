@@ -59,6 +59,10 @@ impl Worker for SatSearch<'_> {
         }
     }
 
+    fn ticks(&self) -> u64 {
+        self.session.as_ref().map_or(0, Session::ticks)
+    }
+
     fn counters(&self) -> Counters {
         let Some(session) = &self.session else { return Vec::new() };
         let mut counters = session.solver.counters();

@@ -253,6 +253,10 @@ impl Worker for Nrs<'_> {
         if self.is_over && !exchange.should_stop() { Progress::GaveUp } else { Progress::Paused }
     }
 
+    fn ticks(&self) -> u64 {
+        self.board.ticks
+    }
+
     fn counters(&self) -> Counters {
         vec![("nodes", self.steps), ("checks", self.board.checks)]
     }

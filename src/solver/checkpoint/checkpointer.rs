@@ -6,8 +6,8 @@ use super::{Checkpoint, State, StoredStep, Task};
 use crate::flat::MAGNITUDE;
 use crate::model::Problem;
 use crate::portfolio::options::Wanted;
-use crate::solver::referee::Record;
-use crate::solver::stages::Goal;
+use crate::solver::record::Record;
+use crate::solver::stages::Stage;
 use crate::solver::{Error, Save, check};
 use crate::workers::exchange::Exchange;
 
@@ -15,7 +15,7 @@ use crate::workers::exchange::Exchange;
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(250);
 const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 
-pub struct Keeper<'a> {
+pub struct Checkpointer<'a> {
     problem: &'a Problem,
     instance: String,
     state: State,
@@ -25,7 +25,7 @@ pub struct Keeper<'a> {
     due: Duration,
 }
 
-impl<'a> Keeper<'a> {
+impl<'a> Checkpointer<'a> {
     /// Gives `record` what `checkpoint` holds.
     pub fn restore(
         checkpoint: Checkpoint,
@@ -67,12 +67,12 @@ impl<'a> Keeper<'a> {
     }
 
     /// Gives a stage what is known of it.
-    pub fn resume_stage(&self, goal: &Goal, exchange: &Exchange) {
+    pub fn resume_stage(&self, stage: &Stage, exchange: &Exchange) {
         let State { task, bound, count, cubes, .. } = &self.state;
         if *task != Task::Best {
             exchange.ledger.restore(*count, cubes.iter().map(|steps| StoredStep::cube(steps)).collect());
         } else if let Some((objective, &bound)) = self.problem.objectives().first().zip(bound.as_ref())
-            && goal.proves_bounds()
+            && stage.proves_bounds()
         {
             exchange.raise_lower_bound(objective.sense.orient(bound));
         }
@@ -88,7 +88,7 @@ impl<'a> Keeper<'a> {
             let (count, cubes) = exchange.ledger.balance();
             (state.count, state.cubes) = (count, cubes.iter().map(StoredStep::of).collect());
         }
-        if !exchange.is_spoilt() {
+        if !exchange.is_aborted() {
             self.state = state;
         }
     }

@@ -9,7 +9,7 @@ use crate::workers::exchange::{Exchange, Lemma};
 const MAX_LEMMAS: usize = 500;
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct News {
+pub struct Update {
     /// A solution and its cost, or 0 if there is no objective.
     solution: Option<(Vec<i64>, i64)>,
     bound: Option<i64>,
@@ -19,7 +19,7 @@ pub struct News {
 
 /// What the other end of a link is known to have.
 #[derive(Default)]
-pub struct Correspondent {
+pub struct Peer {
     cost: Option<i64>,
     facts_seen: usize,
     lemmas_seen: usize,
@@ -29,8 +29,8 @@ pub struct Correspondent {
 
 /// Bounds, facts and lemmas take the incumbent for granted. So it is gathered last and delivered
 /// first, and no process hears of a conclusion before the solution that it rests on.
-impl Correspondent {
-    pub fn gather(&mut self, exchange: &Exchange) -> News {
+impl Peer {
+    pub fn gather(&mut self, exchange: &Exchange) -> Update {
         let mut lemmas = std::mem::take(&mut self.lemmas);
         lemmas.extend(exchange.trade_lemmas(Vec::new(), &mut self.lemmas_seen));
         lemmas.sort_by_key(Vec::len);
@@ -38,19 +38,19 @@ impl Correspondent {
         let (facts, bound) = (exchange.new_facts(&mut self.facts_seen), exchange.lower_bound());
         let incumbent = exchange.incumbent().map(|best| (best.values, best.cost.unwrap_or(0)));
         let solution = incumbent.filter(|best| self.learns(best.1)).map(|best| (best.0.to_vec(), best.1));
-        News { solution, bound, facts, lemmas }
+        Update { solution, bound, facts, lemmas }
     }
 
-    pub fn deliver(&mut self, news: News, exchange: &Exchange) {
-        if let Some((values, cost)) = news.solution {
+    pub fn deliver(&mut self, update: Update, exchange: &Exchange) {
+        if let Some((values, cost)) = update.solution {
             self.learns(cost);
             exchange.submit(values);
         }
         // An exchange that has finished takes no solution, so it must not take the rest.
         if !exchange.should_stop() {
-            news.bound.inspect(|&bound| exchange.raise_lower_bound(bound));
-            exchange.publish_facts(news.facts);
-            self.lemmas.extend(exchange.trade_lemmas(news.lemmas, &mut self.lemmas_seen));
+            update.bound.inspect(|&bound| exchange.raise_lower_bound(bound));
+            exchange.publish_facts(update.facts);
+            self.lemmas.extend(exchange.trade_lemmas(update.lemmas, &mut self.lemmas_seen));
         }
     }
 

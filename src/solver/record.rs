@@ -1,16 +1,16 @@
-//! Stands between the engines and the caller: verifies, counts and keeps what they find.
+//! Stands between the workers and the caller: verifies, counts and keeps what they find.
 
 use std::sync::atomic::AtomicBool;
 
 use parking_lot::{Mutex, MutexGuard};
 
-use super::stages::Goal;
+use super::stages::Stage;
 use super::verifier::Verifier;
 use super::{Error, Listener, Outcome, Solution, Status};
 use crate::model::Problem;
 use crate::portfolio::Report;
 use crate::portfolio::options::Wanted;
-use crate::workers::exchange::{Counters, Exchange, Incumbent, Progress, Referee, Rejected, add_up};
+use crate::workers::exchange::{Counters, Exchange, Incumbent, Progress, Rejected, SolutionSink, add_up};
 
 /// What all the stages of one search have found.
 pub(super) struct Record<'a> {
@@ -33,10 +33,10 @@ struct Findings {
     counters: Counters,
 }
 
-/// The referee of one stage.
-struct Stage<'a> {
+/// The sink of one stage.
+struct StageSink<'a> {
     record: &'a Record<'a>,
-    goal: &'a Goal,
+    stage: &'a Stage,
 }
 
 impl<'a> Record<'a> {
@@ -65,10 +65,10 @@ impl<'a> Record<'a> {
             findings.found += 1;
             self.listener.solution(findings.best.insert(best));
         }
-        self.credit(count);
+        self.count_solutions(count);
     }
 
-    fn credit(&self, solutions: u64) {
+    fn count_solutions(&self, solutions: u64) {
         if solutions > 0 {
             self.findings().found += solutions;
             self.listener.counted(solutions);
@@ -78,12 +78,12 @@ impl<'a> Record<'a> {
     /// Runs `search` from the best solution so far, and tells whether it proved that nothing is left.
     pub fn run_stage(
         &self,
-        goal: &Goal,
+        stage: &Stage,
         is_parallel: bool,
         search: impl FnOnce(&Exchange, Report) -> Result<Progress, Error>,
     ) -> Result<bool, Error> {
-        let stage = Stage { record: self, goal };
-        let exchange = Exchange::new(&stage, self.interrupted).parallel(is_parallel);
+        let sink = StageSink { record: self, stage };
+        let exchange = Exchange::new(&sink, self.interrupted).parallel(is_parallel);
         if let Some(best) = self.best() {
             exchange.submit(best.values().to_vec());
         }
@@ -128,13 +128,13 @@ impl<'a> Record<'a> {
     }
 }
 
-impl Stage<'_> {
+impl StageSink<'_> {
     fn cost(&self, values: &[i64]) -> Result<Option<i64>, String> {
         self.record.verifier.verify(values).map_err(|error| error.to_string())?;
-        let (settled, open) = self.record.problem.objectives().split_at(self.goal.settled.len());
+        let (settled, open) = self.record.problem.objectives().split_at(self.stage.settled.len());
         if settled
             .iter()
-            .zip(&self.goal.settled)
+            .zip(&self.stage.settled)
             .any(|(objective, &kept)| objective.value(values) != Some(kept))
         {
             return Err("it changes an objective that was settled".into());
@@ -144,7 +144,7 @@ impl Stage<'_> {
     }
 }
 
-impl Referee for Stage<'_> {
+impl SolutionSink for StageSink<'_> {
     fn verify(&self, values: &[i64]) -> Result<Option<i64>, Rejected> {
         self.cost(values).map_err(|fault| {
             self.record.findings().fault.get_or_insert(fault);
@@ -166,14 +166,14 @@ impl Referee for Stage<'_> {
 
     fn bound(&self, cost: i64) {
         if let Some(objective) =
-            self.record.problem.objectives().first().filter(|_| self.goal.proves_bounds())
+            self.record.problem.objectives().first().filter(|_| self.stage.proves_bounds())
         {
             self.record.findings().bound = Some(objective.sense.orient(cost));
             self.record.listener.bound(objective.sense.orient(cost));
         }
     }
 
-    fn credit(&self, solutions: u64) {
-        self.record.credit(solutions);
+    fn count_solutions(&self, solutions: u64) {
+        self.record.count_solutions(solutions);
     }
 }

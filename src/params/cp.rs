@@ -1,4 +1,4 @@
-//! The parameters of flattening, propagation and the linear relaxation.
+//! The parameters of flattening and propagation.
 
 group! {
     /// Flattening and presolve.
@@ -9,11 +9,5 @@ group! {
 group! {
     /// The choice of propagators.
     Post {
-    }
-}
-
-group! {
-    /// The linear relaxation.
-    Lp {
     }
 }

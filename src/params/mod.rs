@@ -30,6 +30,7 @@ macro_rules! group {
 
 pub(crate) mod cp;
 pub(crate) mod local;
+pub(crate) mod lp;
 pub(crate) mod portfolio;
 pub(crate) mod sat;
 pub(crate) mod workers;
@@ -70,7 +71,7 @@ macro_rules! table {
 table! {
     flatten: cp::Flatten,
     post: cp::Post,
-    lp: cp::Lp,
+    lp: lp::Lp,
 
     portfolio: portfolio::Portfolio,
 

@@ -111,7 +111,7 @@ fn branch_and_cut_reaches_the_optimum() {
     }
 }
 
-/// Random clauses and a weighted sum to minimise: enough conflicts for lemmas, in trials too.
+/// Random clauses and a weighted sum to minimise: enough conflicts for lemmas, in subproblems too.
 fn weighted_clauses(seed: u64) -> Model {
     let (mut model, mut rng) = (Model::new(), Rng::with_seed(seed));
     let vars: Vec<_> =

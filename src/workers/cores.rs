@@ -6,15 +6,14 @@
 //! their weight. The terms always add up to the cost, so their least values bound it from below.
 
 use crate::cp::branching::restarts;
-use crate::cp::learning::chooser::Focus;
-use crate::cp::learning::learner::{self, Learner, Pause, Stop};
+use crate::cp::learning::{BranchOn, Learner, Pause, SearchEnd};
 use crate::cp::post::Posted;
 use crate::cp::propagators::arithmetic::LinearLe;
 use crate::flat::term::{Lit, View};
 use crate::flat::{Flat, LinearObjective, MAGNITUDE};
 use crate::model::Domain;
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
-use crate::workers::sync::SharedSync;
+use crate::workers::sync::{SharedSync, pause_after};
 
 /// The conflicts spent on dropping one literal from a core, and the largest core worth shrinking.
 const SHRINK_PATIENCE: u64 = 30;
@@ -59,8 +58,8 @@ impl<'a> Cores<'a> {
         let terms: Vec<_> = weighted.into_iter().map(term).collect();
         let stratum = terms.iter().map(|term| term.weight).max().unwrap_or(1) / 2 + 1;
         let sync = SharedSync::new(flat);
-        let mut learner = Learner::for_problem(&sync, posted, seed);
-        learner.chooser.focus = Focus::Literals;
+        let mut learner = sync.learner(posted, seed);
+        learner.brancher.branch_on = BranchOn::Literals;
         let cutoffs = Box::new(restarts::luby(100));
         Self {
             learner,
@@ -76,8 +75,8 @@ impl<'a> Cores<'a> {
     }
 
     /// Bounds the cost by the terms and each term by the cost, and chooses the assumptions.
-    fn begin_run(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), Stop> {
-        self.learner.restart(&mut self.sync, exchange, pause)?;
+    fn begin_run(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), SearchEnd> {
+        self.sync.restart(&mut self.learner, exchange, pause)?;
         let network = &mut self.learner.network;
         let least =
             self.terms.iter().map(|term| i128::from(term.weight) * i128::from(network.min(term.view)));
@@ -93,7 +92,7 @@ impl<'a> Cores<'a> {
             .into_iter()
             .chain(caps)
             .try_for_each(|lit| network.impose(lit))
-            .map_err(|_| Stop::Refuted)?;
+            .map_err(|_| SearchEnd::Refuted)?;
         network.spend(30 * self.terms.len());
         self.terms.sort_by_key(|term| -term.weight);
         let assumed = self
@@ -101,24 +100,24 @@ impl<'a> Cores<'a> {
             .iter()
             .filter(|term| term.weight >= self.stratum && !term.is_waiting && !network.is_fixed(term.view));
         self.assumptions = assumed.map(|term| term.view.at_most(network.min(term.view))).collect();
-        self.learner.patience = self.cutoffs.next().unwrap_or(u64::MAX);
+        self.learner.conflict_budget = self.cutoffs.next().unwrap_or(u64::MAX);
         Ok(())
     }
 
     /// Drops the literals without which the rest is soon seen to fail.
-    fn shrink(&mut self, mut core: Vec<Lit>, exchange: &Exchange) -> Result<Vec<Lit>, Stop> {
+    fn shrink(&mut self, mut core: Vec<Lit>, exchange: &Exchange) -> Result<Vec<Lit>, SearchEnd> {
         for dropped in core.clone() {
             if !(2..=LARGEST_SHRUNK).contains(&core.len()) || !core.contains(&dropped) {
                 continue;
             }
             let rest: Vec<_> = core.iter().copied().filter(|&lit| lit != dropped).collect();
             self.learner.backtrack(0);
-            self.learner.patience = SHRINK_PATIENCE;
+            self.learner.conflict_budget = SHRINK_PATIENCE;
             match self.learner.search(&rest, &self.sync.guide, &|_| exchange.should_stop()) {
-                Stop::Unassumable(failed) => core = self.learner.core(failed),
-                Stop::Solution => self.sync.submit(&mut self.learner.network, exchange),
-                Stop::Refuted => return Err(Stop::Refuted),
-                Stop::OutOfConflicts | Stop::Paused => {}
+                SearchEnd::FailedAssumption(failed) => core = self.learner.core(failed),
+                SearchEnd::Solution => self.sync.submit(&mut self.learner.network, exchange),
+                SearchEnd::Refuted => return Err(SearchEnd::Refuted),
+                SearchEnd::OutOfConflicts | SearchEnd::Paused => {}
             }
         }
         Ok(core)
@@ -167,32 +166,33 @@ impl<'a> Cores<'a> {
         self.terms.iter_mut().for_each(|term| term.is_waiting = false);
     }
 
-    fn step(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), Stop> {
-        if self.learner.patience == 0 {
+    fn step(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), SearchEnd> {
+        if self.learner.conflict_budget == 0 {
             self.begin_run(exchange, pause)?;
         }
         match self.learner.search(&self.assumptions, &self.sync.guide, pause) {
-            Stop::Solution => {
+            SearchEnd::Solution => {
                 self.sync.submit(&mut self.learner.network, exchange);
                 self.widen();
             }
-            Stop::Unassumable(failed) => {
+            SearchEnd::FailedAssumption(failed) => {
                 let core = self.learner.core(failed);
                 let core = self.shrink(core, exchange)?;
                 self.relax(&core);
             }
-            Stop::OutOfConflicts => {}
+            SearchEnd::OutOfConflicts => {}
             stop => return Err(stop),
         }
-        self.learner.patience = 0;
+        self.learner.conflict_budget = 0;
         Ok(())
     }
 }
 
 impl Worker for Cores<'_> {
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
-        let pause = learner::after(ticks, &self.learner.network, exchange);
-        if std::iter::repeat_with(|| self.step(exchange, &pause)).find_map(Result::err) == Some(Stop::Refuted)
+        let pause = pause_after(ticks, &self.learner.network, exchange);
+        if std::iter::repeat_with(|| self.step(exchange, &pause)).find_map(Result::err)
+            == Some(SearchEnd::Refuted)
         {
             return Progress::Exhausted;
         }

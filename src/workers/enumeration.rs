@@ -23,7 +23,7 @@ pub struct Enumeration<'a> {
     /// How many turns of the branch are pinned.
     pinned: usize,
     cutoffs: Box<dyn Iterator<Item = u64> + Send>,
-    patience: u64,
+    conflict_budget: u64,
     found: u64,
 }
 
@@ -42,7 +42,7 @@ impl<'a> Enumeration<'a> {
             script: Vec::new(),
             pinned: 0,
             cutoffs: Box::new(restarts::inner_outer(FIRST_PATIENCE.min(50) as f64, 1.1)),
-            patience: 0,
+            conflict_budget: 0,
             found: 0,
         }
     }
@@ -53,7 +53,7 @@ impl<'a> Enumeration<'a> {
 
     fn pin_branch(&mut self) {
         self.pinned = self.tree.branch.len();
-        self.patience = self.patience.max(FIRST_PATIENCE);
+        self.conflict_budget = self.conflict_budget.max(FIRST_PATIENCE);
     }
 
     /// Takes a turn of the script. False if nothing is left on either side of it.
@@ -76,10 +76,10 @@ impl<'a> Enumeration<'a> {
         self.script.clear();
         let Some(decision) = self.tree.undo() else { return false };
         self.tree.refute(decision);
-        self.patience = self.patience.saturating_sub(1);
+        self.conflict_budget = self.conflict_budget.saturating_sub(1);
         if self.tree.branch.len() <= self.pinned {
             self.pin_branch();
-        } else if self.patience == 0 {
+        } else if self.conflict_budget == 0 {
             self.script.extend(self.tree.branch[..self.pinned].iter().rev());
             self.tree.restart(std::mem::take(&mut self.pinned));
         }
@@ -109,9 +109,9 @@ impl<'a> Enumeration<'a> {
             Ok(true) if self.tree.network.level() == 0 => {
                 self.tree.forget_nogoods();
                 // A new cube is no reason to give up a heuristic that has served.
-                if self.patience == 0 {
+                if self.conflict_budget == 0 {
                     self.tree.begin_run(false);
-                    self.patience = self.cutoffs.next().unwrap_or(u64::MAX);
+                    self.conflict_budget = self.cutoffs.next().unwrap_or(u64::MAX);
                 }
                 self.tree.leave_root();
             }

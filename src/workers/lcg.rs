@@ -1,14 +1,13 @@
 //! Lazy clause generation (Ohrimenko, Stuckey and Codish, 2009): restarts and bounding around the learner.
 
 use crate::cp::branching::restarts;
-use crate::cp::learning::chooser::Focus;
-use crate::cp::learning::learner::{self, Learner, Pause, Stop};
+use crate::cp::learning::{BranchOn, Learner, Pause, SearchEnd};
 use crate::cp::post::Posted;
 use crate::flat::Flat;
 use crate::flat::term::Lit;
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
 use crate::workers::objective_step::ObjectiveStep;
-use crate::workers::sync::SharedSync;
+use crate::workers::sync::{SharedSync, pause_after};
 
 pub struct Lcg<'a> {
     pub(super) learner: Learner,
@@ -17,7 +16,7 @@ pub struct Lcg<'a> {
     demand: Option<Lit>,
     cutoffs: Box<dyn Iterator<Item = u64> + Send>,
     /// The focus of each run, in turn.
-    rotation: Vec<Focus>,
+    rotation: Vec<BranchOn>,
     runs: usize,
     enumerates: bool,
 }
@@ -26,36 +25,36 @@ impl<'a> Lcg<'a> {
     pub fn new(flat: &'a Flat, posted: Posted, seed: u64, enumerates: bool) -> Self {
         let sync = SharedSync::new(flat);
         Self {
-            learner: Learner::for_problem(&sync, posted, seed),
+            learner: sync.learner(posted, seed),
             sync,
             objective_step: ObjectiveStep::default(),
             demand: None,
             cutoffs: Box::new(restarts::luby(50)),
-            rotation: vec![Focus::Variables, Focus::Literals, Focus::Literals, Focus::Literals],
+            rotation: vec![BranchOn::Variables, BranchOn::Literals, BranchOn::Literals, BranchOn::Literals],
             runs: 0,
             enumerates,
         }
     }
 
-    pub(super) fn with_rotation(self, rotation: Vec<Focus>) -> Self {
+    pub(super) fn with_rotation(self, rotation: Vec<BranchOn>) -> Self {
         Self { rotation, ..self }
     }
 
-    fn step(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), Stop> {
+    fn step(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), SearchEnd> {
         let Self { learner, sync, .. } = self;
-        if learner.patience == 0 {
-            learner.chooser.focus = self.rotation[self.runs % self.rotation.len()];
-            learner.restart(sync, exchange, pause)?;
-            learner.patience = self.cutoffs.next().unwrap_or(u64::MAX);
+        if learner.conflict_budget == 0 {
+            learner.brancher.branch_on = self.rotation[self.runs % self.rotation.len()];
+            sync.restart(learner, exchange, pause)?;
+            learner.conflict_budget = self.cutoffs.next().unwrap_or(u64::MAX);
             self.demand = sync.cost().and_then(|cost| self.objective_step.demand(&learner.network, cost));
             self.runs += 1;
         }
         match learner.search(self.demand.as_slice(), &sync.guide, pause) {
-            Stop::Solution => self.leave_solution(exchange),
-            Stop::Unassumable(_) | Stop::OutOfConflicts => self.objective_step.failed(),
+            SearchEnd::Solution => self.leave_solution(exchange),
+            SearchEnd::FailedAssumption(_) | SearchEnd::OutOfConflicts => self.objective_step.failed(),
             stop => return Err(stop),
         }
-        self.learner.patience = 0;
+        self.learner.conflict_budget = 0;
         Ok(())
     }
 
@@ -76,14 +75,15 @@ impl<'a> Lcg<'a> {
 
 impl Worker for Lcg<'_> {
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
-        let pause = learner::after(ticks, &self.learner.network, exchange);
+        let pause = pause_after(ticks, &self.learner.network, exchange);
         if exchange.is_parallel() && !self.enumerates {
             self.learner.outgoing.get_or_insert_default();
         }
         if self.sync.is_outdated(exchange) {
-            self.learner.patience = 0;
+            self.learner.conflict_budget = 0;
         }
-        if std::iter::repeat_with(|| self.step(exchange, &pause)).find_map(Result::err) == Some(Stop::Refuted)
+        if std::iter::repeat_with(|| self.step(exchange, &pause)).find_map(Result::err)
+            == Some(SearchEnd::Refuted)
         {
             return Progress::Exhausted;
         }

@@ -14,7 +14,7 @@ pub struct Mac<'a> {
     objective_step: ObjectiveStep,
     cutoffs: Box<dyn Iterator<Item = u64> + Send>,
     /// The failures that the current run may still have.
-    patience: u64,
+    conflict_budget: u64,
 }
 
 impl<'a> Mac<'a> {
@@ -26,13 +26,13 @@ impl<'a> Mac<'a> {
             sync,
             objective_step: ObjectiveStep::default(),
             cutoffs: Box::new(restarts::inner_outer(50.0, 1.1)),
-            patience: 0,
+            conflict_budget: 0,
         }
     }
 
     fn restart(&mut self) {
         self.tree.restart(0);
-        self.patience = 0;
+        self.conflict_budget = 0;
     }
 
     /// At the root's fixpoint, prepares a run. False if the root must be propagated again first.
@@ -43,7 +43,7 @@ impl<'a> Mac<'a> {
         if self.sync.import(network, exchange).is_err() || network.root_changes() > changes {
             return false;
         }
-        self.patience = self.cutoffs.next().unwrap_or(u64::MAX);
+        self.conflict_budget = self.cutoffs.next().unwrap_or(u64::MAX);
         self.tree.begin_run(!self.sync.guide.is_empty());
         let demand = self.sync.cost().and_then(|cost| self.objective_step.demand(&self.tree.network, cost));
         demand.inspect(|&demand| self.tree.decide(demand)).is_none()
@@ -56,13 +56,13 @@ impl<'a> Mac<'a> {
                 Err(_) => {
                     let Some(decision) = self.tree.undo() else { return Progress::Exhausted };
                     self.tree.refute(decision);
-                    self.patience = self.patience.saturating_sub(1);
-                    if self.patience == 0 {
+                    self.conflict_budget = self.conflict_budget.saturating_sub(1);
+                    if self.conflict_budget == 0 {
                         self.objective_step.failed();
                         self.restart();
                     }
                 }
-                Ok(true) if self.patience == 0 && !self.begin_run(exchange) => {}
+                Ok(true) if self.conflict_budget == 0 && !self.begin_run(exchange) => {}
                 Ok(true) => match self.tree.choose(&self.sync.guide) {
                     Some(decision) => self.tree.decide(decision),
                     None => {

@@ -12,7 +12,7 @@ pub mod local;
 mod mac;
 mod objective_step;
 mod sat;
-pub mod sync;
+mod sync;
 
 pub use branch_and_cut::BranchAndCut;
 pub(crate) use cdcl::{Cdcl, Proof};

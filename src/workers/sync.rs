@@ -1,10 +1,24 @@
 //! A network's link with the exchange: bounds and facts both ways, and the incumbent as a guide.
 
 use crate::cp::kernel::{Conflict, Network};
+use crate::cp::learning::{ActivityBrancher, Learner, Pause, SearchEnd};
 use crate::cp::post::Posted;
 use crate::flat::Flat;
 use crate::flat::term::{Lit, Var, View};
 use crate::workers::exchange::{Exchange, Incumbent};
+
+/// An imported lemma gets this glue until it is used.
+const IMPORTED_GLUE: u32 = 5;
+
+/// Pauses once the network has done `ticks` more, or when the exchange asks.
+pub fn pause_after<'a>(
+    ticks: u64,
+    network: &Network,
+    exchange: &'a Exchange<'a>,
+) -> impl Fn(u64) -> bool + use<'a> {
+    let deadline = network.ticks().saturating_add(ticks);
+    move |now| now >= deadline || exchange.should_stop()
+}
 
 pub struct SharedSync<'a> {
     pub flat: &'a Flat,
@@ -15,6 +29,7 @@ pub struct SharedSync<'a> {
     /// The bounds of each variable that the exchange has been told of.
     published: Vec<(i64, i64)>,
     facts_seen: usize,
+    lemmas_seen: usize,
     /// The cutoff that the root has been given.
     cutoff: Option<i64>,
 }
@@ -22,7 +37,15 @@ pub struct SharedSync<'a> {
 impl<'a> SharedSync<'a> {
     pub fn new(flat: &'a Flat) -> Self {
         let published = flat.domains.iter().map(|domain| (domain.min(), domain.max())).collect();
-        Self { flat, guide: Vec::new(), best_seen: i64::MAX, published, facts_seen: 0, cutoff: None }
+        Self {
+            flat,
+            guide: Vec::new(),
+            best_seen: i64::MAX,
+            published,
+            facts_seen: 0,
+            lemmas_seen: 0,
+            cutoff: None,
+        }
     }
 
     pub fn cost(&self) -> Option<View> {
@@ -74,6 +97,24 @@ impl<'a> SharedSync<'a> {
         Ok(())
     }
 
+    /// Takes the learner back to the root, and brings that up to date with the exchange.
+    pub fn restart(
+        &mut self,
+        learner: &mut Learner,
+        exchange: &Exchange,
+        pause: Pause,
+    ) -> Result<(), SearchEnd> {
+        learner.propagate_root(pause)?;
+        self.import(&mut learner.network, exchange).map_err(|_| SearchEnd::Refuted)?;
+        let mut own = learner.outgoing.as_mut().map(std::mem::take).unwrap_or_default();
+        // Only the variables of the flat problem mean the same to every worker.
+        own.retain(|lemma| lemma.iter().all(|lit| lit.var.index() < self.flat.domains.len()));
+        for lemma in exchange.trade_lemmas(own, &mut self.lemmas_seen) {
+            learner.network.add_lemma(lemma, IMPORTED_GLUE);
+        }
+        learner.propagate_root(pause)
+    }
+
     /// Reports what the root has learnt since the last call.
     pub fn export(&mut self, network: &mut Network, exchange: &Exchange) {
         let mut facts = network.take_root_holes();
@@ -89,6 +130,13 @@ impl<'a> SharedSync<'a> {
         if let Some(cost) = self.cost() {
             exchange.raise_lower_bound(network.root_min(cost));
         }
+    }
+
+    /// A learner on the network of the flat problem.
+    pub fn learner(&self, posted: Posted, seed: u64) -> Learner {
+        let (candidates, prefers_max) = (self.candidates(&posted, seed), self.prefers_max(&posted.network));
+        let brancher = ActivityBrancher::new(&posted.network, candidates, prefers_max);
+        Learner::new(posted.network, brancher)
     }
 
     /// The variables worth branching on, turned by the seed so that ties fall differently.

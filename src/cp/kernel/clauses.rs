@@ -42,8 +42,8 @@ pub struct Clauses {
     pub(super) head: usize,
     /// The number of clauses that a reduction may delete.
     learnt: usize,
-    /// During a trial, where its clauses start. They all go in the arena, so that they can be found.
-    trial: Option<usize>,
+    /// During a subproblem, where its clauses start. They all go in the arena, so that they can be found.
+    subproblem: Option<usize>,
 }
 
 impl Clauses {
@@ -55,8 +55,11 @@ impl Clauses {
     pub(super) fn add(&mut self, codes: &[Code], glue: u32) -> Reason {
         let needed = codes.iter().map(|code| 2 * code.atom() + 2).fold(self.watches.len(), usize::max);
         self.watches.resize_with(needed, Vec::new);
-        let clause =
-            if codes.len() == 2 && self.trial.is_none() { BINARY } else { self.arena.len() as ClauseRef };
+        let clause = if codes.len() == 2 && self.subproblem.is_none() {
+            BINARY
+        } else {
+            self.arena.len() as ClauseRef
+        };
         self.watches[codes[0].index()].push(Watch { blocker: codes[1], clause });
         self.watches[codes[1].index()].push(Watch { blocker: codes[0], clause });
         if clause == BINARY {
@@ -68,13 +71,13 @@ impl Clauses {
         Reason::clause(clause)
     }
 
-    pub(super) fn begin_trial(&mut self) {
-        self.trial = Some(self.arena.len());
+    pub(super) fn begin_subproblem(&mut self) {
+        self.subproblem = Some(self.arena.len());
     }
 
-    /// Deletes the clauses added since the trial began.
-    pub(super) fn end_trial(&mut self) {
-        let Some(first) = self.trial.take() else { return };
+    /// Deletes the clauses added since the subproblem began.
+    pub(super) fn end_subproblem(&mut self) {
+        let Some(first) = self.subproblem.take() else { return };
         let mut clause = first;
         while clause < self.arena.len() {
             for &code in &self.arena[clause + HEADER..][..2] {

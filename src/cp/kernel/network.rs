@@ -42,8 +42,8 @@ pub struct Network {
     marked: usize,
     /// Whether the root has failed. That is final.
     refuted: bool,
-    /// During a trial, its first propagator.
-    trial: Option<PropagatorId>,
+    /// During a subproblem, its first propagator.
+    subproblem: Option<PropagatorId>,
     revisions: u64,
 }
 
@@ -73,7 +73,7 @@ impl Network {
             due: Vec::new(),
             marked: 0,
             refuted: false,
-            trial: None,
+            subproblem: None,
             revisions: 0,
         }
     }
@@ -188,21 +188,21 @@ impl Network {
     }
 }
 
-/// A *trial* is a first level that stands in for the root, as in a neighbourhood search. What is
-/// learnt in it takes that level for granted, and goes when the trial ends.
+/// A *subproblem* is a first level that stands in for the root, as in a neighbourhood search. What is
+/// learnt in it takes that level for granted, and goes when the subproblem ends.
 impl Network {
-    /// At the root's fixpoint, opens a trial. Propagators without cells or guards may be added in it.
-    pub fn begin_trial(&mut self) {
-        self.trial = Some(PropagatorId(self.members.len() as u32));
-        self.clauses.begin_trial();
+    /// At the root's fixpoint, opens a subproblem. Propagators without cells or guards may be added in it.
+    pub fn begin_subproblem(&mut self) {
+        self.subproblem = Some(PropagatorId(self.members.len() as u32));
+        self.clauses.begin_subproblem();
         self.push_level();
     }
 
-    /// Returns to the root, without the trial's clauses and propagators.
-    pub fn end_trial(&mut self) {
-        let Some(first) = self.trial.take() else { return };
+    /// Returns to the root, without the subproblem's clauses and propagators.
+    pub fn end_subproblem(&mut self) {
+        let Some(first) = self.subproblem.take() else { return };
         self.backtrack(0);
-        self.clauses.end_trial();
+        self.clauses.end_subproblem();
         let (vars, starts) = &mut self.scopes;
         vars.drain(starts[first.index()] as usize..)
             .for_each(|var| self.audiences[var.index()].truncate(first));
@@ -211,10 +211,10 @@ impl Network {
         self.queue.truncate(first);
     }
 
-    /// The level whose literals need no justification: that of the trial, or the root.
+    /// The level whose literals need no justification: that of the subproblem, or the root.
     #[inline]
     pub fn base_level(&self) -> usize {
-        self.trial.is_some().into()
+        self.subproblem.is_some().into()
     }
 }
 
@@ -237,11 +237,6 @@ impl Network {
     /// The decision that a propagator suggests.
     pub fn advice(&mut self, id: PropagatorId, aim: Aim) -> Option<Lit> {
         self.members[id.index()].propagator.advise(aim, &mut self.store)
-    }
-
-    /// The propagator with this number, if it is a `P`.
-    pub fn propagator<P: Propagator>(&self, id: PropagatorId) -> Option<&P> {
-        (&*self.members[id.index()].propagator as &dyn std::any::Any).downcast_ref()
     }
 
     /// Makes a propagator run again, though nothing has changed.

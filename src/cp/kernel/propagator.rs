@@ -1,7 +1,5 @@
 //! What a propagator is.
 
-use std::any::Any;
-
 use super::event::Event;
 use super::history::Snapshot;
 use super::store::{Conflict, Store};
@@ -80,7 +78,7 @@ pub struct Inference {
 /// Removes values that cannot be part of a solution of one constraint, and says why.
 ///
 /// Once its whole scope is fixed, it must fail unless the constraint holds.
-pub trait Propagator: Any + Send {
+pub trait Propagator: Send {
     fn subscribe(&self, subscriptions: &mut Subscriptions);
 
     fn cost(&self) -> Cost;

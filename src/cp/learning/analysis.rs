@@ -41,7 +41,7 @@ pub struct Analysis {
 }
 
 /// Where a learnt nogood asserts its first literal.
-pub struct Lesson {
+pub struct Backjump {
     pub level: usize,
     pub glue: u32,
 }
@@ -50,7 +50,7 @@ const NO_TIME: usize = usize::MAX;
 
 impl Analysis {
     /// Turns the network's conflict into a nogood. `None` if it follows from facts alone.
-    pub fn run(&mut self, network: &mut Network) -> Option<Lesson> {
+    pub fn run(&mut self, network: &mut Network) -> Option<Backjump> {
         self.begin(network);
         network.explain_conflict(&mut self.premises);
         let times = self.premises.iter().filter_map(|&lit| network.time_of(lit));
@@ -76,7 +76,7 @@ impl Analysis {
         self.nogood.extend(self.earlier.iter().rev().filter_map(|&time| needed(&self.marks, time)));
         let levels = self.earlier.chunk_by(|&a, &b| network.level_at(a) == network.level_at(b)).count();
         let level = self.earlier.last().map_or(network.base_level(), |&time| network.level_at(time));
-        Some(Lesson { level, glue: levels as u32 + 1 })
+        Some(Backjump { level, glue: levels as u32 + 1 })
     }
 
     /// The decisions that make `lit` true.

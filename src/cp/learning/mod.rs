@@ -2,8 +2,8 @@
 
 mod activity;
 mod analysis;
-pub mod chooser;
-pub mod learner;
+mod brancher;
+mod learner;
 
-pub use chooser::{Chooser, Focus};
-pub use learner::{Learner, Stop, after};
+pub use brancher::{ActivityBrancher, BranchOn};
+pub use learner::{Learner, Pause, SearchEnd};

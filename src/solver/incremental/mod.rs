@@ -9,7 +9,7 @@ mod tests;
 
 use crate::cp::branching::restarts;
 use crate::cp::kernel::Network;
-use crate::cp::learning::{Chooser, Focus, Learner, Stop as Ended};
+use crate::cp::learning::{ActivityBrancher, BranchOn, Learner, SearchEnd};
 use crate::cp::post::extend;
 use crate::flat::MAGNITUDE;
 use crate::flat::flatten::{Freedom, flatten};
@@ -90,13 +90,13 @@ impl Incremental {
     pub fn new() -> Self {
         let mut network = Network::new(true);
         network.add_var(&Domain::range(0, 0));
-        let chooser = Chooser::new(&network, Vec::new(), Vec::new());
+        let brancher = ActivityBrancher::new(&network, Vec::new(), Vec::new());
         Self {
             pending: Model::new(),
             pending_ids: Vec::new(),
             vars: Vec::new(),
             entries: Vec::new(),
-            learner: Learner::new(network, chooser),
+            learner: Learner::new(network, brancher),
             stop: Stop::default(),
         }
     }
@@ -170,16 +170,16 @@ impl Incremental {
         let assumed: Vec<_> =
             entries().map(|entry| entry.1.selector).chain(assumptions.iter().map(literal)).collect();
         let mut core = match search(&mut self.learner, &assumed, &self.stop) {
-            Ended::Solution => {
+            SearchEnd::Solution => {
                 let values: Vec<_> = self.vars.iter().map(|&var| self.learner.network.min(var)).collect();
                 return match entries().find(|entry| !entry.1.constraint.holds(&values)) {
                     Some((id, _)) => Err(Error::Internal(format!("it violates constraint {}", id.0 + 1))),
                     None => Ok(Answer::Satisfiable(values)),
                 };
             }
-            Ended::Unassumable(failed) => self.learner.core(failed),
-            Ended::Refuted => Vec::new(),
-            Ended::Paused | Ended::OutOfConflicts => return Ok(Answer::Stopped),
+            SearchEnd::FailedAssumption(failed) => self.learner.core(failed),
+            SearchEnd::Refuted => Vec::new(),
+            SearchEnd::Paused | SearchEnd::OutOfConflicts => return Ok(Answer::Stopped),
         };
         core.sort_unstable();
         let is_blamed = |lit: Lit| core.binary_search(&lit).is_ok();
@@ -222,7 +222,7 @@ impl Incremental {
             self.entries[id.0].iter_mut().for_each(|entry| entry.selector = selector);
         }
         (self.pending.constraints, self.pending.origins) = Default::default();
-        self.learner.chooser.adopt_new_vars(&self.learner.network);
+        self.learner.brancher.adopt_new_vars(&self.learner.network);
         Ok(())
     }
 }
@@ -240,21 +240,21 @@ fn literal(var: Var, relation: Relation, value: i64) -> Lit {
 }
 
 /// Runs the learner to an answer. A restart keeps the assumptions, of which there may be very many.
-fn search(learner: &mut Learner, assumptions: &[Lit], stop: &Stop) -> Ended {
+fn search(learner: &mut Learner, assumptions: &[Lit], stop: &Stop) -> SearchEnd {
     let pause = |_| stop.is_requested();
     for (run, cutoff) in restarts::luby(100).enumerate() {
         if (run == 0 || learner.is_reduction_due())
-            && let Err(ended) = learner.settle(&pause)
+            && let Err(ended) = learner.propagate_root(&pause)
         {
             return ended;
         }
         learner.backtrack(assumptions.len());
-        learner.chooser.focus = if run % 4 == 3 { Focus::Variables } else { Focus::Literals };
-        learner.patience = cutoff;
+        learner.brancher.branch_on = if run % 4 == 3 { BranchOn::Variables } else { BranchOn::Literals };
+        learner.conflict_budget = cutoff;
         match learner.search(assumptions, &[], &pause) {
-            Ended::OutOfConflicts => {}
+            SearchEnd::OutOfConflicts => {}
             ended => return ended,
         }
     }
-    Ended::OutOfConflicts
+    SearchEnd::OutOfConflicts
 }

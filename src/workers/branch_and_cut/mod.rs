@@ -2,14 +2,14 @@
 
 mod rins;
 
-use crate::cp::kernel::{Aim, PropagatorId};
-use crate::cp::learning::chooser::Focus;
-use crate::cp::learning::learner::{self, Stop};
+use crate::cp::kernel::Aim;
+use crate::cp::learning::{BranchOn, SearchEnd};
 use crate::cp::post::Posted;
 use crate::flat::Flat;
-use crate::lp::Relaxation;
+use crate::lp::RelaxationHandle;
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
 use crate::workers::lcg::Lcg;
+use crate::workers::sync::pause_after;
 use rins::Rins;
 
 /// The work after which the relaxation must have shown its worth.
@@ -21,7 +21,7 @@ const MAX_PROMISE: f64 = 6.0;
 
 pub struct BranchAndCut<'a> {
     search: Lcg<'a>,
-    relaxation: PropagatorId,
+    relaxation: RelaxationHandle,
     rins: Rins,
     /// The bound that propagation gives without the relaxation.
     plain_bound: i64,
@@ -37,22 +37,23 @@ impl<'a> BranchAndCut<'a> {
         posted.network.propagate_until(deadline).ok().filter(|&is_fixpoint| is_fixpoint)?;
         let plain_bound = posted.network.min(cost);
         let relaxation = crate::lp::add_relaxation(flat, &mut posted.network)?;
-        let [dive, branch] = [Aim::Solution, Aim::Proof].map(|aim| Focus::Advice(relaxation, aim));
+        let [dive, branch] = [Aim::Solution, Aim::Proof].map(|aim| BranchOn::Advice(relaxation.id, aim));
         let search =
-            Lcg::new(flat, posted, seed, false).with_rotation(vec![dive, branch, branch, Focus::Literals]);
-        Some(Self { search, relaxation, rins: Rins::new(relaxation, seed), plain_bound, closed: None })
+            Lcg::new(flat, posted, seed, false).with_rotation(vec![dive, branch, branch, BranchOn::Literals]);
+        let rins = Rins::new(relaxation.clone(), seed);
+        Some(Self { search, relaxation, rins, plain_bound, closed: None })
     }
 
     /// Spends up to about `ticks` on neighbourhoods of the incumbent. False if nothing better exists.
     fn improve(&mut self, ticks: u64, exchange: &Exchange) -> bool {
         let Lcg { learner, sync, .. } = &mut self.search;
-        let pause = learner::after(ticks, &learner.network, exchange);
+        let pause = pause_after(ticks, &learner.network, exchange);
         while self.rins.is_due(learner.network.ticks()) && !pause(learner.network.ticks()) {
-            learner.patience = 0;
-            match learner.restart(sync, exchange, &pause) {
+            learner.conflict_budget = 0;
+            match sync.restart(learner, exchange, &pause) {
                 Ok(()) if sync.guide.is_empty() => break,
                 Ok(()) => self.rins.try_one(learner, sync, exchange),
-                Err(stop) => return stop != Stop::Refuted,
+                Err(stop) => return stop != SearchEnd::Refuted,
             }
         }
         true
@@ -68,7 +69,7 @@ impl Worker for BranchAndCut<'_> {
         let progress =
             self.search.run(deadline.saturating_sub(self.search.learner.network.ticks()), exchange);
         let network = &self.search.learner.network;
-        let bound = network.propagator(self.relaxation).map_or(i64::MIN, Relaxation::root_bound);
+        let bound = self.relaxation.read().root_bound();
         let gain = (bound.max(self.plain_bound) - self.plain_bound) as f64;
         self.closed = exchange.cutoff().map(|cost| gain / (cost - self.plain_bound).max(1) as f64);
         let is_weak = self.closed.map_or(gain == 0.0, |closed| closed < MIN_CLOSED);

@@ -1,33 +1,32 @@
 //! Neighbourhoods induced by the relaxation (Danna, Rothberg and Le Pape, 2005): keep much of what
-//! the best solution and the relaxed optimum agree on, and search the rest in a trial.
+//! the best solution and the relaxed optimum agree on, and search the rest in a subproblem.
 
 use fastrand::Rng;
 
-use crate::cp::kernel::{Aim, Network, PropagatorId};
-use crate::cp::learning::chooser::Focus;
-use crate::cp::learning::learner::{self, Learner, Pause, Stop};
+use crate::cp::kernel::{Aim, Network};
+use crate::cp::learning::{BranchOn, Learner, Pause, SearchEnd};
 use crate::flat::term::Lit;
-use crate::lp::Relaxation;
+use crate::lp::RelaxationHandle;
 use crate::workers::exchange::Exchange;
-use crate::workers::sync::SharedSync;
+use crate::workers::sync::{SharedSync, pause_after};
 
-/// The work that a trial may take at first.
+/// The work that a subproblem may take at first.
 const MIN_BUDGET: u64 = 4_000_000;
 /// A column on which the two differ is this many times as likely to be free.
 const DISSENT: f64 = 8.0;
 
 pub struct Rins {
-    relaxation: PropagatorId,
-    /// About the part of the columns that is set free, moved so that half of the trials run to their end.
+    relaxation: RelaxationHandle,
+    /// About the part of the columns that is set free, moved so that half of the subproblems run to their end.
     freedom: f64,
-    /// The work of all trials, and of those since the last success.
+    /// The work of all subproblems, and of those since the last success.
     ticks: u64,
     idle_ticks: u64,
     rng: Rng,
 }
 
 impl Rins {
-    pub fn new(relaxation: PropagatorId, seed: u64) -> Self {
+    pub fn new(relaxation: RelaxationHandle, seed: u64) -> Self {
         Self { relaxation, freedom: 0.2, ticks: 0, idle_ticks: 0, rng: Rng::with_seed(seed) }
     }
 
@@ -35,9 +34,7 @@ impl Rins {
     /// optimum has it elsewhere, or could move it cheaply.
     fn restrictions(&mut self, network: &Network, guide: &[i64]) -> Vec<Lit> {
         let (mut kept, mut priced) = (Vec::new(), Vec::new());
-        for (column, value, price) in
-            network.propagator::<Relaxation>(self.relaxation).into_iter().flat_map(Relaxation::optimum)
-        {
+        for (column, value, price) in self.relaxation.read().optimum() {
             let ((low, high), wanted) = (column.bounds(network), column.value(guide));
             if low == high || (wanted != low && wanted != high) {
                 continue;
@@ -57,54 +54,54 @@ impl Rins {
         kept
     }
 
-    /// Whether a trial is in turn, when the whole search has done `ticks` of work.
+    /// Whether a subproblem is in turn, when the whole search has done `ticks` of work.
     pub fn is_due(&self, ticks: u64) -> bool {
         4 * self.idle_ticks + self.ticks + self.ticks / 2 < ticks
     }
 
-    /// One trial, from the root's fixpoint and back to the root.
+    /// One subproblem, from the root's fixpoint and back to the root.
     pub fn try_one(&mut self, learner: &mut Learner, sync: &mut SharedSync, exchange: &Exchange) {
         let (started, best) = (learner.network.ticks(), exchange.cutoff());
-        let pause = learner::after(MIN_BUDGET.max(self.ticks / 20), &learner.network, exchange);
+        let pause = pause_after(MIN_BUDGET.max(self.ticks / 20), &learner.network, exchange);
         let restrictions = self.restrictions(&learner.network, &sync.guide);
         learner.network.spend(60 * restrictions.len());
-        learner.network.begin_trial();
-        learner.chooser.focus =
-            Focus::Advice(self.relaxation, [Aim::Solution, Aim::Proof][self.rng.usize(..2)]);
-        learner.patience = u64::MAX;
+        learner.network.begin_subproblem();
+        learner.brancher.branch_on =
+            BranchOn::Advice(self.relaxation.id, [Aim::Solution, Aim::Proof][self.rng.usize(..2)]);
+        learner.conflict_budget = u64::MAX;
         let stop = descend(restrictions, learner, sync, exchange, &pause);
         learner.backtrack(0);
-        learner.network.end_trial();
-        learner.network.wake(self.relaxation);
-        learner.patience = 0;
-        self.freedom = (self.freedom * if stop == Stop::Refuted { 1.2 } else { 0.75 }).clamp(0.001, 0.9);
+        learner.network.end_subproblem();
+        learner.network.wake(self.relaxation.id);
+        learner.conflict_budget = 0;
+        self.freedom = (self.freedom * if stop == SearchEnd::Refuted { 1.2 } else { 0.75 }).clamp(0.001, 0.9);
         let spent = learner.network.ticks() - started;
         self.ticks += spent;
         self.idle_ticks = if exchange.cutoff() == best { self.idle_ticks + spent } else { 0 };
     }
 }
 
-/// In a trial, imposes those of `bounds` that are possible, and finds ever better solutions.
+/// In a subproblem, imposes those of `bounds` that are possible, and finds ever better solutions.
 fn descend(
     mut bounds: Vec<Lit>,
     learner: &mut Learner,
     sync: &mut SharedSync,
     exchange: &Exchange,
     pause: Pause,
-) -> Stop {
+) -> SearchEnd {
     loop {
         for &lit in &bounds {
             if !learner.network.is_false(lit) && learner.network.impose(lit).is_err() {
-                return Stop::Refuted;
+                return SearchEnd::Refuted;
             }
         }
         let stop = learner.search(&[], &sync.guide, pause);
-        let (Stop::Solution, Some(cost)) = (stop, sync.cost()) else { return stop };
+        let (SearchEnd::Solution, Some(cost)) = (stop, sync.cost()) else { return stop };
         bounds = vec![cost.at_most(learner.network.min(cost) - 1)];
         sync.submit(&mut learner.network, exchange);
         learner.backtrack(learner.network.base_level());
         if learner.network.is_false(bounds[0]) {
-            return Stop::Refuted;
+            return SearchEnd::Refuted;
         }
     }
 }

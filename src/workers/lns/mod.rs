@@ -1,5 +1,5 @@
 //! Adaptive large-neighbourhood search (Shaw, 1998): keep most of a solution, and search the rest
-//! with the learner, in a trial of the network. It improves solutions and proves nothing.
+//! with the learner, in a subproblem of the network. It improves solutions and proves nothing.
 
 mod bandit;
 mod neighbourhood;
@@ -9,14 +9,14 @@ mod structure;
 use fastrand::Rng;
 
 use crate::cp::kernel::Conflict;
-use crate::cp::learning::{self, Focus, Learner, Stop};
+use crate::cp::learning::{BranchOn, Learner, SearchEnd};
 use crate::cp::post::Posted;
 use crate::cp::propagators::arithmetic::Difference;
 use crate::flat::term::{Lit, Var};
 use crate::flat::{Flat, LinearObjective};
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
 use crate::workers::objective_step::ObjectiveStep;
-use crate::workers::sync::SharedSync;
+use crate::workers::sync::{SharedSync, pause_after};
 use bandit::{Arm, Pool};
 use neighbourhood::{Picker, Shape};
 use structure::Structure;
@@ -55,7 +55,7 @@ pub struct Lns<'a> {
 impl<'a> Lns<'a> {
     pub fn new(flat: &'a Flat, goal: &'a LinearObjective, posted: Posted, seed: u64) -> Self {
         let sync = SharedSync::new(flat);
-        let learner = Learner::for_problem(&sync, posted, seed);
+        let learner = sync.learner(posted, seed);
         let structure = Structure::new(flat, &learner.network);
         let mut slopes = vec![0; flat.domains.len()];
         goal.terms.iter().for_each(|&(weight, var)| slopes[var.index()] = weight.signum() as i8);
@@ -88,7 +88,7 @@ impl<'a> Lns<'a> {
         self.goal.cost.outer(self.sync.guide[self.goal.cost.var.index()])
     }
 
-    /// Chooses a neighbourhood and restricts the trial to it. Returns the variables set free.
+    /// Chooses a neighbourhood and restricts the subproblem to it. Returns the variables set free.
     fn restrict(&mut self, arm: usize) -> Result<Vec<Var>, Conflict> {
         let (network, structure, arm) = (&mut self.learner.network, &self.structure, &self.arms[arm]);
         let solution = &self.sync.guide;
@@ -173,10 +173,11 @@ impl<'a> Lns<'a> {
             demand: None,
         });
         self.rounds += 1;
-        self.learner.patience = self.sync.flat.params.lns.conflict_budget + self.stalled / 20;
-        self.learner.chooser.focus = if self.rng.bool() { Focus::Literals } else { Focus::Variables };
-        self.learner.chooser.reset_phases();
-        self.learner.network.begin_trial();
+        self.learner.conflict_budget = self.sync.flat.params.lns.conflict_budget + self.stalled / 20;
+        self.learner.brancher.branch_on =
+            if self.rng.bool() { BranchOn::Literals } else { BranchOn::Variables };
+        self.learner.brancher.reset_phases();
+        self.learner.network.begin_subproblem();
         let released = self.restrict(arm)?;
         let mut ceiling = self.current_cost() - 1;
         if is_kick {
@@ -217,7 +218,7 @@ impl<'a> Lns<'a> {
     fn end_round(&mut self, is_complete: bool) {
         let Some(round) = self.round.take() else { return };
         self.learner.backtrack(0);
-        self.learner.network.end_trial();
+        self.learner.network.end_subproblem();
         self.stalled += 1;
         let arm = &mut self.arms[round.arm];
         if !round.is_kick {
@@ -229,11 +230,11 @@ impl<'a> Lns<'a> {
 
 impl Worker for Lns<'_> {
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
-        let pause = learning::after(ticks, &self.learner.network, exchange);
+        let pause = pause_after(ticks, &self.learner.network, exchange);
         while let Some(best) = exchange.cutoff() {
             if self.round.is_none() {
-                match self.learner.settle(&pause) {
-                    Err(Stop::Paused) => break,
+                match self.learner.propagate_root(&pause) {
+                    Err(SearchEnd::Paused) => break,
                     Ok(()) if !self.arms.is_empty() => {}
                     _ => return Progress::GaveUp,
                 }
@@ -255,13 +256,13 @@ impl Worker for Lns<'_> {
                 if is_guided { &self.sync.guide } else { &[] },
                 &pause,
             ) {
-                Stop::Paused => break,
-                Stop::Solution if self.improve(best, exchange).is_ok() => {}
-                Stop::Unassumable(_) => {
+                SearchEnd::Paused => break,
+                SearchEnd::Solution if self.improve(best, exchange).is_ok() => {}
+                SearchEnd::FailedAssumption(_) => {
                     self.objective_step.failed();
                     self.round.iter_mut().for_each(|round| round.demand = None);
                 }
-                stop => self.end_round(stop != Stop::OutOfConflicts),
+                stop => self.end_round(stop != SearchEnd::OutOfConflicts),
             }
         }
         Progress::Paused

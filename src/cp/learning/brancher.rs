@@ -7,7 +7,7 @@ use crate::flat::term::{Lit, Var};
 
 /// What a decision is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Focus {
+pub enum BranchOn {
     /// The most active literal, which suits proofs.
     Literals,
     /// The whole value of the variable that is most active for its size, which reaches solutions sooner.
@@ -16,8 +16,8 @@ pub enum Focus {
     Advice(PropagatorId, Aim),
 }
 
-pub struct Chooser {
-    pub focus: Focus,
+pub struct ActivityBrancher {
+    pub branch_on: BranchOn,
     atoms: Activity,
     ranking: Ranking,
     vars: Activity,
@@ -27,10 +27,10 @@ pub struct Chooser {
     prefers_max: Vec<bool>,
 }
 
-impl Chooser {
+impl ActivityBrancher {
     pub fn new(network: &Network, candidates: Vec<Var>, prefers_max: Vec<bool>) -> Self {
-        let mut chooser = Self {
-            focus: Focus::Variables,
+        let mut brancher = Self {
+            branch_on: BranchOn::Variables,
             atoms: Activity::new(0.95),
             ranking: Ranking::default(),
             vars: Activity::new(0.98),
@@ -38,8 +38,8 @@ impl Chooser {
             phases: Vec::new(),
             prefers_max,
         };
-        chooser.reset_phases();
-        chooser
+        brancher.reset_phases();
+        brancher
     }
 
     /// Makes every open variable of a network that has grown a candidate.
@@ -100,13 +100,13 @@ impl Chooser {
             let hint = guide.get(var.index()).or(self.phases.get(var.index())).copied().unwrap_or(i64::MIN);
             network.next_value(var, hint.clamp(network.min(var), network.max(var)))
         };
-        if let Focus::Advice(advisor, aim) = self.focus
+        if let BranchOn::Advice(advisor, aim) = self.branch_on
             && let Some(lit) = network.advice(advisor, aim)
         {
             return Some(lit);
         }
         while let Some(atom) =
-            (self.focus != Focus::Variables).then(|| self.ranking.pop(&self.atoms)).flatten()
+            (self.branch_on != BranchOn::Variables).then(|| self.ranking.pop(&self.atoms)).flatten()
         {
             network.spend(40);
             if network.atoms().truth(Code::positive(atom)) == Truth::Open {

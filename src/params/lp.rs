@@ -1,0 +1,7 @@
+//! The parameters of the linear relaxation.
+
+group! {
+    /// The linear relaxation.
+    Lp {
+    }
+}

@@ -7,7 +7,7 @@ use super::{to_flat, to_model};
 use crate::cp::kernel::{Network, PropagatorId};
 use crate::cp::post::Posted;
 use crate::cp::propagators::SupportSearch;
-use crate::cp::propagators::arithmetic::Addition;
+use crate::cp::propagators::arithmetic::TernarySum;
 use crate::flat::term::Var;
 use crate::flat::{Comparison, Flat, Primitive};
 use crate::model::{Model, Predicate};
@@ -159,7 +159,7 @@ fn is_arc_consistent(primitives: &[&Primitive], model: &Model) -> bool {
             Primitive::Linear(linear) => {
                 let is_small = |&var: &Var| {
                     let domain = model.domain(to_model(var));
-                    domain.max().saturating_sub(domain.min()) <= Addition::MAX_SPAN
+                    domain.max().saturating_sub(domain.min()) <= TernarySum::MAX_SPAN
                 };
                 let has_propagator = vars.len() == 2
                     || linear.terms.len() == 3 && vars.len() == 3 && vars.iter().all(is_small);

@@ -1,6 +1,7 @@
-//! Flat problems: models rewritten into primitives, the form that the complete engines read.
+//! Flat problems: models rewritten into primitives, the form that the complete workers read.
 
 pub mod flatten;
+mod presolve;
 mod primitive;
 pub mod term;
 
@@ -11,10 +12,10 @@ use crate::model::Domain;
 use crate::params::Params;
 
 /// No value of a variable or view, and no partial sum of a [`Linear`] with or without its
-/// right-hand side, exceeds this in magnitude. Engines can add or subtract two of them freely.
+/// right-hand side, exceeds this in magnitude. Workers can add or subtract two of them freely.
 pub const MAGNITUDE: i64 = 1 << 61;
 
-/// The product, held to one step beyond any value of a variable.
+/// The product, clamped to just beyond [`MAGNITUDE`].
 pub fn times(a: i64, b: i64) -> i64 {
     a.saturating_mul(b).clamp(-MAGNITUDE - 1, MAGNITUDE + 1)
 }
@@ -69,6 +70,21 @@ impl Flat {
         (a.min(b), a.max(b))
     }
 
+    /// The values of a view.
+    pub fn view_domain(&self, view: View) -> Domain {
+        mapped(self.domain(view.var), view, View::outer)
+    }
+
+    /// The values of the view's variable that put the view in `allowed`; `None` if all of them do.
+    fn restricted(&self, view: View, allowed: &Domain) -> Option<Domain> {
+        let (old, (min, max)) = (self.domain(view.var), self.bounds(view));
+        if allowed.ranges().len() == 1 && allowed.min() <= min && max <= allowed.max() {
+            return None;
+        }
+        let allowed = allowed.intersection(&Domain::range(min, max));
+        Some(old.intersection(&mapped(&allowed, view, View::inner))).filter(|kept| kept != old)
+    }
+
     /// The distinct variables behind `inputs`. Solutions are counted over these.
     pub fn input_vars(&self) -> Vec<Var> {
         let mut seen = vec![false; self.domains.len()];
@@ -81,4 +97,18 @@ impl Flat {
     pub fn decode(&self, value: impl Fn(Var) -> i64) -> Vec<i64> {
         self.inputs.iter().map(|view| view.outer(value(view.var))).collect()
     }
+}
+
+/// The image of a domain under a view's map, one way or the other.
+fn mapped(domain: &Domain, view: View, map: fn(View, i64) -> i64) -> Domain {
+    if !view.negated && view.offset == 0 {
+        return domain.clone();
+    }
+    Domain::from_ranges(
+        domain
+            .ranges()
+            .iter()
+            .map(|&(low, high)| (map(view, low), map(view, high)))
+            .map(|(a, b)| (a.min(b), a.max(b))),
+    )
 }

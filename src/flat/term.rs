@@ -1,4 +1,4 @@
-//! Variables, views and literals: the vocabulary that flat problems and engines share.
+//! Variables, views and literals: the vocabulary that flat problems and workers share.
 
 use std::ops::Not;
 

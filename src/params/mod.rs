@@ -70,7 +70,9 @@ macro_rules! table {
 
 table! {
     flatten: cp::Flatten,
+    presolve: cp::Presolve,
     post: cp::Post,
+    propagation: cp::Propagation,
     lp: lp::Lp,
 
     portfolio: portfolio::Portfolio,

@@ -1,18 +1,21 @@
-//! What the tests of every engine share: random small problems, and brute force to judge them by.
+//! What the tests of every worker share: random small problems, and brute force to judge them by.
 
 mod brute_force;
 mod definition;
 mod draw;
 mod linear_models;
 mod models;
+mod params;
 mod primitives;
 mod recorder;
 mod rounds;
 
 pub use brute_force::{best_cost, enumerate, flat_solutions, solutions};
 pub use definition::holds;
+pub use draw::Draw;
 pub use linear_models::random_linear_model;
 pub use models::{random_csp, random_model};
+pub use params::extreme_params;
 pub use primitives::random_primitive;
 pub use recorder::Recorder;
 pub use rounds::rounds;

@@ -12,11 +12,11 @@ const SPACE: u64 = 1500;
 pub fn random_primitive(seed: u64) -> Flat {
     let mut draw = Draw::new(seed);
     let (repeats, far_apart) = (draw.pick(&[0, 0, 25]), draw.pick(&[0, 0, 0, 30]));
-    let mut maker = Maker { draw, domains: vec![Domain::range(0, 0)], repeats, far_apart };
-    let primitive = maker.primitive();
-    let inputs = (1..maker.domains.len() as u32).map(|var| Var(var).into()).collect();
+    let mut generator = Generator { draw, domains: vec![Domain::range(0, 0)], repeats, far_apart };
+    let primitive = generator.primitive();
+    let inputs = (1..generator.domains.len() as u32).map(|var| Var(var).into()).collect();
     Flat {
-        domains: maker.domains,
+        domains: generator.domains,
         primitives: vec![primitive],
         sources: vec![0],
         inputs,
@@ -25,7 +25,7 @@ pub fn random_primitive(seed: u64) -> Flat {
     }
 }
 
-struct Maker {
+struct Generator {
     draw: Draw,
     domains: Vec<Domain>,
     /// How often, in percent, a variable is used again.
@@ -34,7 +34,7 @@ struct Maker {
     far_apart: u32,
 }
 
-impl Maker {
+impl Generator {
     fn primitive(&mut self) -> Primitive {
         match self.draw.rng.u32(0..21) {
             0 => Primitive::Clause(self.some(1, 5, Self::lit)),
@@ -80,7 +80,8 @@ impl Maker {
                 Primitive::Inverse { forward, backward }
             }
             15 => {
-                let (left, right) = self.some(1, 4, |maker| (maker.view(), maker.view())).into_iter().unzip();
+                let (left, right) =
+                    self.some(1, 4, |generator| (generator.view(), generator.view())).into_iter().unzip();
                 Primitive::Lex { left, right, strict: self.draw.chance(50) }
             }
             16 => {
@@ -94,16 +95,17 @@ impl Maker {
             }
             18 => {
                 let axes = self.draw.pick(&[1, 1, 1, 2, 2, 3]);
-                let side = |maker: &mut Self| Side { start: maker.start(), length: maker.amount() };
-                let boxes = self.some(2, 5 - axes, |maker| maker.some(axes, axes, side));
+                let side =
+                    |generator: &mut Self| Side { start: generator.start(), length: generator.amount() };
+                let boxes = self.some(2, 5 - axes, |generator| generator.some(axes, axes, side));
                 Primitive::NoOverlap { boxes, zero_ignored: self.draw.chance(50) }
             }
             19 => {
                 let capacity = self.amount().plus(self.draw.rng.i64(0..=2));
-                let task = |maker: &mut Self| Task {
-                    start: maker.start(),
-                    length: maker.amount(),
-                    height: maker.amount(),
+                let task = |generator: &mut Self| Task {
+                    start: generator.start(),
+                    length: generator.amount(),
+                    height: generator.amount(),
                 };
                 Primitive::Cumulative { tasks: self.some(1, 5, task), capacity }
             }
@@ -115,12 +117,14 @@ impl Maker {
 
     fn linear(&mut self) -> Linear {
         let unit = self.draw.chance(40);
-        let weight = |maker: &mut Self| maker.draw.pick(if unit { &[-1, 1] } else { &[-5, -2, -1, 1, 2, 3] });
+        let weight =
+            |generator: &mut Self| generator.draw.pick(if unit { &[-1, 1] } else { &[-5, -2, -1, 1, 2, 3] });
         let flags = match self.draw.chance(40) {
-            true => self.some(1, 4, |maker| (weight(maker), maker.lit())),
+            true => self.some(1, 4, |generator| (weight(generator), generator.lit())),
             false => Vec::new(),
         };
-        let mut terms = self.some(usize::from(flags.is_empty()), 4, |maker| (weight(maker), maker.var()));
+        let mut terms =
+            self.some(usize::from(flags.is_empty()), 4, |generator| (weight(generator), generator.var()));
         terms.sort_unstable_by_key(|term| term.1);
         terms.dedup_by_key(|term| term.1);
         let guard = if self.draw.chance(60) { Lit::TRUE } else { self.lit() };
@@ -199,7 +203,7 @@ impl Maker {
     }
 
     fn positions(&mut self, length: usize) -> Vec<View> {
-        self.some(length, length, |maker| maker.view_within(0, length as i64 - 1))
+        self.some(length, length, |generator| generator.view_within(0, length as i64 - 1))
     }
 
     fn start(&mut self) -> View {

@@ -1,11 +1,11 @@
-//! A referee that keeps what it is given.
+//! A sink that keeps what it is given.
 
 use parking_lot::Mutex;
 
 use crate::model::Model;
 use crate::workers::exchange::{Incumbent, Rejected, SolutionSink};
 
-/// Collects the solutions that engines report, and panics on a wrong solution.
+/// Collects the solutions that workers report, and panics on a wrong solution.
 pub struct Recorder<'a> {
     model: &'a Model,
     solutions: Mutex<Vec<Vec<i64>>>,

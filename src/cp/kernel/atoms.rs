@@ -49,9 +49,9 @@ pub enum Truth {
 
 /// Atoms of one kind on one variable, by increasing value.
 #[derive(Default)]
-struct Ladder(Vec<(i64, Code)>);
+struct SortedAtoms(Vec<(i64, Code)>);
 
-impl Ladder {
+impl SortedAtoms {
     /// The place of the first atom whose value is at least `value`.
     #[inline]
     fn rank(&self, value: i64) -> usize {
@@ -79,8 +79,13 @@ enum VarAtoms {
     None,
     /// The one atom of a Boolean variable: it has its greater value.
     Boolean(Code),
-    /// The equalities and the lower bounds.
-    Integer(Box<[Ladder; 2]>),
+    Integer(Box<IntegerAtoms>),
+}
+
+#[derive(Default)]
+struct IntegerAtoms {
+    equalities: SortedAtoms,
+    lower_bounds: SortedAtoms,
 }
 
 #[derive(Default)]
@@ -93,6 +98,7 @@ pub struct Atoms {
     pub(super) truth: Vec<Truth>,
     /// The codes made true, in order.
     pub(super) marked: Vec<Code>,
+    /// Where each level starts in `marked`.
     starts: Vec<usize>,
     /// For each level, the atoms that were created after that level had decided them.
     late: Vec<Vec<Code>>,
@@ -138,7 +144,8 @@ impl Atoms {
         let code = match &self.of_var[lit.var.index()] {
             VarAtoms::None => None,
             VarAtoms::Boolean(code) => Some(*code),
-            VarAtoms::Integer(ladders) => ladders[usize::from(atom.test == Test::Ge)].find(atom.value),
+            VarAtoms::Integer(atoms) if atom.test == Test::Ge => atoms.lower_bounds.find(atom.value),
+            VarAtoms::Integer(atoms) => atoms.equalities.find(atom.value),
         };
         code.map(|code| if negated { !code } else { code })
     }
@@ -174,17 +181,17 @@ impl Atoms {
             let is_boolean = store.is_boolean(atom.var);
             *atoms = if is_boolean { VarAtoms::Boolean(code) } else { VarAtoms::Integer(Box::default()) };
         }
-        if let VarAtoms::Integer(ladders) = atoms {
-            let ladder = &mut ladders[usize::from(atom.test == Test::Ge)];
-            ladder.0.insert(ladder.rank(atom.value), (atom.value, code));
+        if let VarAtoms::Integer(atoms) = atoms {
+            let list = if atom.test == Test::Ge { &mut atoms.lower_bounds } else { &mut atoms.equalities };
+            list.0.insert(list.rank(atom.value), (atom.value, code));
         }
     }
 
     /// At the root, frees the bound atoms that `is_used` rejects: each slows the moves across it.
     pub(super) fn sweep(&mut self, is_used: impl Fn(Code) -> bool) {
         for atoms in &mut self.of_var {
-            let VarAtoms::Integer(ladders) = atoms else { continue };
-            ladders[1].0.retain(|&(_, code)| {
+            let VarAtoms::Integer(atoms) = atoms else { continue };
+            atoms.lower_bounds.0.retain(|&(_, code)| {
                 let keep = is_used(code);
                 if !keep {
                     self.lits[code.atom()] = Lit::TRUE;
@@ -215,8 +222,8 @@ impl Atoms {
         match &self.of_var[event.var().index()] {
             VarAtoms::None => {}
             VarAtoms::Boolean(code) => mark(if new.0 > old.0 { *code } else { !*code }),
-            VarAtoms::Integer(ladders) => {
-                let [equalities, bounds] = &**ladders;
+            VarAtoms::Integer(atoms) => {
+                let IntegerAtoms { equalities, lower_bounds: bounds } = &**atoms;
                 if event.is_hole() {
                     return equalities.find(event.lit.value).into_iter().for_each(|code| mark(!code));
                 }

@@ -6,6 +6,7 @@
 use super::atoms::{Atoms, Code, Truth};
 use super::event::Reason;
 use super::store::{Conflict, Store};
+use crate::params::cp::Propagation;
 
 /// The place of a clause of three or more literals in the arena.
 pub type ClauseRef = u32;
@@ -21,10 +22,6 @@ const LIFE: usize = 2;
 /// Where the last search for a new watch ended.
 const CURSOR: usize = 3;
 const HEADER: usize = 4;
-
-/// Learnt clauses with at most this glue get a long life.
-const LOW_GLUE: u32 = 3;
-const MIDDLE_GLUE: u32 = 6;
 
 #[derive(Clone, Copy)]
 struct Watch {
@@ -44,15 +41,21 @@ pub struct Clauses {
     learnt: usize,
     /// During a subproblem, where its clauses start. They all go in the arena, so that they can be found.
     subproblem: Option<usize>,
+    params: Propagation,
 }
 
 impl Clauses {
+    pub(super) fn new(params: Propagation) -> Self {
+        Self { params, ..Self::default() }
+    }
+
     pub fn learnt_count(&self) -> usize {
         self.learnt
     }
 
     /// Adds two or more literals, the first two fit to be watched. Returns the reason for the first.
     pub(super) fn add(&mut self, codes: &[Code], glue: u32) -> Reason {
+        debug_assert!(codes.len() >= 2 && codes[0] != codes[1]);
         let needed = codes.iter().map(|code| 2 * code.atom() + 2).fold(self.watches.len(), usize::max);
         self.watches.resize_with(needed, Vec::new);
         let clause = if codes.len() == 2 && self.subproblem.is_none() {
@@ -66,7 +69,7 @@ impl Clauses {
             return Reason::binary(codes[1].0);
         }
         self.learnt += usize::from(glue > 0);
-        self.arena.extend([codes.len() as u32, glue, life(glue) - 1, 2]);
+        self.arena.extend([codes.len() as u32, glue, life(glue, &self.params) - 1, 2]);
         self.arena.extend(codes.iter().map(|code| code.0));
         Reason::clause(clause)
     }
@@ -101,7 +104,7 @@ impl Clauses {
     pub(super) fn bump(&mut self, clause: ClauseRef, glue: u32) {
         let header = &mut self.arena[clause as usize..];
         header[GLUE] = header[GLUE].min(glue.max(1));
-        header[LIFE] = life(header[GLUE]);
+        header[LIFE] = life(header[GLUE], &self.params);
     }
 
     #[inline]
@@ -159,6 +162,8 @@ impl Clauses {
     fn rewatch(&mut self, watch: &mut Watch, falsified: Code, atoms: &Atoms, store: &mut Store) -> bool {
         let (header, codes) = self.arena[watch.clause as usize..].split_at_mut(HEADER);
         let codes = &mut codes[..header[LENGTH] as usize];
+        debug_assert!(codes[..2].contains(&falsified.0), "a clause watches its first two literals");
+        // The watched literal that is not `falsified`, found without a branch.
         let other = codes[0] ^ codes[1] ^ falsified.0;
         watch.blocker = Code(other);
         store.spend(16);
@@ -183,8 +188,9 @@ impl Clauses {
         true
     }
 
-    /// At the root's fixpoint, drops satisfied clauses, false literals, and the worse half of the
-    /// learnt clauses that have gone unused. Returns, for each atom, whether a clause still has it.
+    /// At the root's fixpoint, drops satisfied clauses, false literals, and most of the learnt clauses
+    /// that have gone unused: by default the worse two thirds. Returns, for each atom, whether a
+    /// clause still has it.
     pub(super) fn reduce(&mut self, atoms: &Atoms) -> Vec<bool> {
         let old = std::mem::take(&mut self.arena);
         let next = |&start: &usize| {
@@ -195,7 +201,7 @@ impl Clauses {
         let is_idle = |start: usize| old[start + GLUE] > 0 && old[start + LIFE] == 0;
         let mut idle: Vec<_> =
             starts.iter().filter(|&&start| is_idle(start)).map(|&start| badness(start)).collect();
-        let kept = idle.len() / 3;
+        let kept = idle.len() / self.params.keep_one_in;
         let limit = (!idle.is_empty()).then(|| *idle.select_nth_unstable(kept).1);
 
         let mut used = vec![false; atoms.count()];
@@ -219,18 +225,22 @@ impl Clauses {
             open.iter().for_each(|code| used[code.atom()] = true);
             let place = self.arena.len();
             self.add(&open, old[start + GLUE]);
-            if let Some(life) = self.arena.get_mut(place + LIFE) {
-                *life = old[start + LIFE].saturating_sub(1);
+            // A clause that has become binary lives in the watches alone.
+            if self.arena.len() > place {
+                self.arena[place + LIFE] = old[start + LIFE].saturating_sub(1);
             }
         }
         used
     }
 }
 
-fn life(glue: u32) -> u32 {
-    match glue {
-        ..=LOW_GLUE => 20,
-        glue if glue <= MIDDLE_GLUE => 2,
-        _ => 1,
+/// How many reductions a learnt clause survives after it was last used.
+fn life(glue: u32, params: &Propagation) -> u32 {
+    if glue <= params.tier1_glue {
+        params.tier1_life
+    } else if glue <= params.tier2_glue {
+        params.tier2_life
+    } else {
+        1
     }
 }

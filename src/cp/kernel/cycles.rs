@@ -27,7 +27,7 @@ impl Network {
                 continue;
             }
             let ReasonKind::Lazy(id) = event.reason.kind() else { continue };
-            let arc = self.members[id.index()].propagator.arc(event.reason.payload as usize);
+            let arc = self.propagators[id.index()].propagator.arc(event.reason.payload as usize);
             let Some((guard, low, high)) =
                 arc.filter(|&(guard, _, high)| high.var == event.var() && self.is_true(guard))
             else {

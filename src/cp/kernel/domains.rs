@@ -28,7 +28,8 @@ struct State {
     size: u32,
     /// Where the bitset starts; `NONE` in a wide domain.
     first_word: u32,
-    /// The place of its gaps if wide, else of its listing, else `NONE`: slot `i` is `base + i`.
+    /// For a wide domain, its place in `gaps`; for a sparse one, in `listings`. For a dense one it
+    /// is `NONE`, and slot `i` holds `base + i`.
     extra: u32,
     slots: u32,
 }
@@ -58,11 +59,11 @@ impl Domains {
     pub(super) fn add(&mut self, domain: &Domain) -> Var {
         let (min, max, size) = (domain.min(), domain.max(), domain.size());
         let span = max.abs_diff(min) + 1;
-        let most = if self.words.len() < WORD_BUDGET { MAX_SLOTS } else { 256 };
-        let listed = size <= most && (span > most || (span > 64 && span > 4 * size));
+        let max_slots = if self.words.len() < WORD_BUDGET { MAX_SLOTS } else { 256 };
+        let listed = size <= max_slots && (span > max_slots || (span > 64 && span > 4 * size));
         let mut state =
             State { min, max, base: min, size: wide_size(min, max), first_word: NONE, extra: NONE, slots: 0 };
-        if listed || span <= most {
+        if listed || span <= max_slots {
             state.size = size as u32;
             state.slots = if listed { size } else { span } as u32;
             state.first_word = self.words.len() as u32;
@@ -358,7 +359,9 @@ impl Domains {
     pub(super) fn for_each_hole(&self, var: Var, from: i64, to: i64, mut visit: impl FnMut(i64)) {
         let state = &self.states[var.index()];
         if from > to {
-        } else if state.first_word == NONE {
+            return;
+        }
+        if state.first_word == NONE {
             let points = self.gaps[state.extra as usize].iter().filter(|gap| gap.0 == gap.1);
             points.map(|gap| gap.0).filter(|value| (from..=to).contains(value)).for_each(visit);
         } else {
@@ -377,6 +380,7 @@ impl Domains {
     #[inline]
     pub(super) fn narrow(&mut self, var: Var, min: i64, max: i64) {
         let state = &self.states[var.index()];
+        debug_assert!(state.min <= min && min <= max && max <= state.max);
         let size = if min == max || !self.has_holes(var) {
             wide_size(min, max)
         } else {
@@ -393,7 +397,8 @@ impl Domains {
 
     /// Removes a value that lies strictly between the bounds.
     #[inline]
-    pub(super) fn punch(&mut self, var: Var, value: i64) {
+    pub(super) fn make_hole(&mut self, var: Var, value: i64) {
+        debug_assert!(self.min(var) < value && value < self.max(var) && !self.is_hole(var, value));
         if self.is_wide(var) {
             let gaps = &mut self.gaps[self.states[var.index()].extra as usize];
             gaps.insert(gaps.partition_point(|gap| gap.1 < value), (value, value));
@@ -405,7 +410,8 @@ impl Domains {
     }
 
     #[inline]
-    pub(super) fn unpunch(&mut self, var: Var, value: i64) {
+    pub(super) fn fill_hole(&mut self, var: Var, value: i64) {
+        debug_assert!(self.is_hole(var, value));
         if self.is_wide(var) {
             let gaps = &mut self.gaps[self.states[var.index()].extra as usize];
             gaps.remove(gaps.partition_point(|gap| gap.1 < value));

@@ -12,8 +12,13 @@ impl Network {
     /// Behind a decision there is nothing: it is taken for granted.
     pub fn explain(&self, lit: Lit, time: usize, premises: &mut Vec<Lit>) {
         let (event, past) = (&self.events()[time], self.before(time));
-        let needed = if self.is_boolean(lit.var) { event.lit } else { bridge(event, lit, past, premises) };
+        let needed = if self.is_boolean(lit.var) { event.lit } else { weaken(event, lit, past, premises) };
+        let start = premises.len();
         self.justify(event.lit, needed, event.reason, past, premises);
+        debug_assert!(
+            premises[start..].iter().all(|&premise| past.is_true(premise)),
+            "a premise of {lit:?} came after it"
+        );
     }
 
     /// After a conflict above the root, lists true literals that cannot hold together.
@@ -39,7 +44,7 @@ impl Network {
     pub fn for_each_conflict_var(&self, mut visit: impl FnMut(Var)) {
         let (posted, reason) = self.store.conflict;
         match (reason.propagator(), reason.kind()) {
-            (Some(id), _) => match self.members[id.index()].propagator.arc(reason.payload as usize) {
+            (Some(id), _) => match self.propagators[id.index()].propagator.arc(reason.payload as usize) {
                 Some((guard, low, high)) => [guard.var, low.var, high.var].into_iter().for_each(visit),
                 None => self.scope(id).iter().copied().for_each(visit),
             },
@@ -59,7 +64,7 @@ impl Network {
         match reason.kind() {
             ReasonKind::Decision => false,
             ReasonKind::Binary | ReasonKind::Clause | ReasonKind::Stored => true,
-            ReasonKind::Lazy(id) => self.members[id.index()].propagator.cost() == Cost::Constant,
+            ReasonKind::Lazy(id) => self.propagators[id.index()].propagator.cost() == Cost::Constant,
         }
     }
 
@@ -71,8 +76,9 @@ impl Network {
     }
 
     fn justify(&self, posted: Lit, needed: Lit, reason: Reason, past: Snapshot, premises: &mut Vec<Lit>) {
-        premises
-            .extend(reason.propagator().and_then(|id| self.members[id.index()].propagator.precondition()));
+        premises.extend(
+            reason.propagator().and_then(|id| self.propagators[id.index()].propagator.precondition()),
+        );
         match reason.kind() {
             ReasonKind::Decision => {}
             ReasonKind::Binary => premises.push(self.atoms.lit(!Code(reason.payload))),
@@ -82,37 +88,38 @@ impl Network {
             ReasonKind::Stored => premises.extend_from_slice(self.stored_premises(reason.payload)),
             ReasonKind::Lazy(id) => {
                 let inference = Inference { posted, needed, payload: reason.payload as usize };
-                self.members[id.index()].propagator.explain(inference, past, premises);
+                self.propagators[id.index()].propagator.explain(inference, past, premises);
             }
         }
     }
 }
 
-/// What of the event's literal is needed for `lit`. Where the event did more than its literal says,
-/// by skipping holes or meeting the other bound, those become premises.
-fn bridge(event: &Event, lit: Lit, past: Snapshot, premises: &mut Vec<Lit>) -> Lit {
+/// The weakest form of the event's literal that still gives `lit`. An event can do more than its
+/// literal says, by skipping holes or meeting the other bound. Those holes and that bound are added
+/// to `premises`.
+fn weaken(event: &Event, lit: Lit, past: Snapshot, premises: &mut Vec<Lit>) -> Lit {
     let (posted, var) = (event.lit, lit.var);
     if posted == lit || posted.test == Test::Eq {
         return posted;
     }
     if event.new.0 > event.old.0 {
-        let goal = lit.value + i64::from(lit.test == Test::Ne);
+        let bound = lit.value + i64::from(lit.test == Test::Ne);
         premises.extend((lit.test == Test::Eq).then(|| var.at_most(lit.value)));
         if posted.test == Test::Ne {
             premises.push(var.at_least(posted.value));
-        } else if goal <= posted.value {
-            return var.at_least(goal);
+        } else if bound <= posted.value {
+            return var.at_least(bound);
         }
-        past.state_holes(var, posted.value, goal - 1, premises);
+        past.state_holes(var, posted.value, bound - 1, premises);
     } else {
-        let goal = lit.value - i64::from(lit.test == Test::Ne);
+        let bound = lit.value - i64::from(lit.test == Test::Ne);
         premises.extend((lit.test == Test::Eq).then(|| var.at_least(lit.value)));
         if posted.test == Test::Ne {
             premises.push(var.at_most(posted.value));
-        } else if goal >= posted.value {
-            return var.at_most(goal);
+        } else if bound >= posted.value {
+            return var.at_most(bound);
         }
-        past.state_holes(var, goal + 1, posted.value, premises);
+        past.state_holes(var, bound + 1, posted.value, premises);
     }
     posted
 }

@@ -167,7 +167,8 @@ impl Store {
     }
 }
 
-/// The domains at an earlier time, and ways to say in literals what they were.
+/// The domains at an earlier time. Its `state_` methods add literals that describe them to a list
+/// of premises.
 #[derive(Clone, Copy)]
 pub struct Snapshot<'a> {
     pub store: &'a Store,

@@ -8,10 +8,12 @@ mod cycles;
 mod domains;
 mod event;
 mod explain;
+mod fixpoint;
 mod history;
 mod network;
 mod propagator;
 mod queue;
+mod search;
 mod store;
 
 pub use atoms::{Code, Truth};

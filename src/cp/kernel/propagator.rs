@@ -10,7 +10,7 @@ use crate::flat::term::{Lit, View};
 pub enum Filtered {
     /// Its own changes may let it do more.
     Unstable,
-    /// Its own changes give it nothing to do, provided that no variable has two roles.
+    /// Its own changes give it nothing to do, provided that no variable occurs twice in its scope.
     Stable,
     /// It has paused, and must run again.
     Unfinished,
@@ -40,7 +40,7 @@ pub enum Trigger {
     BecameTrue(Lit),
 }
 
-/// The changes that a propagator waits for. Together they name its scope, each role once.
+/// The changes that a propagator waits for. Together they name its scope, each occurrence once.
 #[derive(Default)]
 pub struct Subscriptions(pub(super) Vec<(Trigger, u32)>);
 
@@ -83,7 +83,7 @@ pub trait Propagator: Send {
 
     fn cost(&self) -> Cost;
 
-    /// Hears of one change, its own included, and tells whether there is a need to run. It may
+    /// Is told of one change, its own included, and tells whether there is a need to run. It may
     /// change cells, but no domain.
     fn notify(&mut self, _tag: usize, _event: &Event, _store: &mut Store) -> bool {
         true
@@ -97,12 +97,13 @@ pub trait Propagator: Send {
         state_scope(self, past, premises);
     }
 
-    /// If a lazy reason stands for `guard => low <= high` and raised `high` or denied the guard, those three.
+    /// If the inference with this payload came from `guard => low <= high`, those three. The kernel
+    /// follows such arcs to find cycles of precedences.
     fn arc(&self, _payload: usize) -> Option<(Lit, View, View)> {
         None
     }
 
-    /// A premise of all its inferences, which the engine adds to each explanation.
+    /// A premise of all its inferences, which the kernel adds to each explanation.
     fn precondition(&self) -> Option<Lit> {
         None
     }

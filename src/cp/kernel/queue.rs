@@ -20,19 +20,21 @@ pub(super) enum Change {
     Bound,
     /// Any change; the subscriber wants to hear of each.
     Each,
-    /// Any change; one call serves a run of them.
+    /// Any change; consecutive changes to the variable wake the subscriber once.
     Any,
 }
 
 /// The subscribers of one variable, grouped by kind of change.
 #[derive(Default)]
-pub(super) struct Audience {
+pub(super) struct Subscribers {
     subscribers: Vec<Subscriber>,
+    /// Where each group ends.
     ends: [u32; 6],
 }
 
-impl Audience {
+impl Subscribers {
     pub fn add(&mut self, change: Change, subscriber: Subscriber) {
+        // Each later group moves its first entry to its end, which frees a place in the wanted group.
         let mut free = self.subscribers.len();
         self.subscribers.push(subscriber);
         for group in (change as usize + 1..self.ends.len()).rev() {
@@ -77,7 +79,7 @@ const SUSPENDED: u8 = 16;
 #[derive(Default)]
 pub(super) struct Queue {
     status: Vec<u8>,
-    lanes: [VecDeque<PropagatorId>; 4],
+    by_cost: [VecDeque<PropagatorId>; 4],
     entailed: Vec<PropagatorId>,
     /// Where each level starts in `entailed`.
     starts: Vec<usize>,
@@ -90,22 +92,24 @@ impl Queue {
 
     /// Forgets the propagators from `first` on, none of which may be queued.
     pub fn truncate(&mut self, first: PropagatorId) {
+        debug_assert!(self.status[first.index()..].iter().all(|status| status & QUEUED == 0));
         self.status.truncate(first.index());
     }
 
+    /// Queues a propagator, unless it is queued, entailed or suspended.
     #[inline]
     pub fn wake(&mut self, id: PropagatorId) {
         let status = &mut self.status[id.index()];
-        if *status <= COST {
-            self.lanes[*status as usize].push_back(id);
+        if *status & !COST == 0 {
+            self.by_cost[*status as usize].push_back(id);
             *status |= QUEUED;
         }
     }
 
-    /// The next to run. It counts as queued, so deaf to its own changes, until it is dismissed.
+    /// The next to run. It counts as queued, and so cannot be woken, until it is dismissed.
     #[inline]
     pub fn pop(&mut self) -> Option<PropagatorId> {
-        self.lanes.iter_mut().find_map(VecDeque::pop_front)
+        self.by_cost.iter_mut().find_map(VecDeque::pop_front)
     }
 
     #[inline]

@@ -8,6 +8,7 @@ use super::event::{Event, PropagatorId, Reason};
 use super::history::{History, NO_EVENT};
 use crate::flat::term::{Lit, Test, Var, View};
 use crate::model::Domain;
+use crate::params::cp::Propagation;
 
 /// A domain would become empty. The store keeps the details.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +24,7 @@ struct Level {
 pub struct Store {
     domains: Domains,
     pub cells: Cells,
+    pub params: Propagation,
     pub(super) trail: Vec<Event>,
     levels: Vec<Level>,
     pub(super) history: History,
@@ -53,10 +55,11 @@ impl Deref for Store {
 }
 
 impl Store {
-    pub(super) fn new(explaining: bool) -> Self {
+    pub(super) fn new(explaining: bool, params: Propagation) -> Self {
         Self {
             domains: Domains::default(),
             cells: Cells::default(),
+            params,
             trail: Vec::new(),
             levels: Vec::new(),
             history: History::default(),
@@ -132,6 +135,10 @@ impl Store {
             let mut all = std::mem::take(&mut self.premises);
             let start = all.len();
             premises(self, &mut all);
+            debug_assert!(
+                all[start..].iter().all(|&premise| self.is_true(premise)),
+                "a premise of {lit:?} is not true"
+            );
             self.spend(4 * (all.len() - start));
             self.premise_lists.push(start as u32);
             self.premises = all;
@@ -174,6 +181,7 @@ impl Store {
 
     /// Makes `lit` true, which it must not be yet.
     pub(super) fn assert(&mut self, lit: Lit, reason: Reason) -> Result<(), Conflict> {
+        debug_assert!(!self.is_true(lit), "{lit:?} is already true");
         let Lit { var, test, value } = lit;
         let old @ (min, max) = (self.min(var), self.max(var));
         let new = match test {
@@ -190,10 +198,11 @@ impl Store {
         };
         let mut event = Event { lit, old, new, reason, old_size: self.size(var), previous: NO_EVENT };
         if new == old {
-            self.domains.punch(var, value);
+            self.domains.make_hole(var, value);
         } else {
             self.domains.narrow(var, new.0, new.1);
         }
+        debug_assert!(self.is_true(lit) && self.contains(var, new.0) && self.contains(var, new.1));
         if self.levels.is_empty() {
             self.history.record_at_root(&self.domains, &event);
             self.root_changes += 1;
@@ -216,7 +225,7 @@ impl Store {
         self.cells.backtrack(level);
         for event in self.trail[events..].iter().rev() {
             if event.is_hole() {
-                self.domains.unpunch(event.var(), event.lit.value);
+                self.domains.fill_hole(event.var(), event.lit.value);
             } else {
                 self.domains.restore(event.var(), event.old.0, event.old.1, event.old_size);
             }

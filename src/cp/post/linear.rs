@@ -2,13 +2,10 @@
 
 use super::Poster;
 use crate::cp::propagators::arithmetic::{
-    Addition, Difference, DifferenceGroup, Equal, LinearLe, LinearNe, NotEqual,
+    Difference, DifferenceGroup, Equal, LinearLe, LinearNe, NotEqual, TernarySum,
 };
 use crate::flat::term::{Lit, View};
 use crate::flat::{Comparison, Linear};
-
-/// The holes of a sum of three are followed only on domains up to this size.
-const MAX_ADDED: u32 = 512;
 
 impl Poster<'_> {
     pub(super) fn linear(&mut self, linear: &Linear) {
@@ -27,16 +24,14 @@ impl Poster<'_> {
             Comparison::Eq => {
                 self.at_most(linear, 1);
                 self.at_most(linear, -1);
-                let is_thorough = self.settings.gac_sums;
+                let (is_gac, max_size) = (self.settings.gac_sums, self.params.max_ternary_sum_domain);
                 if let (&[(a @ (1 | -1), x), (b @ (1 | -1), y), (c @ (1 | -1), z)], [], Lit::TRUE) =
                     (&linear.terms[..], &linear.flags[..], guard)
-                    && [x, y, z]
-                        .iter()
-                        .all(|&var| is_thorough || (3..=MAX_ADDED).contains(&self.network.size(var)))
+                    && [x, y, z].iter().all(|&var| is_gac || (3..=max_size).contains(&self.network.size(var)))
                 {
                     let view = |weight: i64, var, offset| View { var, negated: weight < 0, offset };
                     let terms = [view(a, x, -rhs), view(b, y, 0), view(c, z, 0)];
-                    self.add(|_| Addition { terms, is_thorough });
+                    self.add(|_| TernarySum { terms, is_gac });
                 }
             }
             Comparison::Ne => {
@@ -54,17 +49,17 @@ impl Poster<'_> {
         }
     }
 
-    /// Posts the differences that were set aside, as a fan for each bound of a variable.
-    pub(super) fn post_fans(&mut self) {
+    /// Posts the differences that were set aside, as a group for each bound of a variable.
+    pub(super) fn post_difference_groups(&mut self) {
         let mirrored = |Difference { guard, low, high }| [(low, guard, high), (-high, guard, -low)];
         let arcs = self.differences.take().into_iter().flatten().flat_map(mirrored);
         let mut arcs: Vec<_> = arcs
             .map(|(low, guard, high)| (View { offset: 0, ..low }, guard, high.plus(-low.offset)))
             .collect();
         arcs.sort_by_key(|arc| arc.0);
-        for fan in arcs.chunk_by(|a, b| a.0 == b.0) {
+        for group in arcs.chunk_by(|a, b| a.0 == b.0) {
             self.add(|store| {
-                DifferenceGroup::new(store, fan[0].0, fan.iter().map(|arc| (arc.1, arc.2)).collect())
+                DifferenceGroup::new(store, group[0].0, group.iter().map(|arc| (arc.1, arc.2)).collect())
             });
         }
     }

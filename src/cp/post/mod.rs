@@ -1,6 +1,6 @@
 //! Turns a flat problem into a network: the choice of propagators for each primitive.
 
-mod distinct;
+mod all_different;
 mod linear;
 mod regular;
 mod scheduling;
@@ -11,22 +11,20 @@ mod tests;
 use crate::cp::kernel::{Network, Propagator, Store};
 use crate::cp::propagators::arithmetic::{Abs, Difference, LinearLe, Maximum, Product};
 use crate::cp::propagators::{
-    Cardinality, Custom, Element, Guarded, Inverse, Lex, Precedence, SupportSearch, Throttled,
+    Cardinality, Custom, Element, Guarded, Inverse, Lex, SupportSearch, Throttled, ValuePrecedence,
 };
 use crate::flat::term::{Lit, Var};
 use crate::flat::{Flat, Primitive};
 use crate::model::Domain;
-pub use distinct::Distinctness;
-
-/// A predicate is searched for supports once its domains allow no more tuples than this.
-const MAX_SEARCHED_TUPLES: u64 = 1 << 14;
+use crate::params::cp::Post;
+pub use all_different::Distinctness;
 
 /// What a search needs of its network.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
     /// Whether the search asks for reasons.
     pub explaining: bool,
-    /// Whether every constraint must be a propagator, so that the search can hold it back. Clauses
+    /// Whether every constraint must be a propagator, so that the search can suspend it. Clauses
     /// otherwise go to the network's watches.
     pub suspendable: bool,
     /// Whether a sum of three is kept arc consistent whatever its domains' sizes, as the textbook
@@ -46,8 +44,8 @@ pub struct Posted {
 }
 
 pub fn post(flat: &Flat, settings: Settings) -> Posted {
-    let mut network = Network::new(settings.explaining);
-    let mut poster = Poster::new(&mut network, settings);
+    let mut network = Network::with_params(settings.explaining, flat.params.propagation);
+    let mut poster = Poster::new(&mut network, settings, flat.params.post);
     for domain in &flat.domains {
         poster.network.add_var(domain);
     }
@@ -57,7 +55,7 @@ pub fn post(flat: &Flat, settings: Settings) -> Posted {
         poster.post(primitive);
         origins.resize(poster.network.propagator_count(), index as u32);
     }
-    poster.post_fans();
+    poster.post_difference_groups();
     let mut is_hidden = vec![false; poster.network.var_count()];
     poster.hidden.iter().for_each(|var| is_hidden[var.index()] = true);
     Posted { network, origins, is_hidden }
@@ -65,7 +63,8 @@ pub fn post(flat: &Flat, settings: Settings) -> Posted {
 
 /// Adds primitives to the root of an explaining network, each in force while its literal is true.
 pub fn extend(network: &mut Network, primitives: impl Iterator<Item = (Primitive, Lit)>) {
-    let mut poster = Poster::new(network, Settings { explaining: true, ..Settings::default() });
+    let settings = Settings { explaining: true, ..Settings::default() };
+    let mut poster = Poster::new(network, settings, Post::default());
     for (primitive, guard) in primitives {
         // An order means something only under the guard that defined it.
         poster.orders = scheduling::Orders::default();
@@ -74,24 +73,27 @@ pub fn extend(network: &mut Network, primitives: impl Iterator<Item = (Primitive
     }
 }
 
+/// Adds the propagators and clauses of one primitive after another to a network.
 struct Poster<'a> {
     network: &'a mut Network,
     /// What is posted holds only while this is true.
     guard: Lit,
     settings: Settings,
+    params: Post,
     hidden: Vec<Var>,
-    /// The differences that wait to be grouped, if they may be.
+    /// The differences set aside for [`Self::post_difference_groups`]; `None` if each is posted alone.
     differences: Option<Vec<Difference>>,
     tables: tables::Cache,
     orders: scheduling::Orders,
 }
 
 impl<'a> Poster<'a> {
-    fn new(network: &'a mut Network, settings: Settings) -> Self {
+    fn new(network: &'a mut Network, settings: Settings, params: Post) -> Self {
         Self {
             network,
             guard: Lit::TRUE,
             settings,
+            params,
             hidden: Vec::new(),
             differences: None,
             tables: tables::Cache::default(),
@@ -127,12 +129,12 @@ impl<'a> Poster<'a> {
                 self.add(|store| Lex::new(store, left.clone(), right.clone(), *strict))
             }
             Primitive::Precedence { items, values } => {
-                self.add(|store| Precedence::new(store, items.clone(), values.clone()))
+                self.add(|store| ValuePrecedence::new(store, items.clone(), values.clone()))
             }
             Primitive::Predicate { vars, predicate } => {
                 // With a propagator of its own, a predicate is only the final test.
-                let most_tuples = if predicate.filter.is_some() { 1 } else { MAX_SEARCHED_TUPLES };
-                self.add(|_| SupportSearch::new(vars.clone(), predicate.clone(), most_tuples));
+                let max_tuples = if predicate.filter.is_some() { 1 } else { self.params.max_searched_tuples };
+                self.add(|_| SupportSearch::new(vars.clone(), predicate.clone(), max_tuples));
                 if let Some(filter) = predicate.filter.clone() {
                     self.add(|_| Custom { vars: vars.clone(), filter });
                 }
@@ -147,7 +149,7 @@ impl<'a> Poster<'a> {
         };
     }
 
-    /// Adds a propagator that only strengthens others. It may rest while it is of no use, unless
+    /// Adds a propagator that only strengthens others. It is throttled while it prunes nothing, unless
     /// the search has asked for its strength.
     fn add_redundant<P: Propagator + 'static>(&mut self, build: impl FnOnce(&mut Store) -> P) {
         if self.settings.distinctness.is_some() {

@@ -7,15 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::Poster;
 use crate::cp::propagators::arithmetic::{Difference, LinearLe};
-use crate::cp::propagators::scheduling::{Boxes, EdgeFinding, TimeTable};
+use crate::cp::propagators::scheduling::{EdgeFinding, PairwiseNoOverlap, TimeTable};
 use crate::flat::term::{Lit, Var, View};
 use crate::flat::{Side, Task};
-
-/// The most Booleans for one constraint, and for a whole network.
-const MAX_ORDERS: usize = 50_000;
-const MAX_ORDERS_IN_ALL: usize = 500_000;
-/// Edge finding takes quadratic time.
-const MAX_EDGE_FINDING_TASKS: usize = 300;
 
 /// For two sides, the literal that the first ends no later than the second starts.
 pub(super) type Orders = FxHashMap<(Side, Side), Lit>;
@@ -24,15 +18,17 @@ impl Poster<'_> {
     pub(super) fn no_overlap(&mut self, boxes: &[Vec<Side>], zero_ignored: bool) {
         let axes = boxes.first().map_or(0, Vec::len);
         let orders = boxes.len() * boxes.len() * axes / if axes == 1 { 2 } else { 1 };
-        if self.settings.suspendable || orders > MAX_ORDERS || self.orders.len() + orders > MAX_ORDERS_IN_ALL
+        if self.settings.suspendable
+            || orders > self.params.max_orders
+            || self.orders.len() + orders > self.params.max_total_orders
         {
-            self.add(|store| Boxes::new(store, boxes.to_vec(), zero_ignored));
+            self.add(|store| PairwiseNoOverlap::new(store, boxes.to_vec(), zero_ignored));
         } else {
             for (index, a) in boxes.iter().enumerate() {
                 boxes[..index].iter().for_each(|b| self.separate(b, a, zero_ignored));
             }
         }
-        if axes == 1 && (3..=MAX_EDGE_FINDING_TASKS).contains(&boxes.len()) {
+        if axes == 1 && (3..=self.params.max_edge_finding_tasks).contains(&boxes.len()) {
             self.add_redundant(|_| EdgeFinding::new(boxes.concat()));
         }
     }
@@ -41,6 +37,7 @@ impl Poster<'_> {
         self.add(|store| TimeTable::new(store, tasks.to_vec(), capacity));
     }
 
+    /// Posts that two boxes are apart. A *way* is a pair of sides of which the first comes first.
     fn separate(&mut self, a: &[Side], b: &[Side], zero_ignored: bool) {
         let network = &self.network;
         let mut ways: Vec<_> = a.iter().zip(b).flat_map(|(&a, &b)| [(a, b), (b, a)]).collect();
@@ -92,7 +89,8 @@ impl Poster<'_> {
         order
     }
 
-    /// Posts that `guard` implies that `first` ends in time for `second`, or, unless `holds`, that it does not.
+    /// Posts `guard => first ends no later than second starts`. If `holds` is false, `guard` implies
+    /// the opposite.
     fn precede(&mut self, guard: Lit, (first, second): (Side, Side), holds: bool) {
         if let Some(length) = self.network.value(first.length).filter(|_| first.start.var != second.start.var)
         {

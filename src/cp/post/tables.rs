@@ -9,14 +9,7 @@ use crate::cp::kernel::Layout;
 use crate::cp::propagators::table::{BinaryTable, BitMatrix, CompactTable, IndexedTable, Masks, Str2};
 use crate::flat::term::Var;
 use crate::model::Table;
-
-/// The most pairs that a bit matrix holds.
-const MAX_MATRIX_BITS: usize = 1 << 26;
-/// Masks may take this many words for each cell of the table; beyond that they are mostly zeros.
-const MAX_MASK_WORDS_PER_CELL: usize = 64;
-const MAX_MASK_WORDS: usize = 1 << 25;
-/// Up to this many conflicts are posted as clauses.
-const FEW_CONFLICTS: usize = 8;
+use crate::params::cp::Post;
 
 #[derive(Clone)]
 enum Prepared {
@@ -27,6 +20,7 @@ enum Prepared {
 /// Keyed by the address of a table, which `kept` keeps from being reused.
 #[derive(Default)]
 pub(super) struct Cache {
+    /// Each table, and whether it has stars.
     kept: FxHashMap<usize, (Arc<Table>, bool)>,
     matrices: FxHashMap<(usize, bool, [Layout; 2]), Arc<BitMatrix>>,
     prepared: FxHashMap<usize, Prepared>,
@@ -41,7 +35,7 @@ impl Poster<'_> {
         let has_wide = vars.iter().any(|&var| self.network.is_wide(var));
         if let &[x, y] = vars
             && !has_wide
-            && self.network.slot_count(x) * self.network.slot_count(y) <= MAX_MATRIX_BITS
+            && self.network.slot_count(x) * self.network.slot_count(y) <= self.params.max_matrix_bits
         {
             let layouts = [x, y].map(|var| self.network.layout(var));
             let build = || Arc::new(BitMatrix::new(self.network, [x, y], table, supports));
@@ -51,10 +45,15 @@ impl Poster<'_> {
         if supports && table.len() == 0 {
             return self.clause([]);
         }
-        if !supports && (has_stars || has_wide || self.settings.explaining || table.len() <= FEW_CONFLICTS) {
+        if !supports
+            && (has_stars
+                || has_wide
+                || self.settings.explaining
+                || table.len() <= self.params.max_clause_conflicts)
+        {
             return self.forbid_rows(vars, table);
         }
-        match self.tables.prepared.entry(key).or_insert_with(|| prepare(table)).clone() {
+        match self.tables.prepared.entry(key).or_insert_with(|| prepare(table, &self.params)).clone() {
             Prepared::Masks(masks) => self.add(|store| CompactTable::new(store, vars, masks, supports)),
             Prepared::Rows(rows) if supports => self.add(|store| Str2::new(store, vars, rows)),
             Prepared::Rows(_) => self.forbid_rows(vars, table),
@@ -71,9 +70,10 @@ impl Poster<'_> {
     }
 }
 
-fn prepare(table: &Table) -> Prepared {
+fn prepare(table: &Table, params: &Post) -> Prepared {
     let indexed = IndexedTable::new(table);
-    if Masks::size(&indexed) <= MAX_MASK_WORDS.min(MAX_MASK_WORDS_PER_CELL * table.len() * table.arity()) {
+    let cells = table.len() * table.arity();
+    if Masks::size(&indexed) <= params.max_mask_words.min(params.max_mask_words_per_cell * cells) {
         Prepared::Masks(Arc::new(Masks::new(indexed)))
     } else {
         Prepared::Rows(Arc::new(indexed))

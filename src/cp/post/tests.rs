@@ -8,9 +8,11 @@ use crate::cp::kernel::{Network, Reason};
 use crate::flat::flatten::{Freedom, flatten};
 use crate::flat::term::{Lit, Var};
 use crate::flat::{Flat, Primitive};
-use crate::testing::{best_cost, flat_solutions, random_linear_model, random_primitive, rounds};
+use crate::testing::{
+    best_cost, extreme_params, flat_solutions, random_linear_model, random_primitive, rounds,
+};
 
-struct Trial<'a> {
+struct Explorer<'a> {
     flat: &'a Flat,
     network: Network,
     solutions: Vec<Vec<i64>>,
@@ -20,8 +22,8 @@ struct Trial<'a> {
     context: String,
 }
 
-impl Trial<'_> {
-    /// Literals on the poster's own variables are replaced by what made them true.
+impl Explorer<'_> {
+    /// Literals on variables that posting added are replaced by what made them true.
     fn ground(&self, mut pending: Vec<Lit>, before: usize) -> Vec<Lit> {
         let mut grounded = Vec::new();
         while let Some(lit) = pending.pop() {
@@ -147,10 +149,10 @@ fn check(flat: &Flat, seed: u64, settings: Settings) {
     let network = posted.network;
     let context = format!("seed {seed}, {settings:?}, {flat:?}");
     let (solutions, explaining) = (flat_solutions(flat), settings.explaining);
-    let mut trial =
-        Trial { flat, network, solutions, explaining, rng: Rng::with_seed(seed), found: 0, context };
-    trial.explore();
-    assert_eq!(trial.found, trial.solutions.len(), "{}", trial.context);
+    let mut explorer =
+        Explorer { flat, network, solutions, explaining, rng: Rng::with_seed(seed), found: 0, context };
+    explorer.explore();
+    assert_eq!(explorer.found, explorer.solutions.len(), "{}", explorer.context);
 }
 
 #[test]
@@ -165,7 +167,11 @@ fn propagators_and_explanations_agree_with_brute_force() {
             gac_sums: rng.bool(),
             distinctness: strengths[rng.usize(..4)],
         };
-        check(&random_primitive(seed), seed, settings);
+        let mut flat = random_primitive(seed);
+        if seed % 4 == 0 {
+            flat.params = extreme_params(seed, &["post", "propagation"]);
+        }
+        check(&flat, seed, settings);
     }
 }
 

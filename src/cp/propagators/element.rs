@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::arithmetic::equal::{carry, common_value, make_equal, state_disjoint};
+use super::arithmetic::equal::{common_value, make_equal, state_disjoint, translate};
 use crate::cp::kernel::{
     Conflict, Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions,
     Trigger, bits,
@@ -12,7 +12,7 @@ use crate::flat::term::{Lit, View};
 /// A result whose range takes more words than this is filtered by bounds.
 const MAX_WORDS: usize = 8;
 
-// A payload is a position, times four, plus who was changed.
+// A payload is a position, times four, plus what was changed.
 const INDEX: usize = 0;
 const ITEM: usize = 1;
 const RESULT: usize = 2;
@@ -134,19 +134,22 @@ impl Propagator for Element {
         match (inference.payload % 4, past.value(index)) {
             (INDEX, _) => state_disjoint(past, [self.items[position], result], premises),
             (ITEM, _) => {
-                premises.extend([index.is(position as i64), carry(needed, self.items[position], result)])
+                premises.extend([index.is(position as i64), translate(needed, self.items[position], result)])
             }
             (_, Some(only)) => {
-                premises.extend([index.is(only), carry(needed, result, self.items[only as usize])])
+                premises.extend([index.is(only), translate(needed, result, self.items[only as usize])])
             }
             (_, None) => {
-                // Each position is gone, or its item agrees. The earlier of the two is the premise.
+                // For each position, either the index lacks it or its item satisfies what is needed
+                // of the result. Whichever became true first is the premise.
                 let time = |lit: Lit| {
                     if past.store.is_true(lit) { past.store.time_of(lit) } else { Some(usize::MAX) }
                 };
                 premises.extend(self.positions.iter().map(|&position| {
-                    let (agrees, gone) =
-                        (carry(needed, result, self.items[position as usize]), index.is_not(position.into()));
+                    let (agrees, gone) = (
+                        translate(needed, result, self.items[position as usize]),
+                        index.is_not(position.into()),
+                    );
                     if time(agrees) <= time(gone) { agrees } else { gone }
                 }));
             }

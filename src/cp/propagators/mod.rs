@@ -13,6 +13,8 @@ mod precedence;
 pub mod scheduling;
 mod support_search;
 pub mod table;
+#[cfg(test)]
+mod tests;
 mod throttled;
 
 pub use cardinality::Cardinality;
@@ -22,6 +24,6 @@ pub use element::Element;
 pub use guarded::Guarded;
 pub use inverse::Inverse;
 pub use lex::Lex;
-pub use precedence::Precedence;
+pub use precedence::ValuePrecedence;
 pub use support_search::SupportSearch;
 pub use throttled::Throttled;

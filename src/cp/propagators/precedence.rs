@@ -5,21 +5,21 @@ use crate::cp::kernel::{
 };
 use crate::flat::term::{Lit, Test, View};
 
-pub struct Precedence {
+pub struct ValuePrecedence {
     items: Vec<View>,
     values: Vec<i64>,
-    /// For each value but the last, how many items at the front have lost the next value because
-    /// nothing before them has this one.
+    /// For each pair of neighbours, how many leading items have lost the later value, because no
+    /// item before them can take the earlier one.
     cleared: Cell,
 }
 
-impl Precedence {
+impl ValuePrecedence {
     pub fn new(store: &mut Store, items: Vec<View>, values: Vec<i64>) -> Self {
         Self { cleared: store.cells.add(values.iter().map(|_| 0)), items, values }
     }
 }
 
-impl Propagator for Precedence {
+impl Propagator for ValuePrecedence {
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         self.items.iter().for_each(|&item| subscriptions.wake(Trigger::ValueLost(item)));
     }
@@ -47,7 +47,8 @@ impl Propagator for Precedence {
                 continue;
             }
             is_entailed = false;
-            // If the later value comes before a second chance of the earlier one, the first must be taken.
+            // Item `cleared - 1` is the first that can take the earlier value. It must, if the later
+            // value is taken before any other item can take the earlier one.
             let decides = |&item: &View| store.contains(item, earlier) || store.is_true(item.is(later));
             if let Some(offset) = items[cleared..].iter().position(decides)
                 && !store.contains(items[cleared + offset], earlier)

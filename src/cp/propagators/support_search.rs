@@ -10,28 +10,28 @@ pub struct SupportSearch {
     vars: Vec<Var>,
     predicate: Predicate,
     /// It waits until the domains allow no more tuples than this.
-    most_tuples: u64,
+    max_tuples: u64,
     /// And until no more of its variables than this are open.
-    most_open: usize,
+    max_open: usize,
     tuple: Vec<i64>,
     /// For each variable and slot, the last support found. Made on first use.
     residues: Vec<Vec<Option<Box<[i64]>>>>,
 }
 
 impl SupportSearch {
-    pub fn new(vars: Vec<Var>, predicate: Predicate, most_tuples: u64) -> Self {
+    pub fn new(vars: Vec<Var>, predicate: Predicate, max_tuples: u64) -> Self {
         Self {
             tuple: vec![0; vars.len()],
             residues: vec![Vec::new(); vars.len()],
             vars,
             predicate,
-            most_tuples,
-            most_open: usize::MAX,
+            max_tuples,
+            max_open: usize::MAX,
         }
     }
 
-    pub fn with_max_open(self, most_open: usize) -> Self {
-        Self { most_open, ..self }
+    pub fn with_max_open(self, max_open: usize) -> Self {
+        Self { max_open, ..self }
     }
 
     fn residue(&mut self, store: &Store, position: usize, value: i64) -> Option<&mut Option<Box<[i64]>>> {
@@ -96,7 +96,7 @@ impl Propagator for SupportSearch {
         store.spend(2 * self.vars.len());
         let tuples = self.vars.iter().map(|&var| u64::from(store.size(var))).fold(1, u64::saturating_mul);
         let open = |store: &Store, vars: &[Var]| vars.iter().filter(|&&var| !store.is_fixed(var)).count();
-        if tuples > self.most_tuples || open(store, &self.vars) > self.most_open {
+        if tuples > self.max_tuples || open(store, &self.vars) > self.max_open {
             return Ok(Filtered::Stable);
         }
         if self.vars.is_empty() && !self.predicate.holds(&[]) {

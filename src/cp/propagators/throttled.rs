@@ -2,15 +2,14 @@
 
 use crate::cp::kernel::{Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions};
 use crate::flat::term::Lit;
-
-/// One more call is skipped for each so many fruitless runs.
-const RUNS_PER_SKIP: u32 = 16;
-const MAX_SKIPS: u32 = 64;
+use crate::params::cp::Propagation;
 
 /// For a propagator without notifications, whose constraint others enforce too.
 pub struct Throttled<P> {
     inner: P,
+    /// Grows with each run that prunes nothing, and falls fast with one that does.
     fruitless: u32,
+    /// How many of the next calls are skipped.
     skips: u32,
 }
 
@@ -37,9 +36,10 @@ impl<P: Propagator> Propagator for Throttled<P> {
         let events = store.events().len();
         let filtered = self.inner.propagate(store);
         let was_useful = filtered.is_err() || store.events().len() > events;
+        let Propagation { runs_per_skip, max_skips, .. } = store.params;
         self.fruitless =
-            if was_useful { self.fruitless / 4 } else { (self.fruitless + 1).min(RUNS_PER_SKIP * MAX_SKIPS) };
-        self.skips = self.fruitless / RUNS_PER_SKIP;
+            if was_useful { self.fruitless / 4 } else { (self.fruitless + 1).min(runs_per_skip * max_skips) };
+        self.skips = self.fruitless / runs_per_skip;
         filtered
     }
 

@@ -10,9 +10,9 @@ use crate::flat::{Flat, Linear, Primitive};
 use crate::model::{Domain, Expr, Model, Relation, VarId};
 use crate::params::Params;
 
-/// What already has a variable or a literal, so that equal parts share one.
+/// Common subexpressions: what already has a variable or a literal, so that equal parts share one.
 #[derive(Default)]
-pub(super) struct Known {
+pub(super) struct Subexpressions {
     pub views: FxHashMap<Expr, View>,
     pub sums: FxHashMap<Sum, View>,
     pub literals: FxHashMap<Expr, Lit>,
@@ -27,8 +27,8 @@ pub(super) struct Known {
 pub(super) struct Builder {
     pub flat: Flat,
     /// Whether constraints may share parts, and narrow the model's variables.
-    pub is_free: bool,
-    pub known: Known,
+    pub is_presolving: bool,
+    pub known: Subexpressions,
     pub tables: Tables,
     source: u32,
     input_count: usize,
@@ -58,7 +58,7 @@ impl Builder {
         let (known, tables) = Default::default();
         let mut builder = Self {
             flat,
-            is_free: freedom != Freedom::None,
+            is_presolving: freedom != Freedom::None,
             known,
             tables,
             source: Flat::NO_SOURCE,
@@ -73,8 +73,8 @@ impl Builder {
     /// What follows comes from this constraint.
     pub fn begin(&mut self, source: u32) {
         self.source = source;
-        if !self.is_free {
-            self.known = Known::default();
+        if !self.is_presolving {
+            self.known = Subexpressions::default();
         }
     }
 
@@ -124,7 +124,7 @@ impl Builder {
     }
 
     pub fn domain(&self, view: View) -> Domain {
-        mapped(self.flat.domain(view.var), view, View::outer)
+        self.flat.view_domain(view)
     }
 
     pub fn contains(&self, view: View, value: i64) -> bool {
@@ -132,24 +132,19 @@ impl Builder {
     }
 
     fn may_narrow(&self, var: Var) -> bool {
-        self.is_free || var.index() > self.input_count
+        self.is_presolving || var.index() > self.input_count
     }
 
     /// Requires the view to be in `allowed`.
     pub fn restrict(&mut self, view: View, allowed: &Domain) {
-        let (var, old) = (view.var, self.flat.domain(view.var).clone());
-        let (min, max) = self.bounds(view);
-        if allowed.ranges().len() == 1 && allowed.min() <= min && max <= allowed.max() {
-            return;
-        }
-        let kept =
-            old.intersection(&mapped(&allowed.intersection(&Domain::range(min, max)), view, View::inner));
+        let Some(kept) = self.flat.restricted(view, allowed) else { return };
+        let var = view.var;
         if kept.is_empty() {
             self.fail();
         } else if self.may_narrow(var) {
-            self.flat.domains[var.index()] = if kept == old { old } else { kept };
+            self.flat.domains[var.index()] = kept;
         } else {
-            for &(low, high) in old.difference(&kept).ranges() {
+            for &(low, high) in self.flat.domain(var).difference(&kept).ranges() {
                 let outside = if low == high {
                     vec![var.is_not(low)]
                 } else {
@@ -193,13 +188,15 @@ impl Builder {
         views.iter().map(|&view| distinct(view)).collect()
     }
 
-    /// The literal in its one form: a constant if the domain decides it, and, on two values, a test for the greater.
+    /// The canonical form of a literal: a constant if the domain decides it, and a test on the
+    /// greater value if the domain has two.
     pub fn simplified(&self, lit: Lit) -> Lit {
         let domain = self.flat.domain(lit.var);
         let (min, max) = (domain.min(), domain.max());
         let is_bound = matches!(lit.test, Test::Ge | Test::Le);
-        if min == max || if is_bound { lit.holds(min) == lit.holds(max) } else { !domain.contains(lit.value) }
-        {
+        let is_decided =
+            if is_bound { lit.holds(min) == lit.holds(max) } else { !domain.contains(lit.value) };
+        if min == max || is_decided {
             return Lit::constant(lit.holds(min));
         }
         match domain.size() {
@@ -235,13 +232,10 @@ impl Builder {
     /// The literal that some of `literals` is true. It is `target`, if that is given and a new one is needed.
     pub fn any(&mut self, literals: impl IntoIterator<Item = Lit>, target: Option<Lit>) -> Lit {
         let Some(open) = self.open_literals(literals) else { return Lit::TRUE };
-        if let Some(&known) = open
-            .first()
-            .filter(|_| open.len() == 1)
-            .or_else(|| self.known.disjunctions.get(&open))
-            .or(open.is_empty().then_some(&Lit::FALSE))
-        {
-            return known;
+        match (&open[..], self.known.disjunctions.get(&open)) {
+            ([], _) => return Lit::FALSE,
+            (&[known], _) | (_, Some(&known)) => return known,
+            _ => {}
         }
         let result = target.unwrap_or_else(|| self.boolean());
         open.iter().for_each(|&lit| self.clause([!lit, result]));
@@ -260,20 +254,7 @@ impl Builder {
     }
 }
 
-/// The image of a domain under a view's map, one way or the other.
-fn mapped(domain: &Domain, view: View, map: fn(View, i64) -> i64) -> Domain {
-    if !view.negated && view.offset == 0 {
-        return domain.clone();
-    }
-    Domain::from_ranges(
-        domain
-            .ranges()
-            .iter()
-            .map(|&(low, high)| (map(view, low), map(view, high)))
-            .map(|(a, b)| (a.min(b), a.max(b))),
-    )
-}
-
+/// The values that make a literal true, as two ranges that may coincide.
 fn satisfying(lit: Lit) -> [(i64, i64); 2] {
     let (below, above, value) =
         ((i64::MIN, lit.value - 1), (lit.value + 1, i64::MAX), (lit.value, lit.value));

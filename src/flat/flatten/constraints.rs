@@ -55,8 +55,10 @@ impl Builder {
             }
             Lex { lists, relation } => {
                 for pair in lists.windows(2) {
-                    let lesser = usize::from(matches!(relation, Relation::Ge | Relation::Gt));
-                    let (left, right) = (self.views(&pair[lesser]), self.views(&pair[1 - lesser]));
+                    let is_decreasing = matches!(relation, Relation::Ge | Relation::Gt);
+                    let (lesser, greater) =
+                        if is_decreasing { (&pair[1], &pair[0]) } else { (&pair[0], &pair[1]) };
+                    let (left, right) = (self.views(lesser), self.views(greater));
                     self.post(Primitive::Lex {
                         left,
                         right,
@@ -135,7 +137,14 @@ impl Builder {
                 let vars = self.distinct_vars(&scope.iter().map(|&var| self.input(var)).collect::<Vec<_>>());
                 self.post(Primitive::Predicate { vars, predicate: predicate.clone() });
             }
-            _ => self.intension(&as_predicate(constraint).expect("every other kind has a predicate")),
+            _ => match as_predicate(constraint) {
+                Some(predicate) => self.intension(&predicate),
+                // A kind without a decomposition is enforced through its definition.
+                None => {
+                    let truth = self.truth(constraint);
+                    self.clause([truth]);
+                }
+            },
         }
     }
 
@@ -185,7 +194,7 @@ impl Builder {
     }
 }
 
-/// Those that would take the position from `place` under `rank`.
+/// The entries that `rank` prefers to the one at `place`.
 pub(super) fn outranking<T>(all: &[T], place: usize, rank: Rank) -> &[T] {
     match rank {
         Rank::Any => &[],

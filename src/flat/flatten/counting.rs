@@ -6,9 +6,6 @@ use crate::flat::Primitive;
 use crate::flat::term::{Lit, View};
 use crate::model::{Condition, Domain, Expr, Loads, Op, Relation};
 
-/// With more values than this for each item, items are compared with each other instead of with each value.
-const MAX_VALUES_PER_ITEM: u64 = 64;
-
 impl Builder {
     pub fn count(&mut self, list: &[Expr], values: &[Expr], condition: &Condition) {
         let constants =
@@ -28,7 +25,7 @@ impl Builder {
     /// The values of the items, unless they are many.
     fn few_values(&self, items: &[View]) -> Option<Domain> {
         let values = Domain::from_ranges(items.iter().flat_map(|&item| self.domain(item).ranges().to_vec()));
-        (values.size() <= MAX_VALUES_PER_ITEM * items.len() as u64).then_some(values)
+        (values.size() <= self.flat.params.flatten.max_values_per_item * items.len() as u64).then_some(values)
     }
 
     /// The number of distinct values in a list, those of `except` apart.

@@ -7,7 +7,8 @@ use crate::flat::Primitive;
 use crate::flat::term::{Lit, View};
 use crate::model::{Domain, Expr, Extreme, Op, Predicate, Relation, evaluate};
 
-/// Whether its top is a sum, a predicate or a leaf, which need no primitive of their own.
+/// Whether the expression is a sum, a multiple, a predicate or a leaf: those become a [`Sum`], and
+/// need no primitive of their own.
 pub(super) fn is_summed(expr: &Expr) -> bool {
     match expr {
         Expr::Apply(Op::Mul, factors) => {
@@ -101,22 +102,23 @@ impl Builder {
             Op::Min => self.extremum(Extreme::Min, views, target),
             Op::Max => self.extremum(Extreme::Max, views, target),
             Op::Sqr => self.product(views[0], views[0], target),
-            Op::Div | Op::Mod => self.divide(views[0], views[1])[usize::from(op == Op::Mod)],
+            Op::Div => self.divide(views[0], views[1]).0,
+            Op::Mod => self.divide(views[0], views[1]).1,
             Op::Pow => self.power(views[0], views[1]),
             _ => self.product_of(&views, target),
         }
     }
 
     /// `target` or a new variable, for a value within `min..=max`.
-    fn holder(&mut self, target: Option<View>, min: i64, max: i64) -> View {
+    fn result_var(&mut self, target: Option<View>, min: i64, max: i64) -> View {
         target
-            .inspect(|&target| self.restrict_if_free(target, &Domain::range(min, max)))
+            .inspect(|&target| self.restrict_if_presolving(target, &Domain::range(min, max)))
             .unwrap_or_else(|| self.new_var(Domain::range(min, max)))
     }
 
     /// Tightens a domain by what a primitive will enforce anyway.
-    pub fn restrict_if_free(&mut self, view: View, domain: &Domain) {
-        if self.is_free {
+    pub fn restrict_if_presolving(&mut self, view: View, domain: &Domain) {
+        if self.is_presolving {
             self.restrict(view, domain);
         }
     }
@@ -126,7 +128,7 @@ impl Builder {
         if min >= 0 || max <= 0 {
             return if min >= 0 { operand } else { -operand };
         }
-        let result = self.holder(target, 0, max.max(-min));
+        let result = self.result_var(target, 0, max.max(-min));
         self.post(Primitive::Abs { operand, result });
         result
     }
@@ -149,7 +151,7 @@ impl Builder {
         if let [only] = items[..] {
             return only;
         }
-        let result = self.holder(target, least, most);
+        let result = self.result_var(target, least, most);
         self.post(Primitive::Maximum { items, result });
         result
     }
@@ -161,7 +163,7 @@ impl Builder {
         }
         let ([no, yes], index) =
             (branches.map(|branch| self.bounds(branch)), self.view_of(Sum::count([condition])));
-        let result = self.holder(target, no.0.min(yes.0), no.1.max(yes.1));
+        let result = self.result_var(target, no.0.min(yes.0), no.1.max(yes.1));
         self.post(Primitive::Element { items: branches.into(), index, result });
         result
     }
@@ -194,13 +196,13 @@ impl Builder {
         let (least, most) = corners
             .into_iter()
             .fold((i64::MAX, i64::MIN), |(least, most), corner| (least.min(corner), most.max(corner)));
-        let result = self.holder(target, if left == right { least.max(0) } else { least }, most);
+        let result = self.result_var(target, if left == right { least.max(0) } else { least }, most);
         self.post(Primitive::Product { left, right, result });
         result
     }
 
     /// The quotient and the remainder. A divisor of 0 counts as 1.
-    fn divide(&mut self, dividend: View, mut divisor: View) -> [View; 2] {
+    fn divide(&mut self, dividend: View, mut divisor: View) -> (View, View) {
         if self.contains(divisor, 0) {
             divisor = self.view_of(Sum::from(divisor).plus(1, Sum::count([divisor.is(0)])));
             self.restrict(divisor, &Domain::from_ranges([(i64::MIN, -1), (1, i64::MAX)]));
@@ -230,7 +232,7 @@ impl Builder {
         self.compare(multiple.plus(1, remainder.into()).plus(-1, dividend.into()), Relation::Eq, Lit::TRUE);
         self.clause([dividend.at_most(-1), remainder.at_least(0)]);
         self.clause([dividend.at_least(1), remainder.at_most(0)]);
-        [quotient, remainder]
+        (quotient, remainder)
     }
 
     fn power(&mut self, base: View, exponent: View) -> View {

@@ -1,15 +1,16 @@
-//! Refuses a model whose arithmetic might leave the range in which the engines are exact.
+//! Refuses a model whose arithmetic might leave the range in which the workers are exact.
 
 use super::Unsupported;
 use crate::flat::MAGNITUDE;
 use crate::model::{Constraint, Domain, Expr, Model, Op, VarId};
 
 /// What the items of one constraint may add up to, in absolute values.
-const LIMIT: i64 = MAGNITUDE / 2;
+const MAX_TOTAL: i64 = MAGNITUDE / 2;
 
-type Of<'a> = &'a dyn Fn(VarId) -> i64;
+/// The greatest absolute value of each variable.
+type Magnitudes<'a> = &'a dyn Fn(VarId) -> i64;
 
-/// The check for an engine that works on the model itself.
+/// The check for a worker that works on the model itself.
 pub fn check_magnitudes(model: &Model) -> Result<(), Unsupported> {
     check(model, &|var| of_domain(model.domain(var)))
 }
@@ -18,8 +19,8 @@ pub(super) fn of_domain(domain: &Domain) -> i64 {
     domain.min().saturating_abs().max(domain.max().saturating_abs())
 }
 
-pub(super) fn check(model: &Model, of: Of) -> Result<(), Unsupported> {
-    if let Some(var) = model.vars().find(|&var| of(var) > LIMIT) {
+pub(super) fn check(model: &Model, of: Magnitudes) -> Result<(), Unsupported> {
+    if let Some(var) = model.vars().find(|&var| of(var) > MAX_TOTAL) {
         let cause = if of(var) >= Domain::INFINITY {
             "is unbounded, and no linear constraint bounds it"
         } else {
@@ -38,7 +39,7 @@ pub(super) fn check(model: &Model, of: Of) -> Result<(), Unsupported> {
     if items.all(|item| of_expr(item, of).is_some()) { Ok(()) } else { Err(too_large(0)) }
 }
 
-fn fits(constraint: &Constraint, of: Of) -> bool {
+fn fits(constraint: &Constraint, of: Magnitudes) -> bool {
     let (mut total, mut place) = (0i64, 0);
     let weights: &[i64] = match constraint {
         Constraint::Logic(_, parts) => return parts.iter().all(|part| fits(part, of)),
@@ -54,11 +55,11 @@ fn fits(constraint: &Constraint, of: Of) -> bool {
         total = total.saturating_add(of_expr(item, of).unwrap_or(i64::MAX).saturating_mul(weight));
         place += 1;
     });
-    total <= LIMIT
+    total <= MAX_TOTAL
 }
 
 /// A bound, of at least 1, on the absolute value. `None` if that or a step toward it may pass the limit.
-fn of_expr(expr: &Expr, of: Of) -> Option<i64> {
+fn of_expr(expr: &Expr, of: Magnitudes) -> Option<i64> {
     let magnitude = match expr {
         Expr::Const(value) => value.saturating_abs(),
         Expr::Var(var) => of(*var),
@@ -76,11 +77,11 @@ fn of_expr(expr: &Expr, of: Of) -> Option<i64> {
                 Op::Add | Op::Sub | Op::Dist => sum,
                 Op::Mul => product,
                 Op::Sqr => first.saturating_mul(first),
-                Op::Div | Op::Mod => (sum <= LIMIT / 2).then_some(first)?,
+                Op::Div | Op::Mod => (sum <= MAX_TOTAL / 2).then_some(first)?,
                 Op::Pow => first.saturating_pow((sum - first).min(64) as u32),
                 _ => 1,
             }
         }
     };
-    (magnitude <= LIMIT).then_some(magnitude.max(1))
+    (magnitude <= MAX_TOTAL).then_some(magnitude.max(1))
 }

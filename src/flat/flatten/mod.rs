@@ -2,7 +2,7 @@
 //! constraint becomes a few primitives. Every auxiliary variable is a function of the model's.
 
 mod builder;
-mod cliques;
+
 mod constraints;
 mod counting;
 mod element;
@@ -10,7 +10,7 @@ mod functions;
 mod logic;
 mod magnitude;
 mod pairs;
-mod presolve;
+
 mod redundancy;
 mod reification;
 mod scheduling;
@@ -19,9 +19,10 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
+use crate::flat::presolve::{self, cliques};
 use crate::flat::term::Lit;
 use crate::flat::{Comparison, Flat, LinearObjective, Primitive};
-use crate::model::{Measure, Model, Objective};
+use crate::model::{Measure, Model, Objective, Relation};
 use crate::params::Params;
 use builder::Builder;
 pub use magnitude::check_magnitudes;
@@ -48,11 +49,12 @@ pub struct Unsupported {
 
 pub fn flatten(model: &Model, freedom: Freedom, params: &Params) -> Result<Flat, Unsupported> {
     let mut builder = Builder::new(model, freedom, params);
-    if builder.is_free {
-        presolve::narrow(model, &mut builder);
+    if builder.is_presolving {
+        presolve::narrow(model, &mut builder.flat);
     }
     magnitude::check(model, &|var| builder.magnitude(var))?;
-    let is_posted = if builder.is_free { builder.conjoin_pairs(&model.constraints) } else { Vec::new() };
+    let is_posted =
+        if builder.is_presolving { builder.conjoin_pairs(&model.constraints) } else { Vec::new() };
     for (constraint, source) in model.constraints.iter().zip(0..) {
         if is_posted.get(source as usize) != Some(&true) {
             builder.begin(source);
@@ -61,13 +63,28 @@ pub fn flatten(model: &Model, freedom: Freedom, params: &Params) -> Result<Flat,
     }
     builder.begin(Flat::NO_SOURCE);
     builder.flat.objective = model.objectives.first().map(|objective| builder.objective(objective));
-    if builder.is_free {
+    if builder.is_presolving {
         builder.merge_cliques();
     }
     Ok(builder.flat)
 }
 
 impl Builder {
+    /// Replaces cliques of binary constraints by allDifferent, at-most-one and noOverlap.
+    fn merge_cliques(&mut self) {
+        for vars in cliques::take_disequalities(&mut self.flat) {
+            let items = vars.into_iter().map(Into::into).collect();
+            self.post(Primitive::AllDifferent { items, except: Vec::new() });
+        }
+        for literals in cliques::take_exclusions(&mut self.flat) {
+            self.compare(Sum::count(literals).plus(-1, Sum::constant(1)), Relation::Le, Lit::TRUE);
+        }
+        for tasks in cliques::take_disjunctions(&mut self.flat) {
+            let boxes = tasks.into_iter().map(|side| vec![side]).collect();
+            self.post(Primitive::NoOverlap { boxes, zero_ignored: false });
+        }
+    }
+
     fn objective(&mut self, objective: &Objective) -> LinearObjective {
         objective.items().iter().for_each(|item| self.require_defined(item));
         let value = match &objective.measure {

@@ -6,9 +6,6 @@ use super::builder::Builder;
 use super::logic::is_simple;
 use crate::model::{Constraint, Expr, Op};
 
-/// Fewer predicates than this are as well served apart.
-const FEWEST: usize = 4;
-
 impl Builder {
     /// Posts the conjunctions that make small tables, and tells which constraints they cover.
     pub fn conjoin_pairs(&mut self, constraints: &[Constraint]) -> Vec<bool> {
@@ -21,7 +18,10 @@ impl Builder {
                 groups.entry((x.min(y), x.max(y))).or_default().push((source, expr));
             }
         }
-        let mut groups: Vec<_> = groups.into_values().filter(|group| group.len() >= FEWEST).collect();
+        let mut groups: Vec<_> = groups
+            .into_values()
+            .filter(|group| group.len() >= self.flat.params.presolve.min_pair_predicates)
+            .collect();
         groups.sort_by_key(|group| group[0].0);
         let mut is_posted = vec![false; constraints.len()];
         for group in groups {

@@ -6,17 +6,15 @@ use crate::flat::term::{Lit, View};
 use crate::flat::{Primitive, Side, Task};
 use crate::model::{Condition, Domain, Relation};
 
-/// Tall tasks are put on a machine of their own only up to this many: it orders each pair.
-const MAX_TALL_TASKS: usize = 60;
 /// Implied sums are made only of numbers below this, so that they cannot overflow.
-const SMALL: i64 = 1 << 20;
+const MAX_NUMBER: i64 = 1 << 20;
 
 impl Builder {
     /// The counts add up to the number of items, and, weighted by their values, to the items' sum.
     pub fn add_cardinality_sums(&mut self, items: &[View], values: &[i64], counts: &[View]) {
         let listed = Domain::from_values(values.iter().copied());
         let is_closed = items.iter().all(|&item| self.domain(item).difference(&listed).is_empty());
-        if !self.is_free || counts.iter().any(|&count| self.bounds(count).1 > SMALL) {
+        if !self.is_presolving || counts.iter().any(|&count| self.bounds(count).1 > MAX_NUMBER) {
             return;
         }
         let total =
@@ -24,7 +22,7 @@ impl Builder {
         self.compare(total, if is_closed { Relation::Eq } else { Relation::Le }, Lit::TRUE);
         let counts_itself =
             counts.iter().any(|count| items.first().is_some_and(|item| item.var == count.var));
-        if is_closed && counts_itself && values.iter().all(|value| value.abs() < SMALL) {
+        if is_closed && counts_itself && values.iter().all(|value| value.abs() < MAX_NUMBER) {
             let weighted = values
                 .iter()
                 .zip(counts)
@@ -37,12 +35,12 @@ impl Builder {
         }
     }
 
-    /// The loads, or their limits, add up to the sizes, or to more.
+    /// The loads of the bins add up to the total size; limits on the loads add up to at least that.
     pub fn add_total_load(&mut self, items: &[View], sizes: &[i64], start: i64, conditions: &[Condition]) {
         let is_listed = |&item: &View| {
             self.bounds(item).0 >= start && self.bounds(item).1 < start + conditions.len() as i64
         };
-        if !self.is_free || !items.iter().all(is_listed) {
+        if !self.is_presolving || !items.iter().all(is_listed) {
             return;
         }
         let (mut excess, mut relation) = (Sum::constant(sizes.iter().sum()), Relation::Eq);
@@ -54,10 +52,11 @@ impl Builder {
         self.compare(excess, relation, Lit::TRUE);
     }
 
-    /// Along each axis of a plane, the boxes are tasks, as tall as they are long on the other.
+    /// Rectangles that do not overlap satisfy a cumulative along each axis. A rectangle's height there
+    /// is its length on the other axis.
     pub fn add_projections(&mut self, boxes: &[Vec<Side>], zero_ignored: bool) {
         let is_solid = zero_ignored || boxes.iter().flatten().all(|side| self.bounds(side.length).0 > 0);
-        if !self.is_free || boxes.len() < 4 || boxes[0].len() != 2 || !is_solid {
+        if !self.is_presolving || boxes.len() < 4 || boxes[0].len() != 2 || !is_solid {
             return;
         }
         for (axis, across) in [(0, 1), (1, 0)] {
@@ -80,12 +79,12 @@ impl Builder {
     }
 
     /// Tasks of which no two fit side by side run one at a time.
-    pub fn add_machine(&mut self, tasks: &[Task], capacity: View) {
+    pub fn add_disjunctive(&mut self, tasks: &[Task], capacity: View) {
         let (height, capacity) = (|task: &Task| self.bounds(task.height).0, self.bounds(capacity).1);
         let mut tall: Vec<_> = tasks.iter().filter(|task| self.bounds(task.length).0 > 0).collect();
         tall.sort_by_key(|task| -height(task));
         let count = 1 + tall.windows(2).take_while(|two| height(two[0]) + height(two[1]) > capacity).count();
-        if self.is_free && (3..=MAX_TALL_TASKS).contains(&count) {
+        if self.is_presolving && (3..=self.flat.params.presolve.max_disjunctive_tasks).contains(&count) {
             let boxes = tall[..count]
                 .iter()
                 .map(|task| vec![Side { start: task.start, length: task.length }])

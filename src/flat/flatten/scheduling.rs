@@ -2,13 +2,10 @@
 
 use super::builder::Builder;
 use super::logic::{as_comparison, disjuncts, is_simple};
-use super::sum::Shape;
+use super::sum::Simplified;
 use crate::flat::term::{Lit, View};
 use crate::flat::{Comparison, Linear, Primitive, Side, Task};
 use crate::model::{Condition, Domain, Expr, Op, Relation};
-
-/// A disjunction on fewer pairs of values than this is left to be a table.
-const FEWEST_PAIRS: u64 = 2500;
 
 fn pair(op: Op, a: &Expr, b: &Expr) -> Expr {
     Expr::binary(op, a.clone(), b.clone())
@@ -23,8 +20,8 @@ impl Builder {
         let mut precedence = |(part, sign): (&Expr, bool)| {
             let (left, relation, right) = as_comparison(part).filter(|_| is_simple(part))?;
             let difference = self.difference(left, right);
-            let Shape::Linear(Linear { terms, comparison: Comparison::Le, rhs: rhs @ ..0, .. }) =
-                self.shape(difference, if sign { relation } else { relation.negation() })
+            let Simplified::Linear(Linear { terms, comparison: Comparison::Le, rhs: rhs @ ..0, .. }) =
+                self.simplify(difference, if sign { relation } else { relation.negation() })
             else {
                 return None;
             };
@@ -35,7 +32,8 @@ impl Builder {
             return false;
         };
         let is_pair = (a.start, b.start) == (after_b, after_a)
-            && self.size(a.start).saturating_mul(self.size(b.start)) > FEWEST_PAIRS;
+            && self.size(a.start).saturating_mul(self.size(b.start))
+                > self.flat.params.flatten.disjunctive_pairs;
         if is_pair {
             self.post(Primitive::NoOverlap { boxes: vec![vec![a], vec![b]], zero_ignored: false });
         }
@@ -111,7 +109,7 @@ impl Builder {
                 tasks.retain(|task| self.bounds(task.length).1 > 0 && self.bounds(task.height).1 > 0);
                 if tasks.iter().map(|task| self.bounds(task.height).1).sum::<i64>() > self.bounds(capacity).0
                 {
-                    self.add_machine(&tasks, capacity);
+                    self.add_disjunctive(&tasks, capacity);
                     self.post(Primitive::Cumulative { tasks, capacity });
                 }
             }

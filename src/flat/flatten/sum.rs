@@ -53,7 +53,7 @@ fn merge<T: Ord + Copy>(entries: &mut Vec<(i64, T)>) {
 }
 
 /// A comparison at its simplest.
-pub(super) enum Shape {
+pub(super) enum Simplified {
     /// Some of these literals is true.
     Any(Vec<Lit>),
     Linear(Linear),
@@ -113,7 +113,7 @@ impl Builder {
     }
 
     /// `sum` in `relation` to 0.
-    pub fn shape(&self, sum: Sum, relation: Relation) -> Shape {
+    pub fn simplify(&self, sum: Sum, relation: Relation) -> Simplified {
         let (mut sum, comparison) = match relation {
             Relation::Le | Relation::Lt => {
                 (Sum { constant: sum.constant + i64::from(relation == Relation::Lt), ..sum }, Comparison::Le)
@@ -134,13 +134,13 @@ impl Builder {
             _ => (low == high).then_some(comparison == Comparison::Eq),
         };
         if let Some(holds) = decided {
-            return Shape::Any(vec![Lit::constant(holds)]);
+            return Simplified::Any(vec![Lit::constant(holds)]);
         }
         if comparison != Comparison::Le && weights().next() < Some(0) {
             divisor = -divisor;
         }
         let rhs = if divisor < 0 { sum.constant / -divisor } else { (-sum.constant).div_euclid(divisor) };
-        // With no room below the greatest total, any term that falls short of its own settles it.
+        // If it fails only with every term at its extreme, it is the clause that some term is not.
         let is_clause = match comparison {
             Comparison::Le => weights().all(|weight| weight.abs() >= high),
             Comparison::Ne => high == 0 || low == 0,
@@ -153,7 +153,7 @@ impl Builder {
                 .iter()
                 .map(|&(weight, var)| View { var, negated: sign * weight < 0, offset: 0 })
                 .map(|view| view.at_most(self.bounds(view).1 - 1));
-            return Shape::Any(
+            return Simplified::Any(
                 short
                     .chain(flags.iter().map(|&(weight, flag)| if sign * weight > 0 { !flag } else { flag }))
                     .collect(),
@@ -164,19 +164,23 @@ impl Builder {
         match (&terms[..], &flags[..], comparison) {
             (&[(weight, var)], [], _) => {
                 let view = View { var, negated: weight < 0, offset: 0 };
-                Shape::Any(vec![[view.at_most(rhs), view.is(rhs), view.is_not(rhs)][comparison as usize]])
+                Simplified::Any(vec![match comparison {
+                    Comparison::Le => view.at_most(rhs),
+                    Comparison::Eq => view.is(rhs),
+                    Comparison::Ne => view.is_not(rhs),
+                }])
             }
-            ([], &[(_, flag)], Comparison::Eq) => Shape::Any(vec![if rhs == 0 { !flag } else { flag }]),
-            _ => Shape::Linear(Linear { guard: Lit::TRUE, terms, flags, comparison, rhs }),
+            ([], &[(_, flag)], Comparison::Eq) => Simplified::Any(vec![if rhs == 0 { !flag } else { flag }]),
+            _ => Simplified::Linear(Linear { guard: Lit::TRUE, terms, flags, comparison, rhs }),
         }
     }
 
     /// Posts that `guard` implies that `sum` is in `relation` to 0.
     pub fn compare(&mut self, sum: Sum, relation: Relation, guard: Lit) {
-        match (self.shape(sum, relation), self.simplified(guard)) {
+        match (self.simplify(sum, relation), self.simplified(guard)) {
             (_, Lit::FALSE) => {}
-            (Shape::Any(literals), guard) => self.clause(literals.into_iter().chain([!guard])),
-            (Shape::Linear(linear), guard) => {
+            (Simplified::Any(literals), guard) => self.clause(literals.into_iter().chain([!guard])),
+            (Simplified::Linear(linear), guard) => {
                 let linear = Linear { guard, ..linear };
                 // Only short sums are at all likely to come twice.
                 if linear.terms.len() + linear.flags.len() > 4 || self.known.posted.insert(linear.clone()) {
@@ -188,10 +192,10 @@ impl Builder {
 
     /// The literal that `sum` is in `relation` to 0. It is `target`, if that is given and a new one is needed.
     pub fn comparison(&mut self, sum: Sum, relation: Relation, target: Option<Lit>) -> Lit {
-        match (self.shape(sum.clone(), relation), self.shape(sum.clone(), relation.negation())) {
-            (Shape::Any(literals), _) => self.any(literals, target),
-            (_, Shape::Any(literals)) => !self.any(literals, target.map(|target| !target)),
-            (Shape::Linear(linear), Shape::Linear(negation)) => {
+        match (self.simplify(sum.clone(), relation), self.simplify(sum.clone(), relation.negation())) {
+            (Simplified::Any(literals), _) => self.any(literals, target),
+            (_, Simplified::Any(literals)) => !self.any(literals, target.map(|target| !target)),
+            (Simplified::Linear(linear), Simplified::Linear(negation)) => {
                 self.known.comparisons.get(&linear).copied().unwrap_or_else(|| {
                     let lit = target.unwrap_or_else(|| self.boolean());
                     self.known.comparisons.extend([(linear, lit), (negation, !lit)]);
@@ -237,7 +241,7 @@ impl Builder {
     pub fn result(&mut self, condition: &Condition, domain: Domain) -> View {
         if let Condition::Compare(Relation::Eq, operand) = condition {
             let view = self.view(operand);
-            if self.is_free {
+            if self.is_presolving {
                 self.restrict(view, &domain);
             }
             return view;

@@ -12,16 +12,10 @@ use super::logic::{as_comparison, disjuncts, is_predicate, is_simple, is_unary};
 use crate::flat::Primitive;
 use crate::flat::term::{Lit, Var, View};
 use crate::model::{Domain, Expr, Op, Table, VarId};
+use crate::params::cp::Flatten;
 
-/// The most tuples that are tried for a predicate, and for a function, on 1, 2, 3 and 4 variables.
-const MAX_TRIED: [u64; 4] = [1 << 20, 1 << 20, 20_000, 5_000];
-const MAX_MAPPED: [u64; 4] = [5_000, 3_000, 0, 0];
-/// The same for a function in which a variable occurs twice, whose parts would prune much less.
-const MAX_MAPPED_WITH_REPEATS: [u64; 4] = [5_000, 20_000, 0, 0];
-/// A larger domain is better served by its bounds.
-const LARGEST_DOMAIN: u64 = 2048;
-/// The most tuples that are tried in all, so that loading stays quick.
-const BUDGET: u64 = 8_000_000;
+/// An expression on more open variables than this never becomes a table.
+const MAX_ARITY: usize = 4;
 
 /// An expression on the variables 0, 1, ..., with their domains.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -34,7 +28,8 @@ struct Shape {
 pub(super) struct Tables {
     predicates: FxHashMap<Shape, (Arc<Table>, bool)>,
     functions: FxHashMap<Shape, (Arc<Table>, Domain)>,
-    /// By the address of a table, which the value keeps alive, and by views on its variables 1, 2, ...
+    /// For the address of a table and a pattern of views, the result of [`fit`] and the table itself,
+    /// which is kept so that its address is not reused.
     fitted: FxHashMap<(usize, Vec<View>), [Arc<Table>; 2]>,
     lists: FxHashMap<(usize, usize, bool), Arc<Table>>,
     spent: u64,
@@ -52,10 +47,11 @@ impl Tables {
         self.lists.entry((address, columns, has_values)).or_insert_with(|| Arc::new(make())).clone()
     }
 
-    fn can_afford(&mut self, shape: &Shape) -> bool {
+    /// Charges the enumeration of `shape` to the budget, if enough of it is left.
+    fn try_spend(&mut self, shape: &Shape, params: &Flatten) -> bool {
         let conjuncts = if let Expr::Apply(Op::And, parts) = &shape.expr { parts.len() } else { 1 };
         let price = shape.tuples().saturating_mul(conjuncts as u64);
-        let is_affordable = price <= BUDGET - self.spent;
+        let is_affordable = price <= params.tabulation_budget - self.spent;
         self.spent += if is_affordable { price } else { 0 };
         is_affordable
     }
@@ -72,9 +68,28 @@ impl Shape {
         occurrences > self.domains.len()
     }
 
-    fn is_within(&self, limits: [u64; 4]) -> bool {
-        self.tuples() <= limits[self.domains.len().saturating_sub(1)]
-            && (self.domains.len() < 2 || self.domains.iter().all(|domain| domain.size() <= LARGEST_DOMAIN))
+    fn is_small_predicate(&self, params: &Flatten) -> bool {
+        let max_tuples = match self.domains.len() {
+            ..=2 => params.max_binary_tuples,
+            3 => params.max_ternary_tuples,
+            _ => params.max_quaternary_tuples,
+        };
+        self.is_within(max_tuples, params)
+    }
+
+    fn is_small_function(&self, params: &Flatten) -> bool {
+        let max_tuples = match self.domains.len() {
+            ..=1 => params.max_unary_function_tuples,
+            2 if self.has_repeats() => params.max_repeating_function_tuples,
+            2 => params.max_binary_function_tuples,
+            _ => return false,
+        };
+        self.is_within(max_tuples, params)
+    }
+
+    fn is_within(&self, max_tuples: u64, params: &Flatten) -> bool {
+        let is_small = |domain: &Domain| domain.size() <= params.max_tabulated_domain;
+        self.tuples() <= max_tuples && (self.domains.len() < 2 || self.domains.iter().all(is_small))
     }
 
     fn for_each_tuple(&self, tuple: &mut Vec<i64>, visit: &mut impl FnMut(&[i64], Option<i64>)) {
@@ -103,7 +118,7 @@ impl Builder {
                 }
                 let place = scope.iter().position(|&known| known == view.var).unwrap_or(scope.len());
                 scope.extend((place == scope.len()).then_some(view.var));
-                let var = (place < MAX_TRIED.len()).then_some(VarId(place as u32))?;
+                let var = (place < MAX_ARITY).then_some(VarId(place as u32))?;
                 if view == view.var.into() {
                     var.into()
                 } else {
@@ -129,7 +144,9 @@ impl Builder {
         {
             return false;
         }
-        let Some((shape, views)) = self.shape_of(expr).filter(|(shape, _)| shape.is_within(MAX_TRIED)) else {
+        let Some((shape, views)) =
+            self.shape_of(expr).filter(|(shape, _)| shape.is_small_predicate(&self.flat.params.flatten))
+        else {
             return false;
         };
         let is_logic = is_tree(expr) || shape.domains.iter().all(|domain| domain.size() == 2);
@@ -148,16 +165,20 @@ impl Builder {
             self.clause([Lit::constant(shape.expr.value(&[]).is_some_and(|value| value != 0))]);
             return true;
         }
-        if !self.tables.predicates.contains_key(&shape) && !self.tables.can_afford(&shape) {
+        if !self.tables.predicates.contains_key(&shape)
+            && !self.tables.try_spend(&shape, &self.flat.params.flatten)
+        {
             return false;
         }
         let (table, supports) = (self.tables.predicates.entry(shape))
             .or_insert_with_key(|shape| {
-                let mut cells = [Vec::new(), Vec::new()];
+                let (mut supports, mut conflicts) = (Vec::new(), Vec::new());
                 shape.for_each_tuple(&mut Vec::new(), &mut |tuple, value| {
-                    cells[usize::from(value.is_some_and(|value| value != 0))].extend(tuple)
+                    let cells =
+                        if value.is_some_and(|value| value != 0) { &mut supports } else { &mut conflicts };
+                    cells.extend(tuple)
                 });
-                let [conflicts, supports] = cells;
+
                 let by_supports = views.len() > 2 || supports.len() < conflicts.len();
                 (
                     Arc::new(Table::new(views.len(), if by_supports { supports } else { conflicts })),
@@ -171,9 +192,8 @@ impl Builder {
 
     /// The value of a function as the last column of a table, if that is small.
     pub fn tabulate_function(&mut self, expr: &Expr, target: Option<View>) -> Option<View> {
-        let (shape, mut views) = self.shape_of(expr).filter(|(shape, _)| {
-            shape.is_within(if shape.has_repeats() { MAX_MAPPED_WITH_REPEATS } else { MAX_MAPPED })
-        })?;
+        let (shape, mut views) =
+            self.shape_of(expr).filter(|(shape, _)| shape.is_small_function(&self.flat.params.flatten))?;
         if views.is_empty() {
             return Some(View::constant(shape.expr.value(&[]).unwrap_or(0)));
         }
@@ -182,7 +202,8 @@ impl Builder {
         let has_primitive = matches!(expr, Expr::Apply(Op::Min | Op::Max | Op::If, _))
             || (is_switched && matches!(expr, Expr::Apply(Op::Mul, _)));
         if (views.len() > 1 && has_primitive)
-            || (!self.tables.functions.contains_key(&shape) && !self.tables.can_afford(&shape))
+            || (!self.tables.functions.contains_key(&shape)
+                && !self.tables.try_spend(&shape, &self.flat.params.flatten))
         {
             return None;
         }
@@ -198,7 +219,7 @@ impl Builder {
             })
             .clone();
         let result = target
-            .inspect(|&target| self.restrict_if_free(target, &values))
+            .inspect(|&target| self.restrict_if_presolving(target, &values))
             .unwrap_or_else(|| self.new_var(values));
         views.push(result);
         self.table(&views, &table, true);
@@ -234,12 +255,15 @@ impl Builder {
             let listed = if table.has_stars() { all.clone() } else { listed };
             return self.restrict(var.into(), &if supports { listed } else { all.difference(&listed) });
         }
-        // A column says much more of a large domain than a propagator on its bounds could.
+        // The propagator may filter a large domain only by its bounds, so narrow it to its column now.
         for (column, &var) in vars.iter().enumerate().filter(|_| supports) {
             if self.size(var.into()) > 256.max(2 * table.len() as u64)
                 && table.rows().all(|row| row[column] != Table::ANY)
             {
-                self.restrict_if_free(var.into(), &Domain::from_values(table.rows().map(|row| row[column])));
+                self.restrict_if_presolving(
+                    var.into(),
+                    &Domain::from_values(table.rows().map(|row| row[column])),
+                );
             }
         }
         self.post(Primitive::Table { vars, table, supports });
@@ -276,8 +300,10 @@ fn fit(table: &Table, pattern: &[View], arity: usize) -> Table {
         let agrees = pattern.iter().zip(row).filter(|(_, cell)| **cell != Table::ANY).all(|(view, &cell)| {
             let (value, known) =
                 (view.inner(cell.clamp(-Domain::INFINITY, Domain::INFINITY)), &mut values[view.var.index()]);
-            std::mem::replace(known, if *known == Table::ANY { value } else { *known }) == Table::ANY
-                || *known == value
+            if *known == Table::ANY {
+                *known = value;
+            }
+            *known == value
         });
         cells.extend(values[1..].iter().filter(|_| agrees));
     }

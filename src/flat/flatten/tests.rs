@@ -3,7 +3,7 @@
 use super::{Freedom, flatten};
 use crate::flat::Primitive;
 use crate::model::{Constraint, Domain, Expr, Model, Op};
-use crate::testing::{flat_solutions, random_model, rounds, solutions};
+use crate::testing::{extreme_params, flat_solutions, random_model, rounds, solutions};
 use crate::{Options, Status};
 
 #[test]
@@ -11,8 +11,10 @@ fn flattening_keeps_solutions_and_costs() {
     for seed in 0..rounds(2500) {
         let model = random_model(seed);
         let expected = solutions(&model);
+        let params =
+            if seed % 4 == 0 { extreme_params(seed, &["flatten", "presolve"]) } else { Default::default() };
         for freedom in [Freedom::None, Freedom::KeepSolutions] {
-            let flat = flatten(&model, freedom, &Default::default()).expect("the numbers are small");
+            let flat = flatten(&model, freedom, &params).expect("the numbers are small");
             let mut found = Vec::new();
             for all in flat_solutions(&flat) {
                 let values = flat.decode(|var| all[var.index()]);

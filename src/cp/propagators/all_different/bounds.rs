@@ -29,9 +29,9 @@ struct Sweep {
     hall: Vec<usize>,
 }
 
-pub struct DistinctBounds([Sweep; 2]);
+pub struct AllDifferentBounds([Sweep; 2]);
 
-impl DistinctBounds {
+impl AllDifferentBounds {
     pub fn new(items: &[View]) -> Self {
         let (count, buckets) = (items.len(), 2 * items.len() + 2);
         Self([items.to_vec(), items.iter().map(|&item| -item).collect()].map(|items| Sweep {
@@ -47,7 +47,7 @@ impl DistinctBounds {
     }
 }
 
-impl Propagator for DistinctBounds {
+impl Propagator for AllDifferentBounds {
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         self.0[0].items.iter().for_each(|&item| subscriptions.wake(Trigger::BoundMoved(item)));
     }

@@ -18,15 +18,16 @@ struct Matching {
     owner_of: Vec<u32>,
 }
 
-/// It leaves the values of fixed items to [`super::DistinctValues`].
-pub struct DistinctMatching {
+/// It leaves the values of fixed items to [`super::AllDifferentValues`].
+pub struct AllDifferentMatching {
     items: Vec<View>,
     except: Vec<i64>,
     /// Values are numbered from this one, in sets of `width` words.
     base: i64,
     width: usize,
-    /// The last complete matching. It fits every state above the one that it was made for.
+    /// The last complete matching. It stays valid on backtracking, which only adds values.
     matching: Matching,
+    /// The matching under repair.
     draft: Matching,
     /// The items that are not fixed and cannot escape to an excepted value, and their domains.
     open: Vec<usize>,
@@ -51,7 +52,7 @@ struct Scratch {
     below: Vec<u64>,
 }
 
-impl DistinctMatching {
+impl AllDifferentMatching {
     pub fn new(store: &Store, items: Vec<View>, except: Vec<i64>) -> Self {
         let base = items.iter().map(|&item| store.min(item)).min().unwrap_or(0);
         let span = items.iter().map(|&item| (store.max(item) - base + 1) as usize).max().unwrap_or(1);
@@ -86,7 +87,9 @@ impl DistinctMatching {
         sizes.clear();
         sizes.resize(self.items.len() + 1, 0);
         for &item in &self.items {
-            sizes[self.items.len().min(store.size(item) as usize * usize::from(!store.is_wide(item)))] += 1;
+            // The size of a wide domain ignores its holes, so it counts as the smallest possible.
+            let size = if store.is_wide(item) { 0 } else { store.size(item) as usize };
+            sizes[size.min(self.items.len())] += 1;
         }
         let mut confined = sizes[0];
         (2..self.items.len() - sizes[1]).any(|size| {
@@ -111,7 +114,8 @@ impl DistinctMatching {
                 Some(_) if escapes => {}
                 Some(value) => {
                     let slot = (value - self.base) as usize;
-                    if let Some(rival) = self.items.get(draft.owner_of[slot] as usize) {
+                    if draft.owner_of[slot] != NONE {
+                        let rival = self.items[draft.owner_of[slot] as usize];
                         return store.fail_because(|_, why| why.extend([item.is(value), rival.is(value)]));
                     }
                     (draft.value_of[index], draft.owner_of[slot]) = (slot as u32, index as u32);
@@ -220,7 +224,7 @@ impl DistinctMatching {
                 }
                 let Some(start) = starts.pop_if(|start| stack[*start] == index) else { continue };
                 for member in stack.drain(start..) {
-                    expel(store, self.items[member], self.base, domain(member), stacked, member)?;
+                    remove_others(store, self.items[member], self.base, domain(member), stacked, member)?;
                 }
                 stacked.copy_from_slice(&below[below.len() - width..]);
                 below.truncate(below.len() - width);
@@ -267,7 +271,7 @@ impl DistinctMatching {
 
 /// Removes from an item the values of its loaded `domain` that are not `allowed`.
 #[inline]
-fn expel(
+fn remove_others(
     store: &mut Store,
     item: View,
     base: i64,
@@ -282,7 +286,7 @@ fn expel(
     Ok(())
 }
 
-impl Propagator for DistinctMatching {
+impl Propagator for AllDifferentMatching {
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         self.items.iter().for_each(|&item| subscriptions.wake(Trigger::ValueLost(item)));
     }
@@ -308,7 +312,7 @@ impl Propagator for DistinctMatching {
         if !self.open.is_empty() {
             for &index in &self.escaping {
                 let domain = &self.domains[index * self.width..][..self.width];
-                expel(store, self.items[index], self.base, domain, &self.scratch.safe, index)?;
+                remove_others(store, self.items[index], self.base, domain, &self.scratch.safe, index)?;
             }
             self.split_components(store)?;
         }

@@ -1,9 +1,9 @@
-//! allDifferent at three strengths. The two stronger ones go with the first.
+//! allDifferent at three strengths. Those by bounds and by matching are posted beside the one by value.
 
 mod bounds;
 mod matching;
 mod value;
 
-pub use bounds::DistinctBounds;
-pub use matching::DistinctMatching;
-pub use value::DistinctValues;
+pub use bounds::AllDifferentBounds;
+pub use matching::AllDifferentMatching;
+pub use value::AllDifferentValues;

@@ -6,21 +6,21 @@ use crate::cp::kernel::{
 };
 use crate::flat::term::{Lit, View};
 
-pub struct DistinctValues {
+pub struct AllDifferentValues {
     items: Vec<View>,
     except: Vec<i64>,
     /// The items that are fixed and whose value the others may still have.
     fixed: TrailedQueue<u32>,
 }
 
-impl DistinctValues {
+impl AllDifferentValues {
     pub fn new(store: &mut Store, items: Vec<View>, except: Vec<i64>) -> Self {
         let fixed = (0..items.len() as u32).filter(|&index| store.is_fixed(items[index as usize])).collect();
         Self { items, except, fixed: TrailedQueue::new(&mut store.cells, fixed) }
     }
 }
 
-impl Propagator for DistinctValues {
+impl Propagator for AllDifferentValues {
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         self.items
             .iter()

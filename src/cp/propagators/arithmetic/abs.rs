@@ -5,7 +5,9 @@ use crate::cp::kernel::{
 };
 use crate::flat::term::{Lit, View};
 
-const MAX_SCANNED: u32 = 512;
+// The payloads: what was changed.
+const OPERAND: usize = 0;
+const RESULT: usize = 1;
 
 #[derive(Clone, Copy)]
 pub struct Abs {
@@ -42,13 +44,13 @@ impl Propagator for Abs {
             }
         }
         let spans_gap = store.min(result) > 0 && store.contains(operand, 0);
-        if store.size(operand) <= MAX_SCANNED
+        if store.size(operand) <= store.params.max_abs_domain
             && (spans_gap || store.has_holes(result) || store.has_holes(operand))
         {
             store.spend(6 * (store.size(operand) + store.size(result)) as usize);
-            store.retain(operand, 0, |store, value| store.contains(result, value.abs()))?;
-            if store.size(result) <= MAX_SCANNED {
-                store.retain(result, 1, |store, value| {
+            store.retain(operand, OPERAND, |store, value| store.contains(result, value.abs()))?;
+            if store.size(result) <= store.params.max_abs_domain {
+                store.retain(result, RESULT, |store, value| {
                     store.contains(operand, value) || store.contains(operand, -value)
                 })?;
             }
@@ -59,7 +61,7 @@ impl Propagator for Abs {
     fn explain(&self, inference: Inference, _past: Snapshot, premises: &mut Vec<Lit>) {
         let (Self { operand, result }, removed) = (*self, inference.posted.value);
         match inference.payload {
-            0 => premises.push(result.is_not(operand.outer(removed).abs())),
+            OPERAND => premises.push(result.is_not(operand.outer(removed).abs())),
             _ => premises.extend([operand, -operand].map(|signed| signed.is_not(result.outer(removed)))),
         }
     }

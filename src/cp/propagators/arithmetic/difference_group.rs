@@ -1,7 +1,7 @@
 //! All the differences `guard => low <= high` that share `low`, from which it raises each `high`.
 //!
 //! One tight loop over a variable's arcs is several times faster than a propagator for each. A
-//! difference is in two fans: this one, and that of `-high <= -low`, which lowers `low`.
+//! difference is in two groups: this one, and that of `-high <= -low`, which lowers `low`.
 
 use super::Difference;
 use crate::cp::kernel::{
@@ -10,11 +10,15 @@ use crate::cp::kernel::{
 };
 use crate::flat::term::{Lit, View};
 
+// A payload is an arc, times two, plus what was changed.
+const HIGH: usize = 0;
+const GUARD: usize = 1;
+
 pub struct DifferenceGroup {
     low: View,
     arcs: Vec<(Lit, View)>,
-    /// The least value of `low` that every arc has been given.
-    given: Cell,
+    /// The least value of `low` that has been propagated along every arc.
+    propagated_min: Cell,
     /// The arcs whose guards have become true since.
     enforced: TrailedQueue<u32>,
 }
@@ -24,20 +28,20 @@ impl DifferenceGroup {
         Self {
             low,
             arcs,
-            given: store.cells.add([i64::MIN]),
+            propagated_min: store.cells.add([i64::MIN]),
             enforced: TrailedQueue::new(&mut store.cells, Vec::new()),
         }
     }
 
     #[inline(always)]
-    fn push(&self, store: &mut Store, arc: usize, least: i64) -> Result<(), Conflict> {
+    fn propagate_arc(&self, store: &mut Store, arc: usize, least: i64) -> Result<(), Conflict> {
         let (guard, high) = self.arcs[arc];
         if least <= store.min(high) {
             Ok(())
         } else if least > store.max(high) {
-            store.post(!guard, 2 * arc + 1)
+            store.post(!guard, 2 * arc + GUARD)
         } else if store.is_true(guard) {
-            store.post(high.at_least(least), 2 * arc)
+            store.post(high.at_least(least), 2 * arc + HIGH)
         } else {
             Ok(())
         }
@@ -68,19 +72,19 @@ impl Propagator for DifferenceGroup {
     fn propagate(&mut self, store: &mut Store) -> Filtering {
         let least = store.min(self.low);
         while let Some(arc) = self.enforced.pop(&mut store.cells) {
-            self.push(store, arc as usize, least)?;
+            self.propagate_arc(store, arc as usize, least)?;
         }
-        if store.cells.get(self.given) < least {
-            store.cells.set(self.given, least);
+        if store.cells.get(self.propagated_min) < least {
+            store.cells.set(self.propagated_min, least);
             store.spend(2 * self.arcs.len());
-            (0..self.arcs.len()).try_for_each(|arc| self.push(store, arc, least))?;
+            (0..self.arcs.len()).try_for_each(|arc| self.propagate_arc(store, arc, least))?;
         }
         Ok(Filtered::Unstable)
     }
 
     fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let (guard, high) = self.arcs[inference.payload / 2];
-        let payload = if inference.payload % 2 == 1 { Difference::GUARD } else { Difference::HIGH };
+        let payload = if inference.payload % 2 == GUARD { Difference::GUARD } else { Difference::HIGH };
         Difference { guard, low: self.low, high }.explain(Inference { payload, ..inference }, past, premises);
     }
 

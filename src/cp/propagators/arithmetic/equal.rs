@@ -5,8 +5,7 @@ use crate::cp::kernel::{
 };
 use crate::flat::term::{Lit, Test, View};
 
-/// Holes are not copied between domains larger than this.
-const MAX_COPIED: u32 = 1 << 12;
+/// A payload is the side that was changed, 0 or 1, or this.
 const GUARD: usize = 2;
 
 pub struct Equal {
@@ -53,9 +52,8 @@ impl Propagator for Equal {
     fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         match inference.payload {
             GUARD => state_disjoint(past, self.sides, premises),
-            side => {
-                premises.extend([self.guard, carry(inference.needed, self.sides[side], self.sides[1 - side])])
-            }
+            side => premises
+                .extend([self.guard, translate(inference.needed, self.sides[side], self.sides[1 - side])]),
         }
     }
 }
@@ -76,7 +74,7 @@ impl Propagator for NotEqual {
     }
 
     fn propagate(&mut self, store: &mut Store) -> Filtering {
-        let other = usize::from(store.is_fixed(self.sides[0]));
+        let other = if store.is_fixed(self.sides[0]) { 1 } else { 0 };
         let Some(value) = store.value(self.sides[1 - other]) else { return Ok(Filtered::Stable) };
         if store.is_true(self.guard) {
             store.post(self.sides[other].is_not(value), other)?;
@@ -95,7 +93,7 @@ impl Propagator for NotEqual {
     }
 }
 
-/// Gives two views the same domain. A change to one has its entry of `payloads`, and [`carry`] explains it.
+/// Gives two views the same domain. A change to one has its entry of `payloads`, and [`translate`] explains it.
 pub fn make_equal(store: &mut Store, sides: [View; 2], payloads: [usize; 2]) -> Result<Filtered, Conflict> {
     let [left, right] = sides;
     for (to, from, payload) in [(left, right, payloads[0]), (right, left, payloads[1])] {
@@ -107,7 +105,7 @@ pub fn make_equal(store: &mut Store, sides: [View; 2], payloads: [usize; 2]) -> 
     for (to, from, payload) in [(left, right, payloads[0]), (right, left, payloads[1])] {
         store.post(to.at_least(store.min(from)), payload)?;
         store.post(to.at_most(store.max(from)), payload)?;
-        if store.has_holes(from) && store.size(to) <= MAX_COPIED {
+        if store.has_holes(from) && store.size(to) <= store.params.max_equality_domain {
             store.retain(to, payload, |store, value| store.contains(from, value))?;
         }
     }
@@ -117,7 +115,7 @@ pub fn make_equal(store: &mut Store, sides: [View; 2], payloads: [usize; 2]) -> 
 
 /// The literal that says of `to` what `lit` says of `from`.
 #[inline]
-pub fn carry(lit: Lit, from: View, to: View) -> Lit {
+pub fn translate(lit: Lit, from: View, to: View) -> Lit {
     let value = from.outer(lit.value);
     match (lit.test, from.negated) {
         (Test::Eq, _) => to.is(value),
@@ -132,7 +130,7 @@ pub fn carry(lit: Lit, from: View, to: View) -> Lit {
 pub fn common_value(store: &mut Store, a: View, b: View) -> Option<i64> {
     let (low, high) = (store.min(a).max(store.min(b)), store.max(a).min(store.max(b)));
     let (small, large) = if store.size(a) <= store.size(b) { (a, b) } else { (b, a) };
-    if low > high || store.size(small) > MAX_COPIED {
+    if low > high || store.size(small) > store.params.max_equality_domain {
         return (low <= high).then_some(low);
     }
     store.spend(8);

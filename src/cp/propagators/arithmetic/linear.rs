@@ -1,13 +1,13 @@
 //! `guard => sum <= limit`, by bounds.
 
+use std::cell::RefCell;
+
 use crate::cp::kernel::{
     Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions,
     Trigger,
 };
-use crate::flat::term::{Lit, Test, Var, View};
+use crate::flat::term::{Lit, Var, View};
 
-/// Shorter sums are added up afresh, which costs less than hearing of each change.
-const LONGEST_RECOMPUTED: usize = 4;
 /// The payload of a failure, or of a false guard.
 const WHOLE: usize = u32::MAX as usize;
 
@@ -34,6 +34,31 @@ impl Term {
             Factor::Flag(flag) => self.weight * i64::from(store.is_true(flag)),
         }
     }
+
+    /// The least value of the factor at the root.
+    #[inline]
+    fn root_min(&self, store: &Store) -> i64 {
+        match self.factor {
+            Factor::View(view) => store.root_min(view),
+            Factor::Flag(_) => 0,
+        }
+    }
+}
+
+/// What a long sum keeps up to date, so that it need not add its terms afresh.
+#[derive(Clone, Copy)]
+struct Incremental {
+    /// The limit less the least total.
+    slack: Cell,
+    /// The terms before this one are fixed.
+    first_open: Cell,
+}
+
+/// The lower bound of a term, above its bound at the root, that an explanation may use.
+struct RaisedBound {
+    term: u32,
+    min: i64,
+    is_needed: bool,
 }
 
 pub struct LinearLe {
@@ -41,8 +66,9 @@ pub struct LinearLe {
     /// By decreasing range, so that filtering stops at the first one that fits the slack.
     terms: Vec<Term>,
     limit: i64,
-    /// In a long sum, the limit less the least total; then the first term that may still be open.
-    kept: Option<Cell>,
+    incremental: Option<Incremental>,
+    /// Scratch space for explanations.
+    raised: RefCell<Vec<RaisedBound>>,
 }
 
 impl LinearLe {
@@ -76,8 +102,9 @@ impl LinearLe {
         }
         open.sort_by_key(|term| -term.range);
         let slack = limit - open.iter().map(|term| term.min(store)).sum::<i64>();
-        let kept = (open.len() > LONGEST_RECOMPUTED).then(|| store.cells.add([slack, 0]));
-        Self { guard, terms: open, limit, kept }
+        let incremental = (open.len() > store.params.max_recomputed_terms)
+            .then(|| Incremental { slack: store.cells.add([slack]), first_open: store.cells.add([0]) });
+        Self { guard, terms: open, limit, incremental, raised: RefCell::default() }
     }
 
     /// Caps a term so that it rises by at most `slack`. Tells whether it is fixed now.
@@ -111,7 +138,7 @@ impl Propagator for LinearLe {
                 Factor::View(view) => Trigger::MinRose(view),
                 Factor::Flag(flag) => Trigger::BecameTrue(flag),
             };
-            if self.kept.is_some() {
+            if self.incremental.is_some() {
                 subscriptions.notify(trigger, index)
             } else {
                 subscriptions.wake(trigger)
@@ -120,13 +147,13 @@ impl Propagator for LinearLe {
     }
 
     fn cost(&self) -> Cost {
-        if self.kept.is_some() { Cost::Linear } else { Cost::Constant }
+        if self.incremental.is_some() { Cost::Linear } else { Cost::Constant }
     }
 
     fn notify(&mut self, index: usize, event: &Event, store: &mut Store) -> bool {
-        let (Some(kept), term) = (self.kept, &self.terms[index]) else { return true };
+        let (Some(incremental), term) = (self.incremental, &self.terms[index]) else { return true };
         let rise = if let Factor::View(view) = term.factor { event.rise(view) } else { 1 };
-        store.cells.shift(kept, -term.weight * rise) < self.terms[0].range
+        store.cells.shift(incremental.slack, -term.weight * rise) < self.terms[0].range
     }
 
     fn propagate(&mut self, store: &mut Store) -> Filtering {
@@ -134,8 +161,10 @@ impl Propagator for LinearLe {
         if !is_enforced && store.is_false(self.guard) {
             return Ok(Filtered::Entailed);
         }
-        let (slack, first) = match self.kept {
-            Some(kept) => (store.cells.get(kept), store.cells.get(kept.at(1)) as usize),
+        let (slack, first) = match self.incremental {
+            Some(incremental) => {
+                (store.cells.get(incremental.slack), store.cells.get(incremental.first_open) as usize)
+            }
             None => (self.limit - self.terms.iter().map(|term| term.min(store)).sum::<i64>(), 0),
         };
         if slack < 0 {
@@ -152,8 +181,8 @@ impl Propagator for LinearLe {
             index += 1;
         }
         store.spend(4 * (index - first) + 4);
-        if let Some(kept) = self.kept.filter(|_| closed > first) {
-            store.cells.set(kept.at(1), closed as i64);
+        if let Some(incremental) = self.incremental.filter(|_| closed > first) {
+            store.cells.set(incremental.first_open, closed as i64);
         }
         Ok(Filtered::Stable)
     }
@@ -162,6 +191,7 @@ impl Propagator for LinearLe {
     fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let Inference { needed, payload: capped, .. } = inference;
         let store = past.store;
+        // How far the least total passes the limit, beyond the 1 that it takes to fail.
         let mut excess = -self.limit - 1;
         if let Some(term) = self.terms.get(capped) {
             premises.push(self.guard);
@@ -170,39 +200,40 @@ impl Propagator for LinearLe {
                 Factor::Flag(_) => term.weight,
             };
         }
-        // Each premise is first a note of its term: the place in `var`, the bound in `value`.
-        let start = premises.len();
+        let mut raised = self.raised.borrow_mut();
+        raised.clear();
         for (index, term) in self.terms.iter().enumerate().filter(|&(index, _)| index != capped) {
-            let (min, root_min) = match term.factor {
-                Factor::View(view) => (past.min(view), store.root_min(view)),
-                Factor::Flag(flag) => (i64::from(past.is_true(flag)), 0),
+            let min = match term.factor {
+                Factor::View(view) => past.min(view),
+                Factor::Flag(flag) => i64::from(past.is_true(flag)),
             };
             excess += term.weight * min;
-            if min > root_min {
-                premises.push(Lit { var: Var(index as u32), test: Test::Ge, value: min });
+            if min > term.root_min(store) {
+                raised.push(RaisedBound { term: index as u32, min, is_needed: true });
             }
         }
-        for note in premises[start..].iter_mut().rev() {
-            let term = &self.terms[note.var.index()];
-            let root_min = if let Factor::View(view) = term.factor { store.root_min(view) } else { 0 };
-            let gain = term.weight * (note.value - root_min);
+        // The excess first pays for dropping whole bounds, those of the smallest terms first.
+        for bound in raised.iter_mut().rev() {
+            let term = &self.terms[bound.term as usize];
+            let gain = term.weight * (bound.min - term.root_min(store));
             if gain <= excess {
                 excess -= gain;
-                note.test = Test::Le;
+                bound.is_needed = false;
             }
         }
-        for note in &mut premises[start..] {
-            let Term { weight, factor, .. } = self.terms[note.var.index()];
-            *note = match factor {
-                _ if note.test == Test::Le => Lit::TRUE,
+        // What is left of it weakens the others.
+        premises.extend(raised.iter().map(|bound| {
+            let Term { weight, factor, .. } = self.terms[bound.term as usize];
+            match factor {
+                _ if !bound.is_needed => Lit::TRUE,
                 Factor::Flag(flag) => flag,
-                Factor::View(view) if excess < weight => view.at_least(note.value),
+                Factor::View(view) if excess < weight => view.at_least(bound.min),
                 Factor::View(view) => {
                     let steps = excess / weight;
                     excess %= weight;
-                    view.at_least(note.value - steps)
+                    view.at_least(bound.min - steps)
                 }
-            };
-        }
+            }
+        }));
     }
 }

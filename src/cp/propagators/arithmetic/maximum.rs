@@ -1,6 +1,6 @@
 //! `result = max(items)`, by bounds.
 
-use super::equal::carry;
+use super::equal::translate;
 use crate::cp::kernel::{
     Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
@@ -29,7 +29,8 @@ impl Propagator for Maximum {
         if self.items.len() <= 3 { Cost::Constant } else { Cost::Linear }
     }
 
-    /// An item matters if it lifts the result, held its upper bound, or has just dropped out of reach.
+    /// An item matters if it raises the result's minimum, supported the result's maximum, or has just
+    /// fallen below the result's minimum.
     fn notify(&mut self, index: usize, event: &Event, store: &mut Store) -> bool {
         let (item, least) = (self.items[index], store.min(self.result));
         let (fall, max) =
@@ -65,9 +66,9 @@ impl Propagator for Maximum {
         let Inference { needed, posted, payload } = inference;
         let (result, item) = (self.result, self.items[payload / 4]);
         match payload % 4 {
-            RESULT_MIN => premises.push(carry(needed, result, item)),
-            RESULT_MAX => premises.extend(self.items.iter().map(|&item| carry(needed, result, item))),
-            ITEM_MAX => premises.push(carry(needed, item, result)),
+            RESULT_MIN => premises.push(translate(needed, result, item)),
+            RESULT_MAX => premises.extend(self.items.iter().map(|&item| translate(needed, result, item))),
+            ITEM_MAX => premises.push(translate(needed, item, result)),
             _ => {
                 let least = item.outer(posted.value);
                 premises.push(result.at_least(least));

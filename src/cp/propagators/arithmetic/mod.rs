@@ -1,7 +1,6 @@
 //! Sums, comparisons and arithmetic functions.
 
 mod abs;
-mod addition;
 mod difference;
 mod difference_group;
 pub(super) mod equal;
@@ -9,9 +8,9 @@ mod linear;
 mod linear_ne;
 mod maximum;
 mod product;
+mod ternary_sum;
 
 pub use abs::Abs;
-pub use addition::Addition;
 pub use difference::Difference;
 pub use difference_group::DifferenceGroup;
 pub use equal::{Equal, NotEqual};
@@ -19,3 +18,4 @@ pub use linear::LinearLe;
 pub use linear_ne::LinearNe;
 pub use maximum::Maximum;
 pub use product::Product;
+pub use ternary_sum::TernarySum;

@@ -1,9 +1,9 @@
 //! Tasks on resources, and boxes in space.
 
-mod boxes;
 mod edge_finding;
+mod pairwise;
 mod time_table;
 
-pub use boxes::Boxes;
 pub use edge_finding::EdgeFinding;
+pub use pairwise::PairwiseNoOverlap;
 pub use time_table::TimeTable;

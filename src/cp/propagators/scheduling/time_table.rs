@@ -75,9 +75,15 @@ impl TimeTable {
 
     /// States that tasks other than `except` load every time of `first..=last`, a part of one
     /// segment, with more than `room`.
-    fn state_load(&self, (first, last): (i64, i64), mut room: i64, except: usize, premises: &mut Vec<Lit>) {
+    fn state_load(
+        &self,
+        (first, last): (i64, i64),
+        mut room: i64,
+        except: Option<usize>,
+        premises: &mut Vec<Lit>,
+    ) {
         for (index, (task, window)) in self.tasks.iter().zip(&self.windows).enumerate() {
-            if room >= 0 && index != except && window.height > 0 && window.covers(first) {
+            if room >= 0 && Some(index) != except && window.height > 0 && window.covers(first) {
                 room -= window.height;
                 premises.extend([task.start.at_most(first), task.start.at_least(last + 1 - window.length)]);
                 premises.extend([task.length.at_least(window.length), task.height.at_least(window.height)]);
@@ -98,7 +104,7 @@ impl TimeTable {
                 task.height.at_least(window.height),
                 self.capacity.at_most(capacity),
             ]);
-            self.state_load(span, room, index, premises);
+            self.state_load(span, room, Some(index), premises);
         };
         let mut place = profile.partition_point(|segment| segment.start <= window.earliest) - 1;
         while let Some(pair) =
@@ -144,7 +150,7 @@ impl TimeTable {
         store.post_because(task.height.at_most(capacity - others), |_, premises| {
             premises.extend([task.start.at_most(time), task.start.at_least(time + 1 - window.length)]);
             premises.extend([task.length.at_least(window.length), self.capacity.at_most(capacity)]);
-            self.state_load((time, time), others - 1, index, premises);
+            self.state_load((time, time), others - 1, Some(index), premises);
         })
     }
 }
@@ -170,7 +176,7 @@ impl Propagator for TimeTable {
             let time = pair[0].start + (pair[1].start - pair[0].start) / 2;
             let load = pair[0].load.min(store.max(self.capacity) + 1);
             store.post_because(self.capacity.at_least(load), |_, premises| {
-                self.state_load((time, time), load - 1, usize::MAX, premises)
+                self.state_load((time, time), load - 1, None, premises)
             })?;
         }
         let (peak, capacity) = (peak.map_or(0, |pair| pair[0].load), store.max(self.capacity));

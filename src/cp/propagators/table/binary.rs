@@ -14,7 +14,7 @@ struct Rows {
     width: usize,
     words: Vec<u64>,
     /// The most values of the other variable that any value lacks. With more left, all are supported.
-    most_conflicts: u32,
+    max_conflicts: u32,
 }
 
 impl Rows {
@@ -50,7 +50,7 @@ impl BitMatrix {
                     .for_each(|(index, word)| *word = !*word & bits::window(index % width, 0, others - 1));
             }
             let fewest = words.chunks(width).map(|row| bits::count(row, 0, others - 1)).min().unwrap_or(0);
-            Rows { width, words, most_conflicts: others as u32 - fewest }
+            Rows { width, words, max_conflicts: others as u32 - fewest }
         }))
     }
 }
@@ -79,7 +79,7 @@ impl BinaryTable {
     fn revise(&mut self, store: &mut Store, side: usize) -> Result<(), Conflict> {
         let (var, other) = (self.vars[side], self.vars[1 - side]);
         let (rows, columns) = (&self.matrix.0[side], &self.matrix.0[1 - side]);
-        if store.size(other) > rows.most_conflicts {
+        if store.size(other) > rows.max_conflicts {
             return Ok(());
         }
         let live = store.live_words(other);
@@ -117,6 +117,7 @@ impl BinaryTable {
                                     .is_some()
                         }
                     };
+                    // Clears the slot's bit if it is supported, without a branch.
                     lost &= !(u64::from(is_supported) << (slot % 64));
                     steps += 2;
                 }

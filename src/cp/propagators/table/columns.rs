@@ -48,8 +48,10 @@ impl IndexedTable {
 pub struct Column {
     pub var: Var,
     places: Vec<u32>,
-    /// The number of live places; then the size of the domain when they were last brought up to date.
-    cells: Cell,
+    /// The number of live places, which come first.
+    live_count: Cell,
+    /// The size of the domain when they were last brought up to date.
+    last_size: Cell,
 }
 
 impl Column {
@@ -57,18 +59,19 @@ impl Column {
         Self {
             var,
             places: (0..values.len() as u32).collect(),
-            cells: store.cells.add([values.len() as i64, 0]),
+            live_count: store.cells.add([values.len() as i64]),
+            last_size: store.cells.add([0]),
         }
     }
 
     #[inline]
     pub fn live(&self, store: &Store) -> &[u32] {
-        &self.places[..store.cells.get(self.cells) as usize]
+        &self.places[..store.cells.get(self.live_count) as usize]
     }
 
     /// The places that had been dropped by the last run.
     pub fn lost(&self, store: &Store) -> &[u32] {
-        &self.places[store.cells.get(self.cells) as usize..]
+        &self.places[store.cells.get(self.live_count) as usize..]
     }
 
     /// Drops the values that the variable has lost. Returns the live places and the dropped ones,
@@ -76,10 +79,10 @@ impl Column {
     #[inline]
     pub fn update(&mut self, store: &mut Store, values: &[i64]) -> Option<(&[u32], &[u32])> {
         let size = i64::from(store.size(self.var));
-        if store.cells.get(self.cells.at(1)) == size && (size == 1 || !store.is_wide(self.var)) {
+        if store.cells.get(self.last_size) == size && (size == 1 || !store.is_wide(self.var)) {
             return None;
         }
-        let before = store.cells.get(self.cells) as usize;
+        let before = store.cells.get(self.live_count) as usize;
         if let (Some(&first), Some(&last)) = (values.first(), values.last())
             && last.abs_diff(first) < 64
             && !store.is_wide(self.var)
@@ -93,7 +96,7 @@ impl Column {
         {
             self.places.swap(0, index);
             store.spend(10 + before / 4);
-            self.settle(store, 1);
+            self.record_sizes(store, 1);
             return Some(self.places[..before].split_at(1));
         }
         let var = self.var;
@@ -103,7 +106,7 @@ impl Column {
     /// Returns the live places that pass `test`, and those that do not, which it drops.
     #[inline]
     fn keep(&mut self, store: &mut Store, test: impl Fn(&Store, usize) -> bool) -> (&[u32], &[u32]) {
-        let before = store.cells.get(self.cells) as usize;
+        let before = store.cells.get(self.live_count) as usize;
         let mut count = before;
         for index in (0..before).rev() {
             if !test(store, self.places[index] as usize) {
@@ -112,7 +115,7 @@ impl Column {
             }
         }
         store.spend(6 + 3 * before);
-        self.settle(store, count);
+        self.record_sizes(store, count);
         self.places[..before].split_at(count)
     }
 
@@ -125,7 +128,7 @@ impl Column {
         payload: usize,
         mut keep: impl FnMut(&Store, usize) -> bool,
     ) -> Result<(), Conflict> {
-        let before = store.cells.get(self.cells) as usize;
+        let before = store.cells.get(self.live_count) as usize;
         let mut count = before;
         for index in (0..before).rev() {
             let place = self.places[index] as usize;
@@ -137,22 +140,22 @@ impl Column {
         }
         store.spend(4 + 4 * before);
         if count < before {
-            self.settle(store, count);
+            self.record_sizes(store, count);
         }
         Ok(())
     }
 
     /// Whether the variable has a value that the column lacks.
     #[inline]
-    pub fn has_strangers(&self, store: &Store) -> bool {
-        i64::from(store.size(self.var)) > store.cells.get(self.cells)
+    pub fn has_unlisted(&self, store: &Store) -> bool {
+        i64::from(store.size(self.var)) > store.cells.get(self.live_count)
     }
 
     /// Removes the values that the column lacks, as far as the domain allows. No star may be live.
-    pub fn expel_strangers(&self, store: &mut Store, values: &[i64], payload: usize) -> Result<(), Conflict> {
+    pub fn remove_unlisted(&self, store: &mut Store, values: &[i64], payload: usize) -> Result<(), Conflict> {
         if !store.is_wide(self.var) {
             store.retain(self.var.into(), payload, |_, value| values.binary_search(&value).is_ok())?;
-            self.settle(store, self.live(store).len());
+            self.record_sizes(store, self.live(store).len());
             return Ok(());
         }
         let live = || self.live(store).iter().map(|&place| values[place as usize]);
@@ -162,9 +165,9 @@ impl Column {
     }
 
     #[inline]
-    fn settle(&self, store: &mut Store, count: usize) {
+    fn record_sizes(&self, store: &mut Store, count: usize) {
         let size = i64::from(store.size(self.var));
-        store.cells.set(self.cells, count as i64);
-        store.cells.set(self.cells.at(1), size);
+        store.cells.set(self.live_count, count as i64);
+        store.cells.set(self.last_size, size);
     }
 }

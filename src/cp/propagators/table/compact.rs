@@ -31,7 +31,7 @@ impl Masks {
         let mut starred = vec![false; words.len()];
         for row in 0..table.len() {
             for (column, &cell) in table.row(row).iter().enumerate() {
-                let place = table.values[column].len().min(cell as usize);
+                let place = if cell == STAR { table.values[column].len() } else { cell as usize };
                 starred[column] |= cell == STAR;
                 bits::insert(&mut words[column][place * width..], row);
             }
@@ -161,8 +161,8 @@ impl CompactTable {
         if masks.starred[index] && rows.meets(store, masks.stars(index), &mut residues[values.len()]) {
             return Ok(());
         }
-        if column.has_strangers(store) {
-            column.expel_strangers(store, values, index)?;
+        if column.has_unlisted(store) {
+            column.remove_unlisted(store, values, index)?;
         }
         column.filter(store, values, index, |store, place| {
             rows.meets(store, masks.of(index, place), &mut residues[place])
@@ -181,13 +181,13 @@ impl CompactTable {
                 continue;
             }
             store.spend(column.live(store).len() * live as usize / 32);
-            let is_doomed =
+            let is_forbidden =
                 |&&place: &&u32| self.rows.count_in(store, masks.of(index, place as usize)) == others;
-            let doomed: Vec<_> = column.live(store).iter().filter(is_doomed).collect();
-            for &&place in &doomed {
+            let forbidden: Vec<_> = column.live(store).iter().filter(is_forbidden).collect();
+            for &&place in &forbidden {
                 store.post(column.var.is_not(masks.table.values[index][place as usize]), index)?;
             }
-            if !doomed.is_empty() {
+            if !forbidden.is_empty() {
                 return Ok(Filtered::Unstable);
             }
         }
@@ -207,8 +207,9 @@ impl Propagator for CompactTable {
     fn propagate(&mut self, store: &mut Store) -> Filtering {
         let masks = &*self.masks;
         let is_first = store.cells.get(self.has_run) == 0;
-        // The columns whose changes cost rows: how many, and the last.
-        let (mut culprits, mut culprit) = (0, 0);
+        // How many columns invalidated rows, and the last that did. If only one did, its values all
+        // keep their supports.
+        let (mut modified, mut last_modified) = (0, 0);
         for (index, column) in self.columns.iter_mut().enumerate() {
             let Some((live, lost)) = column.update(store, &masks.table.values[index]) else { continue };
             let mask = |&place: &u32| masks.of(index, place as usize);
@@ -219,7 +220,7 @@ impl Propagator for CompactTable {
                 self.rows.keep(store, live.iter().map(mask).chain(stars), false)
             };
             if changed {
-                (culprits, culprit) = (culprits + 1, index);
+                (modified, last_modified) = (modified + 1, index);
                 if self.rows.nonzero(store).is_empty() {
                     return if self.supports {
                         store.fail(self.columns.len())
@@ -234,18 +235,24 @@ impl Propagator for CompactTable {
         }
         if is_first {
             store.cells.set(self.has_run, 1);
-        } else if culprits == 0 {
+        } else if modified == 0 {
             return Ok(Filtered::Stable);
         }
-        let mut open = 0;
+        let (mut open, mut has_open_wide) = (0, false);
         for index in 0..self.columns.len() {
             let var = self.columns[index].var;
-            if !store.is_fixed(var) && (is_first || culprits > 1 || index != culprit || store.is_wide(var)) {
+            if !store.is_fixed(var)
+                && (is_first || modified > 1 || index != last_modified || store.is_wide(var))
+            {
                 self.filter_supports(store, index)?;
             }
-            open += usize::from(!store.is_fixed(var)) * if store.is_wide(var) { 2 } else { 1 };
+            if !store.is_fixed(var) {
+                open += 1;
+                has_open_wide |= store.is_wide(var);
+            }
         }
-        Ok(if open <= 1 { Filtered::Entailed } else { Filtered::Stable })
+        // A wide domain may keep values that the table lacks.
+        Ok(if open <= 1 && !has_open_wide { Filtered::Entailed } else { Filtered::Stable })
     }
 
     /// For each row with the removed value, one value of it that had gone before.

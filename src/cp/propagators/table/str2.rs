@@ -50,13 +50,14 @@ impl Propagator for Str2 {
         let table = &*self.table;
         self.run += 1;
         // The columns to check for validity, and those with values that still lack a support.
-        let (mut changed, mut wanting) = (Vec::new(), Vec::new());
+        let (mut changed, mut unsupported_columns) = (Vec::new(), Vec::new());
         for (index, column) in self.columns.iter_mut().enumerate() {
             changed.extend(column.update(store, &table.values[index]).map(|_| index));
-            wanting.extend((!store.is_fixed(column.var)).then(|| (index, store.size(column.var))));
+            unsupported_columns
+                .extend((!store.is_fixed(column.var)).then(|| (index, store.size(column.var))));
         }
         let mut live = store.cells.get(self.live) as usize;
-        store.spend(live * (3 * changed.len() + 2 * wanting.len()));
+        store.spend(live * (3 * changed.len() + 2 * unsupported_columns.len()));
         for place in (0..live).rev() {
             let row = table.row(self.rows[place] as usize);
             let remains = |&index: &usize| {
@@ -68,7 +69,8 @@ impl Propagator for Str2 {
                 self.rows.swap(place, live);
                 continue;
             }
-            wanting.retain_mut(|(index, unsupported)| {
+            unsupported_columns.retain_mut(|(index, unsupported)| {
+                // A star lies beyond `seen`, and supports every value.
                 let Some(seen) = self.seen[*index].get_mut(row[*index] as usize) else { return false };
                 *unsupported -= u32::from(std::mem::replace(seen, self.run) != self.run);
                 *unsupported > 0
@@ -78,11 +80,11 @@ impl Propagator for Str2 {
             return store.fail(self.columns.len());
         }
         store.cells.set(self.live, live as i64);
-        for (index, _) in wanting {
+        for (index, _) in unsupported_columns {
             let (column, values) = (&mut self.columns[index], &table.values[index]);
             column.filter(store, values, index, |_, place| self.seen[index][place] == self.run)?;
-            if column.has_strangers(store) {
-                column.expel_strangers(store, values, index)?;
+            if column.has_unlisted(store) {
+                column.remove_unlisted(store, values, index)?;
             }
         }
         Ok(Filtered::Stable)

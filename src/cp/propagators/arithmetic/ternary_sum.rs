@@ -1,24 +1,24 @@
-//! The holes of `a + b + c = 0`, whose bounds [`super::LinearLe`] sees to.
+//! The holes of `a + b + c = 0`, whose bounds are left to [`super::LinearLe`].
 //!
 //! On small domains it shifts bitsets for full arc consistency. On larger ones it waits until one
 //! term is fixed, which makes the other two equal up to an offset.
 
-use super::equal::{carry, make_equal};
+use super::equal::{make_equal, translate};
 use crate::cp::kernel::{
     Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger, bits,
 };
 use crate::flat::term::{Lit, View};
 
-/// A payload is the changed term, plus three times the fixed one, or this if there was none.
+/// A payload is `changed + 3 * fixed`, for the places of two terms. This is `fixed` if no term was.
 const NONE_FIXED: usize = 3;
 
-pub struct Addition {
+pub struct TernarySum {
     pub terms: [View; 3],
     /// Whether ranges up to [`Self::MAX_SPAN`] count as small, and not just those of one word.
-    pub is_thorough: bool,
+    pub is_gac: bool,
 }
 
-impl Addition {
+impl TernarySum {
     /// The most that the greatest value of a small domain may exceed the least.
     pub const MAX_SPAN: i64 = 1023;
 
@@ -62,7 +62,7 @@ fn shifted<const WORDS: usize>(set: [u64; WORDS], by: i64) -> [u64; WORDS] {
     result
 }
 
-impl Propagator for Addition {
+impl Propagator for TernarySum {
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         self.terms.iter().for_each(|&term| subscriptions.wake(Trigger::ValueLost(term)));
     }
@@ -85,9 +85,9 @@ impl Propagator for Addition {
         }
         match self.terms.iter().map(|&term| store.max(term) - store.min(term)).fold(0, i64::max) {
             ..64 => self.shift_bitsets::<1>(store),
-            64..128 if self.is_thorough => self.shift_bitsets::<2>(store),
-            128..256 if self.is_thorough => self.shift_bitsets::<4>(store),
-            256..=Self::MAX_SPAN if self.is_thorough => self.shift_bitsets::<16>(store),
+            64..128 if self.is_gac => self.shift_bitsets::<2>(store),
+            128..256 if self.is_gac => self.shift_bitsets::<4>(store),
+            256..=Self::MAX_SPAN if self.is_gac => self.shift_bitsets::<16>(store),
             _ => Ok(Filtered::Stable),
         }
     }
@@ -98,7 +98,7 @@ impl Propagator for Addition {
             let (value, other) = (past.store.min(self.terms[fixed]), self.terms[3 - changed - fixed]);
             return premises.extend([
                 self.terms[fixed].is(value),
-                carry(inference.needed, self.terms[changed].plus(value), -other),
+                translate(inference.needed, self.terms[changed].plus(value), -other),
             ]);
         }
         // Each value of one term lacked its partner in the other.

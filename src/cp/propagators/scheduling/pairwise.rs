@@ -8,7 +8,7 @@ use crate::cp::kernel::{
 use crate::flat::Side;
 use crate::flat::term::Lit;
 
-pub struct Boxes {
+pub struct PairwiseNoOverlap {
     boxes: Vec<Vec<Side>>,
     zero_ignored: bool,
     /// The boxes that have changed, and for each box whether it is among them.
@@ -16,7 +16,7 @@ pub struct Boxes {
     is_listed: Cell,
 }
 
-impl Boxes {
+impl PairwiseNoOverlap {
     pub fn new(store: &mut Store, boxes: Vec<Vec<Side>>, zero_ignored: bool) -> Self {
         let changed = TrailedQueue::new(&mut store.cells, (0..boxes.len() as u32).collect());
         Self { is_listed: store.cells.add(boxes.iter().map(|_| 1)), boxes, zero_ignored, changed }
@@ -64,7 +64,7 @@ impl Boxes {
     }
 }
 
-impl Propagator for Boxes {
+impl Propagator for PairwiseNoOverlap {
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         for (index, sides) in self.boxes.iter().enumerate() {
             for side in sides {

@@ -1,0 +1,159 @@
+use std::sync::Arc;
+
+use super::{Case, bounds_consistent, check, check_example, domain_consistent, pairs};
+use crate::cp::propagators::all_different::{AllDifferentBounds, AllDifferentMatching, AllDifferentValues};
+use crate::cp::propagators::{
+    Cardinality, Custom, Element, Inverse, Lex, Reachability, Subtours, ValuePrecedence,
+};
+use crate::flat::Primitive;
+use crate::flat::term::View;
+
+#[test]
+fn all_different_by_value_makes_each_pair_domain_consistent() {
+    check(|case| {
+        let (items, except) = (case.views(4, 0, 4), case.draw.pick(&[vec![], vec![0]]));
+        case.add(|store| AllDifferentValues::new(store, items.clone(), except.clone()));
+        domain_consistent(
+            pairs(&items).map(|items| Primitive::AllDifferent { items, except: except.clone() }),
+        )
+    });
+}
+
+#[test]
+fn all_different_by_bounds_is_bounds_consistent() {
+    check(|case| {
+        let items = case.views(4, 0, 3);
+        case.network.add(|store| AllDifferentValues::new(store, items.clone(), Vec::new()));
+        case.add(|_| AllDifferentBounds::new(&items));
+        bounds_consistent([Primitive::AllDifferent { items, except: Vec::new() }])
+    });
+}
+
+#[test]
+fn all_different_by_matching_is_domain_consistent() {
+    check(|case| {
+        let (items, except) = (case.views(5, 0, 4), case.draw.pick(&[vec![], vec![0]]));
+        case.network.add(|store| AllDifferentValues::new(store, items.clone(), except.clone()));
+        case.add(|store| AllDifferentMatching::new(store, items.clone(), except.clone()));
+        domain_consistent([Primitive::AllDifferent { items, except }])
+    });
+}
+
+#[test]
+fn cardinality_makes_the_count_of_each_value_domain_consistent() {
+    check(|case| {
+        let (items, values, counts) = (case.views(4, 0, 2), vec![0, 2], case.views(2, 0, 3));
+        case.add(|store| Cardinality::new(store, items.clone(), values.clone(), counts.clone()));
+        domain_consistent(values.into_iter().zip(counts).map(|(value, count)| Primitive::Cardinality {
+            items: items.clone(),
+            values: vec![value],
+            counts: vec![count],
+        }))
+    });
+}
+
+#[test]
+fn element_is_domain_consistent_on_a_small_result() {
+    check(|case| {
+        let items: Arc<[View]> = case.views(3, 0, 3).into();
+        let (index, result) = (case.view(0, 2), case.view(0, 4));
+        case.add(|store| Element::new(store, items.clone(), index, result));
+        domain_consistent([Primitive::Element { items, index, result }])
+    });
+}
+
+#[test]
+fn element_bounds_a_large_result() {
+    check_example(|case| {
+        let items = [case.range(-9, -1), case.range(1000, 2000), case.range(5000, 6000)];
+        let (index, result) = (case.range(0, 2), case.range(0, 9000));
+        case.add(|store| Element::new(store, items.into(), index, result));
+        vec![index.is_not(0), result.at_least(1000), result.at_most(6000)]
+    });
+}
+
+#[test]
+fn inverse_makes_each_equivalence_domain_consistent() {
+    check(|case| {
+        let (forward, backward) = (case.views(3, 0, 2), case.views(3, 0, 2));
+        case.add(|store| Inverse::new(store, &forward, &backward));
+        let cells = (0..3).flat_map(|i| (0..3).map(move |j| (i, j)));
+        let sides = cells.map(|(i, j)| (forward[i].is(j as i64), backward[j].is(i as i64)));
+        domain_consistent(sides.flat_map(|(a, b)| [vec![!a, b], vec![a, !b]]).map(Primitive::Clause))
+    });
+}
+
+#[test]
+fn lex_is_domain_consistent() {
+    check(|case| {
+        let (left, right, strict) = (case.views(3, 0, 2), case.views(3, 0, 2), case.draw.chance(50));
+        case.add(|store| Lex::new(store, left.clone(), right.clone(), strict));
+        domain_consistent([Primitive::Lex { left, right, strict }])
+    });
+}
+
+#[test]
+fn value_precedence_makes_each_two_neighbours_domain_consistent() {
+    check(|case| {
+        let (items, values) = (case.views(4, 0, 3), case.draw.distinct(3, 0..=3));
+        case.add(|store| ValuePrecedence::new(store, items.clone(), values.clone()));
+        domain_consistent(
+            values
+                .windows(2)
+                .map(|pair| Primitive::Precedence { items: items.clone(), values: pair.to_vec() }),
+        )
+    });
+}
+
+/// The successors of a graph, which all differ.
+fn graph(case: &mut Case, arcs: &[&[i64]]) -> Vec<View> {
+    let successors: Vec<_> = arcs.iter().map(|heads| case.one_of(heads)).collect();
+    case.network.add(|store| AllDifferentValues::new(store, successors.clone(), Vec::new()));
+    successors
+}
+
+#[test]
+fn a_path_cannot_close_while_a_mandatory_node_is_outside() {
+    check_example(|case| {
+        let successors = graph(case, &[&[1], &[2], &[0, 3, 4], &[0, 4], &[0, 3, 4]]);
+        case.add(|_| Subtours::new(successors.clone()));
+        vec![successors[2].is_not(0)]
+    });
+}
+
+#[test]
+fn a_closed_cycle_leaves_out_the_other_nodes() {
+    check_example(|case| {
+        let successors = graph(case, &[&[1], &[0], &[2, 3], &[2, 3]]);
+        case.add(|_| Subtours::new(successors.clone()));
+        vec![successors[2].is(2), successors[3].is(3)]
+    });
+}
+
+#[test]
+fn nodes_that_cannot_be_reached_or_cannot_return_are_left_out() {
+    let unreachable: [&[i64]; 5] = [&[1, 2], &[0, 2], &[0, 1], &[0, 3, 4], &[3, 4]];
+    let without_return: [&[i64]; 5] = [&[1, 2, 3], &[0, 2], &[0, 1], &[3, 4], &[3, 4]];
+    for arcs in [unreachable, without_return] {
+        check_example(|case| {
+            let successors = graph(case, &arcs);
+            case.add(|_| Reachability::new(successors.clone()));
+            vec![successors[3].is(3), successors[4].is(4)]
+        });
+    }
+}
+
+#[test]
+fn a_custom_filter_runs_to_its_fixpoint() {
+    check_example(|case| {
+        let (x, y) = (case.range(0, 9), case.range(0, 9));
+        let filter: Arc<crate::model::Filter> = Arc::new(|domains| {
+            domains.raise_min(1, domains.min(0) + 1);
+            domains.raise_min(0, 2);
+            domains.lower_max(0, 7);
+            domains.remove(1, 5);
+        });
+        case.add(|_| Custom { vars: vec![x.var, y.var], filter });
+        vec![x.at_least(2), x.at_most(7), y.at_least(3), y.is_not(5)]
+    });
+}

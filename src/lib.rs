@@ -51,4 +51,5 @@ pub use solver::{
     Checkpoint, Encoding, Error, Listener, Outcome, Solution, Solver, Status, Stop, Summary, check,
     incremental, solve, to_cnf,
 };
+pub use workers::exchange::{Finding, Monitor, WorkerStats};
 pub use workers::local::NrsOptions;

@@ -7,7 +7,7 @@ use std::path::Path;
 use nogood::Checkpoint;
 
 use super::exit::Failure;
-use super::file;
+use super::{drafts, file};
 
 /// Reads the checkpoint of `instance`. If there is none, writes one, so that a bad path fails at once.
 pub fn open(path: &Path, instance: &[u8]) -> Result<Checkpoint, Failure> {
@@ -29,7 +29,7 @@ pub fn open(path: &Path, instance: &[u8]) -> Result<Checkpoint, Failure> {
 pub fn save(path: &Path, checkpoint: &Checkpoint) {
     if let Some(message) = replace(path, checkpoint).err().as_ref().and_then(Failure::message) {
         log::warn!("{message}; the checkpoint is out of date");
-        file::remove_drafts();
+        drafts::remove_all();
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io;
 
-use super::file;
+use super::drafts;
 
 /// Why a command could not do its job.
 #[derive(Debug)]
@@ -78,6 +78,6 @@ impl From<nogood::format::ReadError> for Failure {
 
 /// Ends the process without waiting for threads or freeing memory. Output must have been flushed.
 pub fn now(status: i32) -> ! {
-    file::remove_drafts();
+    drafts::remove_all();
     signal_hook::low_level::exit(status)
 }

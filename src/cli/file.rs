@@ -2,19 +2,10 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use parking_lot::{Mutex, MutexGuard};
-use tempfile::TempPath;
-
+use super::drafts::DRAFTS;
 use super::exit::Failure;
-
-/// Each draft with its target. They are global so that any thread can remove them on the way out.
-static DRAFTS: Mutex<Vec<(TempPath, PathBuf)>> = Mutex::new(Vec::new());
-
-fn drafts() -> MutexGuard<'static, Vec<(TempPath, PathBuf)>> {
-    DRAFTS.lock()
-}
 
 /// Opens a draft that [`commit`] moves to `path`. A pipe or a device is opened as it is.
 pub fn create(path: &Path) -> Result<File, Failure> {
@@ -30,12 +21,12 @@ fn open_draft(path: &Path) -> io::Result<File> {
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder = target.parent().unwrap_or(&target);
     // Room first: an allocation that fails under the lock would leave it locked for good.
-    drafts().reserve(1);
+    DRAFTS.lock().reserve(1);
     let (file, draft) = tempfile::Builder::new()
         .prefix(".solve-")
         .make_in(folder, |draft| File::create_new(draft))?
         .into_parts();
-    drafts().push((draft, target));
+    DRAFTS.lock().push((draft, target));
     if let Some(metadata) = existing {
         file.set_permissions(metadata.permissions())?;
     }
@@ -44,14 +35,10 @@ fn open_draft(path: &Path) -> io::Result<File> {
 
 /// Moves every draft into place.
 pub fn commit() -> Result<(), Failure> {
-    let finished = std::mem::take(&mut *drafts());
+    let finished = std::mem::take(&mut *DRAFTS.lock());
     finished.into_iter().try_for_each(|(draft, target)| {
         draft.persist(&target).map_err(|failed| Failure::writing(target.display(), failed.error))
     })
-}
-
-pub fn remove_drafts() {
-    drafts().clear();
 }
 
 /// Runs `write` on the file at `path`, or on standard output if there is none or it is `-`.

@@ -22,6 +22,7 @@ static RESERVE: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 
 thread_local! {
     static MAY_USE_RESERVE: Cell<bool> = const { Cell::new(false) };
+    static ALLOCATED: Cell<isize> = const { Cell::new(0) };
 }
 
 pub struct Allocator;
@@ -37,21 +38,24 @@ fn heap(size: usize) -> &'static dyn GlobalAlloc {
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
         // SAFETY: the caller's guarantees are those that either heap asks for.
-        insist(|| unsafe { heap(layout.size()).alloc(layout) })
+        with_reserve(|| unsafe { heap(layout.size()).alloc(layout) })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
         // SAFETY: as for `alloc`.
-        insist(|| unsafe { heap(layout.size()).alloc_zeroed(layout) })
+        with_reserve(|| unsafe { heap(layout.size()).alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         if (layout.size() < LARGE_BYTES) == (size < LARGE_BYTES) {
+            count(size as isize - layout.size() as isize);
             // SAFETY: as for `alloc`; `block` came from the heap of its size, which stays the same.
-            return insist(|| unsafe { heap(size).realloc(block, layout, size) });
+            return with_reserve(|| unsafe { heap(size).realloc(block, layout, size) });
         }
         // SAFETY: the caller guarantees that the new layout is valid and that `block` has `layout`.
         // The new block is distinct from the old, and both hold the bytes copied.
@@ -67,13 +71,24 @@ unsafe impl GlobalAlloc for Allocator {
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        count(-(layout.size() as isize));
         // SAFETY: as for `realloc`.
         unsafe { heap(layout.size()).dealloc(block, layout) }
     }
 }
 
 #[inline]
-fn insist(allocate: impl Fn() -> *mut u8) -> *mut u8 {
+fn count(bytes: isize) {
+    ALLOCATED.set(ALLOCATED.get().wrapping_add(bytes));
+}
+
+/// The bytes that this thread has allocated, less those that it has freed.
+pub fn allocated_by_thread() -> isize {
+    ALLOCATED.get()
+}
+
+#[inline]
+fn with_reserve(allocate: impl Fn() -> *mut u8) -> *mut u8 {
     let block = allocate();
     if block.is_null() {
         run_out();

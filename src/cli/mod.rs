@@ -3,7 +3,9 @@
 mod args;
 mod bench;
 mod checkpoint;
+mod command_line;
 mod commands;
+mod drafts;
 mod exit;
 mod file;
 mod memory;
@@ -15,8 +17,8 @@ mod world;
 
 pub use memory::Allocator;
 
-use args::Cli;
-use commands::Solve;
+use command_line::Cli;
+use commands::solve::Solve;
 use watch::Watch;
 
 /// Runs what the arguments ask for, and ends the process.

@@ -1,6 +1,6 @@
-//! Runs a job on a worker thread while the main thread watches the signals, the clock and the memory.
+//! Runs a job on a thread of its own while the main thread watches the signals, the clock and the memory.
 //!
-//! Whichever thread has the last word ends the process, so neither ever waits for the other.
+//! Whichever thread prints the answer ends the process, so neither ever waits for the other.
 
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
@@ -13,19 +13,20 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::Limits;
 use super::exit::{self, Failure};
-use super::{file, memory};
+use super::{drafts, memory};
 
 const POLL: Duration = Duration::from_millis(10);
 /// Deep expressions are walked recursively. The first size that leaves room for a heap is used.
 const STACK_MIB: [usize; 5] = [256, 64, 16, 4, 1];
-/// How long after a signal the last words may take, should nobody be reading them.
-const PATIENCE: Duration = Duration::from_secs(3);
+/// How long after a signal printing the answer may take, should nobody be reading it.
+const EXIT_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// Why a job must end early.
 #[derive(Clone, Copy, Debug)]
 pub enum Interruption {
     Signal(i32),
     TimeLimit,
+    WorkLimit,
     MemoryLimit,
     OutOfMemory,
 }
@@ -35,6 +36,7 @@ impl fmt::Display for Interruption {
         f.write_str(match self {
             Interruption::Signal(_) => "signal",
             Interruption::TimeLimit => "time limit",
+            Interruption::WorkLimit => "work limit",
             Interruption::MemoryLimit => "memory limit",
             Interruption::OutOfMemory => "out of memory",
         })
@@ -43,7 +45,7 @@ impl fmt::Display for Interruption {
 
 /// The work of a command.
 pub trait Job: Sync {
-    /// Does the work, on the worker thread.
+    /// Does the work, on the job's thread.
     fn run(&self) -> Result<(), Failure>;
 
     /// Ends the process after `run` failed or panicked.
@@ -54,7 +56,7 @@ pub trait Job: Sync {
     /// Ends the process while `run` is still at work.
     fn interrupt(&self, interruption: Interruption) -> ! {
         if let Interruption::Signal(signal) = interruption {
-            file::remove_drafts();
+            drafts::remove_all();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
         Failure::Error(interruption.to_string()).exit()
@@ -91,10 +93,7 @@ impl Watch {
     pub fn supervise(&self, job: &dyn Job, limits: &Limits) -> ! {
         thread::scope(|scope| {
             let spawn = |bytes| {
-                thread::Builder::new()
-                    .name("worker".into())
-                    .stack_size(bytes)
-                    .spawn_scoped(scope, || work(job))
+                thread::Builder::new().name("job".into()).stack_size(bytes).spawn_scoped(scope, || work(job))
             };
             let mut stacks = STACK_MIB.into_iter().map(|mib| mib << 20);
             let started = stacks.any(|bytes| memory::has_room(8 * bytes) && spawn(bytes).is_ok());
@@ -127,7 +126,7 @@ impl Watch {
         while self.signal.load(Relaxed) == 0 && !memory::is_exhausted() {
             thread::sleep(POLL);
         }
-        thread::sleep(PATIENCE);
+        thread::sleep(EXIT_TIMEOUT);
         exit::now(1)
     }
 }
@@ -136,7 +135,7 @@ fn work(job: &dyn Job) {
     match panic::catch_unwind(AssertUnwindSafe(|| job.run())) {
         Ok(Ok(())) => exit::now(0),
         Ok(Err(failure)) => job.fail(failure),
-        Err(_) => job.fail(Failure::Error("internal error: the worker thread panicked".into())),
+        Err(_) => job.fail(Failure::Error("internal error: the job's thread panicked".into())),
     }
 }
 

@@ -76,6 +76,8 @@ table! {
     lp: lp::Lp,
 
     portfolio: portfolio::Portfolio,
+    share: portfolio::Shares,
+    cubes: portfolio::Cubes,
 
     mac: workers::Mac,
     lcg: workers::Lcg,

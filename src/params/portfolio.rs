@@ -1,7 +1,88 @@
 //! The parameters of the portfolio.
 
 group! {
-    /// Which workers run, and for how long.
+    /// How the workers of a thread take turns.
     Portfolio {
+        /// The ticks of the first slices. Short turns let the worker that suits an easy problem end it soon.
+        min_slice: u64 = 50_000, 1_000..=1_000_000_000;
+        /// The ticks of the longest slices. Long turns keep a worker's data in the cache.
+        max_slice: u64 = 3_000_000, 1_000..=1_000_000_000;
+        /// Between those limits, a slice is the work so far divided by this.
+        slice_divisor: u64 = 40, 1..=1_000_000;
+        /// How much recent success can multiply a worker's share.
+        max_boost: f64 = 4.0, 1.0..=100.0;
+        /// The part of a worker's success that is left after each of its slices.
+        success_decay: f64 = 0.9, 0.0..=1.0;
+        /// How far a slice that finds a solution moves the worker's success towards the most.
+        success_reward: f64 = 0.4, 0.0..=1.0;
+        /// A bound that closes one part in this many of the gap is as much of a success as a solution.
+        bound_weight: f64 = 20.0, 0.0..=1e6;
+        /// The ticks that building a network is expected to take for each unit of the problem's size.
+        network_build_ticks: u64 = 12, 0..=1_000;
+        /// The ticks that encoding is expected to take for each literal. A worker starts once it has earned its building.
+        sat_build_ticks: u64 = 3, 0..=1_000;
+        /// The ticks that branch and cut must earn for its first LP, which cannot be sliced.
+        first_lp_ticks: u64 = 500_000, 0..=1_000_000_000;
+        /// On CNF, the ticks between two trades of clauses: about 10 ms.
+        cdcl_slice: u64 = 1_000_000, 1_000..=1_000_000_000;
+    }
+}
+
+group! {
+    /// Each worker's part of a thread's time, against the others': without an objective (`csp`),
+    /// before the first solution (`first`) and after it (`improve`). MAC's is never 0, so that a
+    /// complete search always runs.
+    Shares {
+        /// MAC without an objective. Its cheap nodes settle most such problems first.
+        mac_csp: f64 = 0.42, 0.001..=100.0;
+        /// MAC before the first solution, which it is the likeliest to find.
+        mac_first: f64 = 0.35, 0.001..=100.0;
+        /// MAC after the first solution.
+        mac_improve: f64 = 0.16, 0.001..=100.0;
+        /// Lazy clause generation without an objective.
+        lcg_csp: f64 = 0.12, 0.0..=100.0;
+        /// Lazy clause generation before the first solution.
+        lcg_first: f64 = 0.25, 0.0..=100.0;
+        /// Lazy clause generation after the first solution.
+        lcg_improve: f64 = 0.16, 0.0..=100.0;
+        /// The encoding into clauses without an objective. Its ticks take about twice as long as the others'.
+        sat_csp: f64 = 0.24, 0.0..=100.0;
+        /// The encoding into clauses before the first solution.
+        sat_first: f64 = 0.1, 0.0..=100.0;
+        /// The encoding into clauses after the first solution.
+        sat_improve: f64 = 0.07, 0.0..=100.0;
+        /// Violation search without an objective. It can prove nothing, so it gets little.
+        violation_csp: f64 = 0.08, 0.0..=100.0;
+        /// Violation search before the first solution.
+        violation_first: f64 = 0.15, 0.0..=100.0;
+        /// Violation search after the first solution.
+        violation_improve: f64 = 0.08, 0.0..=100.0;
+        /// Large-neighbourhood search, which needs a solution to start from.
+        lns_improve: f64 = 0.22, 0.0..=100.0;
+        /// Branch and cut before the first solution, when its bound prunes nothing.
+        branch_and_cut_first: f64 = 0.05, 0.0..=100.0;
+        /// Branch and cut after the first solution.
+        branch_and_cut_improve: f64 = 0.14, 0.0..=100.0;
+        /// Core-guided search before the first solution. It runs if the objective is a sum.
+        cores_first: f64 = 0.03, 0.0..=100.0;
+        /// Core-guided search after the first solution.
+        cores_improve: f64 = 0.1, 0.0..=100.0;
+        /// Non-return search until there is a solution, on the models that suit it.
+        nrs_first: f64 = 0.15, 0.0..=100.0;
+        /// Non-return search after the first solution.
+        nrs_improve: f64 = 0.01, 0.0..=100.0;
+    }
+}
+
+// The tests divide tiny problems, so their slices are tiny too.
+group! {
+    /// How an enumeration is divided among threads.
+    Cubes {
+        /// The ticks between two looks for an idle thread: about a millisecond.
+        slice: u64 = if cfg!(test) { 20 } else { 100_000 }, 20..=1_000_000_000;
+        /// The further ticks of a slice for each step of the path, which is written down after it.
+        ticks_per_step: u64 = if cfg!(test) { 0 } else { 100 }, 0..=1_000_000;
+        /// The slices before a subtree without a solution is divided. Until the heuristic has learnt, each half is as hard as the whole.
+        slices_before_fork: u64 = if cfg!(test) { 1 } else { 200 }, 1..=1_000_000;
     }
 }

@@ -3,16 +3,14 @@
 use std::io;
 
 use super::enumeration;
-use super::threads::{Report, ThreadIds, run_in_parallel};
+use super::threads::{ThreadIds, run_in_parallel};
 use crate::chr::Strategy;
 use crate::model::Cnf;
 use crate::portfolio::options::Options;
 use crate::sat::Config;
-use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
+use crate::workers::exchange::{Exchange, Progress, Worker};
 use crate::workers::{Cdcl, Labelling, Proof};
 
-/// The work between two trades of clauses, and two reports of the counters: about 10 ms.
-const SLICE_TICKS: u64 = 1_000_000;
 /// What a solver is expected to need at its peak.
 const BYTES_PER_LITERAL: u64 = 40;
 
@@ -23,35 +21,43 @@ pub fn search_formula(
     proof: Option<Proof>,
     thread_ids: &ThreadIds,
     exchange: &Exchange,
-    report: Report,
 ) -> io::Result<Progress> {
-    let threads = options.threads_within_memory(BYTES_PER_LITERAL * cnf.literals.len() as u64);
+    let Options { seed, params, .. } = options;
+    let threads =
+        thread_ids.first(options.threads_within_memory(BYTES_PER_LITERAL * cnf.literals.len() as u64));
+    let default_config = Config::diversified(*seed, 0, params);
     if options.enumerates() {
-        let config = Config::diversified(options.seed, 0, &options.params);
-        return Ok(enumeration::run(threads, || Cdcl::enumerating(cnf, config), exchange, report));
+        let build = || Cdcl::enumerating(cnf, default_config);
+        return Ok(enumeration::run("cdcl", threads, build, &params.cubes, exchange));
     }
     // A proof is the work of one solver.
     if thread_ids.total == 1 || proof.is_some() {
-        let mut cdcl = Cdcl::deciding(cnf, Config::diversified(options.seed, 0, &options.params), proof);
-        let progress = run_alone(&mut cdcl, exchange, report);
+        let mut cdcl = Cdcl::deciding(cnf, default_config, proof);
+        let progress = run_alone(&mut cdcl, options, &exchange.for_worker("cdcl", 0));
         return cdcl.finish().map(|()| progress);
     }
-    Ok(run_in_parallel(thread_ids.own.clone().take(threads), exchange, report, |thread_id, report| {
-        let config =
-            Config::diversified(options.seed.wrapping_add(thread_id as u64), thread_id + 1, &options.params);
-        run_alone(&mut Cdcl::deciding(cnf, config, None).trading(), exchange, report)
+    Ok(run_in_parallel(threads, exchange, |thread| {
+        let config = Config::diversified(seed.wrapping_add(thread as u64), thread + 1, params);
+        let mut cdcl = Cdcl::deciding(cnf, config, None).trading();
+        run_alone(&mut cdcl, options, &exchange.for_worker("cdcl", thread))
     }))
 }
 
 /// Searches through the Boolean CHR handler.
-pub fn label_formula(cnf: &Cnf, strategy: Strategy, exchange: &Exchange, report: Report) -> Progress {
-    run_alone(&mut Labelling::new(cnf, strategy), exchange, report)
+pub fn label_formula(cnf: &Cnf, strategy: Strategy, options: &Options, exchange: &Exchange) -> Progress {
+    let exchange = exchange.for_worker(&options.algorithm.to_string(), 0);
+    let mut labelling = exchange.measure(|| Labelling::new(cnf, strategy));
+    run_alone(&mut labelling, options, &exchange)
 }
 
-fn run_alone(worker: &mut dyn Worker, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
+/// Runs the owner of `exchange` to its end, in slices of one length.
+fn run_alone(worker: &mut dyn Worker, options: &Options, exchange: &Exchange) -> Progress {
     loop {
-        let progress = worker.run(SLICE_TICKS, exchange);
-        report(worker.counters());
+        let progress = exchange.run_slice(worker, options.params.portfolio.cdcl_slice);
+        exchange.report_progress();
+        if progress == Progress::Exhausted {
+            exchange.report_exhausted();
+        }
         if progress != Progress::Paused || exchange.should_stop() {
             return progress;
         }

@@ -11,6 +11,7 @@ mod tests;
 mod threads;
 
 use crate::classical::Classical;
+use crate::flat::Flat;
 use crate::flat::flatten::{Freedom, Unsupported, check_magnitudes, flatten};
 use crate::model::Model;
 use crate::portfolio::options::{Algorithm, Options};
@@ -21,20 +22,20 @@ pub use formula::{label_formula, search_formula};
 use schedule::WorkerSpec;
 use selection::Portfolio;
 use threads::run_in_parallel;
-pub use threads::{Report, STACK_BYTES, ThreadIds};
+pub use threads::{STACK_BYTES, ThreadIds};
 
-/// Searches `model` until that ends or `exchange` asks to stop. `report` gets the counters so far
-/// between slices and at the end.
+/// Searches `model` until that ends or `exchange` asks to stop.
 pub fn search_model(
     model: &Model,
     options: &Options,
     thread_ids: &ThreadIds,
     exchange: &Exchange,
-    report: Report,
 ) -> Result<Progress, Unsupported> {
     let seed = options.seed;
     let run_teams = |teams: Vec<Vec<WorkerSpec>>| {
-        run_in_parallel(teams, exchange, report, |team, report| schedule::run(team, exchange, report))
+        run_in_parallel(teams.into_iter().zip(thread_ids.own.clone()), exchange, |(team, thread)| {
+            schedule::run(team, thread, &options.params.portfolio, exchange)
+        })
     };
     if !options.algorithm.is_complete() {
         check_magnitudes(model)?;
@@ -52,20 +53,34 @@ pub fn search_model(
     }
     if let Ok(Some(plan)) = options.classical_plan() {
         let flat = flatten(model, Freedom::None, &options.params)?;
+        log_size("flattened", &flat);
         let build = || -> Box<dyn Worker> {
             Box::new(Classical::new(model, &flat, plan, &options.search, options.distinctness, seed))
         };
-        return Ok(schedule::run(vec![WorkerSpec::alone(options.algorithm, build)], exchange, report));
+        return Ok(run_teams(vec![vec![WorkerSpec::alone(options.algorithm, build)]]));
     }
     let flat = flatten(model, Freedom::KeepSolutions, &options.params)?;
+    log_size("presolved", &flat);
     let portfolio = Portfolio::new(model, &flat, options);
     if options.enumerates() && matches!(options.algorithm, Algorithm::Auto | Algorithm::Mac) {
-        let threads = options.threads_within_memory(portfolio.network_bytes());
-        return Ok(enumeration::run(threads, || portfolio.enumeration(), exchange, report));
+        let threads = thread_ids.first(options.threads_within_memory(portfolio.network_bytes()));
+        let build = || portfolio.enumeration();
+        return Ok(enumeration::run("mac", threads, build, &options.params.cubes, exchange));
     }
     let teams = portfolio.teams(thread_ids);
     if teams.iter().all(Vec::is_empty) {
         return Err(Unsupported { line: 0, cause: "a constraint is too large to encode as clauses".into() });
     }
     Ok(run_teams(teams))
+}
+
+fn log_size(label: &str, flat: &Flat) {
+    let count_domains =
+        |is_counted: fn(u64) -> bool| flat.domains.iter().filter(|domain| is_counted(domain.size())).count();
+    log::info!(
+        "{label}: {} unfixed variables ({} with two values), {} primitive constraints",
+        count_domains(|size| size > 1),
+        count_domains(|size| size == 2),
+        flat.primitives.len()
+    );
 }

@@ -161,6 +161,9 @@ pub struct Options {
     pub threads: usize,
     /// In bytes. A worker that would pass it is left out.
     pub memory_limit: Option<u64>,
+    /// The search stops once the workers of this process have spent so many ticks together. A tick
+    /// is a fixed amount of work, so with one thread the outcome is the same on every run.
+    pub work_limit: Option<u64>,
     /// How hard allDifferent is propagated. By default that depends on its shape, except that the
     /// classical searches keep it arc consistent.
     pub distinctness: Option<Distinctness>,

@@ -1,14 +1,11 @@
 //! Shares one thread among workers, in slices of ticks.
+//!
+//! Each worker earns credit at the rate of its share, and the first that can pay for a slice runs.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use crate::workers::exchange::{Counters, Exchange, Progress, Worker, add_up};
-
-/// Slices grow with the work done, from about a millisecond to about fifty.
-const SHORTEST_SLICE: u64 = 50_000;
-const LONGEST_SLICE: u64 = 3_000_000;
-/// How much recent success can multiply a worker's share.
-const MAX_BOOST: f64 = 4.0;
+use crate::params::portfolio::Portfolio as Params;
+use crate::workers::exchange::{Exchange, Progress, Worker};
 
 /// Gives `None` if the worker turns out not to apply.
 pub type Build<'a> = Box<dyn FnOnce() -> Option<Box<dyn Worker + 'a>> + Send + 'a>;
@@ -28,110 +25,127 @@ pub struct WorkerSpec<'a> {
 impl<'a> WorkerSpec<'a> {
     /// A worker that has a thread to itself.
     pub fn alone(name: impl ToString, build: impl FnOnce() -> Box<dyn Worker + 'a> + Send + 'a) -> Self {
-        Self {
-            name: name.to_string(),
-            shares: [1.0; 2],
-            start_up: 0,
-            pays_overruns: true,
-            build: Box::new(|| Some(build())),
-        }
+        let build = Box::new(|| Some(build()));
+        Self { name: name.to_string(), shares: [1.0; 2], start_up: 0, pays_overruns: true, build }
     }
 }
 
-struct Runner<'a> {
+/// A worker and its standing with the scheduler.
+struct Runner<'a, 'e> {
     name: String,
     shares: [f64; 2],
     pays_overruns: bool,
     build: Option<Build<'a>>,
     worker: Option<Box<dyn Worker + 'a>>,
+    /// The worker's own handle, once it has had a turn.
+    exchange: Exchange<'e>,
     /// The ticks that it is owed. It runs when they pay for a slice.
     credit: f64,
     /// The ticks that it has paid for.
-    ticks: u64,
-    /// From 0 to 1: how lately it moved a bound.
+    paid: u64,
+    /// From 0 to 1: how recently it found a solution or moved the bound.
     success: f64,
 }
 
-impl Runner<'_> {
-    fn share(&self, exchange: &Exchange) -> f64 {
-        let promise = self.worker.as_ref().map_or(1.0, |worker| worker.promise());
-        self.shares[usize::from(exchange.cutoff().is_some())]
-            * promise.max(1.0 + (MAX_BOOST - 1.0) * self.success)
+impl<'a, 'e> Runner<'a, 'e> {
+    fn new(spec: WorkerSpec<'a>, exchange: &Exchange<'e>) -> Self {
+        let WorkerSpec { name, shares, start_up, pays_overruns, build } = spec;
+        Self {
+            name,
+            shares,
+            pays_overruns,
+            build: Some(build),
+            worker: None,
+            exchange: exchange.clone(),
+            credit: -(start_up as f64),
+            paid: 0,
+            success: 0.0,
+        }
     }
 
-    fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
-        let (cutoff, bound, started) = (exchange.cutoff(), exchange.lower_bound(), std::time::Instant::now());
+    fn share(&self, params: &Params) -> f64 {
+        let [before_solution, after_solution] = self.shares;
+        let share = if self.exchange.cutoff().is_some() { after_solution } else { before_solution };
+        let promise = self.worker.as_ref().map_or(1.0, |worker| worker.promise());
+        share * promise.max(1.0 + (params.max_boost - 1.0) * self.success)
+    }
+
+    fn run(&mut self, ticks: u64, thread: usize, params: &Params) -> Progress {
+        let (cutoff, bound) = (self.exchange.cutoff(), self.exchange.lower_bound());
         if let Some(build) = self.build.take() {
-            self.worker = build();
+            log::debug!("{} starts on thread {thread}", self.name);
+            self.exchange = self.exchange.for_worker(&self.name, thread);
+            self.worker = self.exchange.measure(build);
         }
-        let progress = self.worker.as_mut().map_or(Progress::GaveUp, |worker| worker.run(ticks, exchange));
-        let (new_cutoff, new_bound) = (exchange.cutoff(), exchange.lower_bound());
-        log::trace!("{}: {ticks} ticks in {:?}", self.name, started.elapsed());
-        if (cutoff, bound) != (new_cutoff, new_bound) || progress != Progress::Paused {
-            log::debug!("{}: {progress:?}, cost {new_cutoff:?}, bound {new_bound:?}", self.name);
-        }
-        // A bound counts as far as it closes the gap.
-        let closed = match (bound, new_bound, new_cutoff) {
-            (Some(old), Some(new), Some(cost)) => 20.0 * (new - old) as f64 / (cost - old).max(1) as f64,
-            _ => 0.0,
-        };
-        let gain = if cutoff == new_cutoff { closed.min(1.0) } else { 1.0 };
-        self.success = 0.9 * self.success + 0.4 * gain * (1.0 - self.success);
-        // A worker pays for what it took beyond its slice.
-        let spent = self.worker.as_ref().filter(|_| self.pays_overruns).map_or(0, |worker| worker.ticks());
-        let total = spent.max(self.ticks + ticks);
-        self.credit -= (total - std::mem::replace(&mut self.ticks, total)) as f64;
+        let Some(worker) = &mut self.worker else { return Progress::GaveUp };
+        let progress = self.exchange.run_slice(worker.as_mut(), ticks);
+        log::trace!("after a slice of {ticks} ticks: {:?}", self.exchange.own_stats());
+
+        let due =
+            if self.pays_overruns { worker.ticks().saturating_sub(self.paid).max(ticks) } else { ticks };
+        self.paid += due;
+        self.credit -= due as f64;
+        let gain = self.gain_since(cutoff, bound, params);
+        self.success =
+            params.success_decay * self.success + params.success_reward * gain * (1.0 - self.success);
         progress
+    }
+
+    /// From 0 to 1: a new solution counts in full, and a new bound as far as it closes the gap.
+    fn gain_since(&self, cutoff: Option<i64>, bound: Option<i64>, params: &Params) -> f64 {
+        if self.exchange.cutoff() != cutoff {
+            return 1.0;
+        }
+        let (Some(old), Some(new), Some(cost)) = (bound, self.exchange.lower_bound(), cutoff) else {
+            return 0.0;
+        };
+        (params.bound_weight * (new - old) as f64 / (cost - old).max(1) as f64).min(1.0)
     }
 }
 
-/// Runs the specs until one settles the problem, all give up, or the exchange asks to stop.
-/// A worker that panics is reported and dropped, unless it was the last.
-pub fn run(specs: Vec<WorkerSpec>, exchange: &Exchange, report: &dyn Fn(Counters)) -> Progress {
-    let mut runners: Vec<_> = (specs.into_iter())
-        .map(|WorkerSpec { name, shares, start_up, pays_overruns, build }| Runner {
-            pays_overruns,
-            name,
-            shares,
-            build: Some(build),
-            worker: None,
-            credit: -(start_up as f64),
-            ticks: 0,
-            success: 0.0,
-        })
-        .collect();
-    let (mut spent, mut retired) = (0, Counters::new());
-    let progress = loop {
-        let ticks = (spent / 40).clamp(SHORTEST_SLICE, LONGEST_SLICE);
-        let wait = |runner: &Runner| (ticks as f64 - runner.credit) / runner.share(exchange);
-        let eligible = runners.iter().enumerate().filter(|(_, runner)| runner.share(exchange) > 0.0);
-        let Some((next, _)) = eligible.min_by(|a, b| wait(a.1).total_cmp(&wait(b.1))) else {
-            break Progress::GaveUp;
-        };
-        // Everyone earns ticks by share until the first can pay for a slice.
-        let elapsed = wait(&runners[next]).max(0.0);
-        runners.iter_mut().for_each(|runner| runner.credit += elapsed * runner.share(exchange));
+/// Runs the workers of `thread` until one settles the problem, all give up, or the exchange asks
+/// to stop. A worker that panics is reported and dropped, unless it was the last.
+pub fn run(specs: Vec<WorkerSpec>, thread: usize, params: &Params, exchange: &Exchange) -> Progress {
+    let mut runners: Vec<_> = specs.into_iter().map(|spec| Runner::new(spec, exchange)).collect();
+    let mut spent = 0;
+    loop {
+        let ticks = (spent / params.slice_divisor).max(params.min_slice).min(params.max_slice);
+        let Some(next) = earn_until_one_can_pay(&mut runners, ticks, params) else { return Progress::GaveUp };
         spent += ticks;
-        match catch_unwind(AssertUnwindSafe(|| runners[next].run(ticks, exchange))) {
-            Ok(Progress::Exhausted) => break Progress::Exhausted,
-            Ok(_) if exchange.should_stop() => break Progress::Paused,
+        let result = catch_unwind(AssertUnwindSafe(|| runners[next].run(ticks, thread, params)));
+        exchange.report_progress();
+        match result {
+            Ok(Progress::Exhausted) => {
+                runners[next].exchange.report_exhausted();
+                return Progress::Exhausted;
+            }
+            Ok(_) if exchange.should_stop() => return Progress::Paused,
             Ok(Progress::Paused) => {}
             Ok(Progress::GaveUp) => {
-                retired.extend(runners.remove(next).worker.iter().flat_map(|worker| worker.counters()))
+                let retired = runners.remove(next);
+                log::debug!("{} gives up", retired.name);
             }
             Err(panic) if runners.len() == 1 => resume_unwind(panic),
             Err(_) => {
                 let broken = runners.remove(next);
+                // Ends the turn that the panic left open, so that its time stands still.
+                broken.exchange.measure(|| ());
                 log::error!("internal error in the worker `{}`; the others go on", broken.name);
             }
         }
-        report(counters(&runners, &retired));
-    };
-    report(counters(&runners, &retired));
-    progress
+    }
 }
 
-fn counters(runners: &[Runner], retired: &Counters) -> Counters {
-    let running = runners.iter().flat_map(|runner| &runner.worker).flat_map(|worker| worker.counters());
-    add_up(running.chain(retired.iter().copied()))
+/// Gives each runner credit by its share until one can pay for `ticks`, and returns that one.
+fn earn_until_one_can_pay(runners: &mut [Runner], ticks: u64, params: &Params) -> Option<usize> {
+    let shares: Vec<_> = runners.iter().map(|runner| runner.share(params)).collect();
+    let (next, wait) = (0..runners.len())
+        .filter(|&index| shares[index] > 0.0)
+        .map(|index| (index, (ticks as f64 - runners[index].credit) / shares[index]))
+        .filter(|(_, wait)| wait.is_finite())
+        .min_by(|a, b| a.1.total_cmp(&b.1))?;
+    for (runner, share) in runners.iter_mut().zip(shares) {
+        runner.credit += wait.max(0.0) * share;
+    }
+    Some(next)
 }

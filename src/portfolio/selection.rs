@@ -1,4 +1,4 @@
-//! Which workers work on a flat problem, on which thread, and with what share of its time.
+//! Which workers run on a flat problem, on which thread, and with what share of its time.
 
 use super::schedule::WorkerSpec;
 use super::threads::ThreadIds;
@@ -14,6 +14,10 @@ use crate::workers::local::{self, Nrs, ViolationSearch};
 use crate::workers::{BranchAndCut, Cores, Lcg};
 use crate::workers::{Enumeration, Lns, Mac};
 
+/// What a network is expected to need for each unit of [`size`], and an encoding for each literal.
+const NETWORK_BYTES_PER_UNIT: u64 = 150;
+const SAT_BYTES_PER_LITERAL: u64 = 40;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Mac,
@@ -27,6 +31,20 @@ pub(super) enum Kind {
 }
 
 impl Kind {
+    /// What logs and statistics call it.
+    fn name(self) -> &'static str {
+        match self {
+            Kind::Mac => "mac",
+            Kind::Lcg => "lcg",
+            Kind::Sat => "sat",
+            Kind::Lns => "lns",
+            Kind::Cores => "cores",
+            Kind::BranchAndCut => "branch-and-cut",
+            Kind::Violation => "violation",
+            Kind::Nrs => "nrs",
+        }
+    }
+
     /// Whether it can settle any problem by itself.
     fn is_complete(self) -> bool {
         matches!(self, Kind::Mac | Kind::Lcg | Kind::Sat)
@@ -50,6 +68,7 @@ struct BuildCost {
     bytes: u64,
 }
 
+/// Chooses and builds the workers of one flat problem.
 pub(super) struct Portfolio<'a> {
     model: &'a Model,
     flat: &'a Flat,
@@ -60,7 +79,8 @@ pub(super) struct Portfolio<'a> {
 impl<'a> Portfolio<'a> {
     pub fn new(model: &'a Model, flat: &'a Flat, options: &'a Options) -> Self {
         let size = flat.primitives.iter().map(size).sum::<u64>() + 4 * flat.domains.len() as u64;
-        Self { model, flat, options, network: BuildCost { ticks: 12 * size, bytes: 150 * size } }
+        let ticks = options.params.portfolio.network_build_ticks * size;
+        Self { model, flat, options, network: BuildCost { ticks, bytes: NETWORK_BYTES_PER_UNIT * size } }
     }
 
     pub fn network_bytes(&self) -> u64 {
@@ -71,113 +91,103 @@ impl<'a> Portfolio<'a> {
         Enumeration::new(self.flat, network(self.flat, self.options, false), self.options.seed)
     }
 
-    /// The workers, the most important first, with their shares before and after the first
-    /// solution. A tick of `Sat` takes about twice as long as the others', so its share counts double.
-    fn selected(&self) -> Vec<(Kind, [f64; 2])> {
-        let mut selected = match (self.options.algorithm, &self.flat.objective) {
+    /// The kinds of worker, the most important first, with their shares before and after the first solution.
+    fn kinds(&self) -> Vec<(Kind, [f64; 2])> {
+        let share = &self.options.params.share;
+        let mut kinds = match (self.options.algorithm, &self.flat.objective) {
             (Algorithm::Lcg, _) => return vec![(Kind::Lcg, [1.0; 2])],
             (Algorithm::Sat, _) => return vec![(Kind::Sat, [1.0; 2])],
             (Algorithm::Mac, _) => return vec![(Kind::Mac, [1.0; 2])],
             (_, None) => vec![
-                (Kind::Mac, [0.42; 2]),
-                (Kind::Sat, [0.24; 2]),
-                (Kind::Lcg, [0.12; 2]),
-                (Kind::Violation, [0.08; 2]),
+                (Kind::Mac, [share.mac_csp; 2]),
+                (Kind::Sat, [share.sat_csp; 2]),
+                (Kind::Lcg, [share.lcg_csp; 2]),
+                (Kind::Violation, [share.violation_csp; 2]),
             ],
-            (_, Some(goal)) => {
-                let mut selected = vec![
-                    (Kind::Mac, [0.35, 0.16]),
-                    (Kind::Lcg, [0.25, 0.16]),
-                    (Kind::Lns, [0.0, 0.22]),
-                    (Kind::Sat, [0.1, 0.07]),
-                    (Kind::Violation, [0.15, 0.08]),
-                    (Kind::BranchAndCut, [0.05, 0.14]),
-                ];
-                selected
-                    .extend((goal.terms.len() + goal.flags.len() > 1).then_some((Kind::Cores, [0.03, 0.1])));
-                selected
-            }
+            (_, Some(_)) => vec![
+                (Kind::Mac, [share.mac_first, share.mac_improve]),
+                (Kind::Lcg, [share.lcg_first, share.lcg_improve]),
+                (Kind::Lns, [0.0, share.lns_improve]),
+                (Kind::Sat, [share.sat_first, share.sat_improve]),
+                (Kind::Violation, [share.violation_first, share.violation_improve]),
+                (Kind::BranchAndCut, [share.branch_and_cut_first, share.branch_and_cut_improve]),
+            ],
         };
-        if local::suits_nrs(self.model) {
-            selected.insert(0, (Kind::Nrs, [0.15, 0.01]));
+        if self
+            .flat
+            .objective
+            .as_ref()
+            .is_some_and(|objective| objective.terms.len() + objective.flags.len() > 1)
+        {
+            kinds.push((Kind::Cores, [share.cores_first, share.cores_improve]));
         }
-        selected
+        if local::suits_nrs(self.model) {
+            kinds.insert(0, (Kind::Nrs, [share.nrs_first, share.nrs_improve]));
+        }
+        kinds.retain(|(_, shares)| *shares != [0.0; 2]);
+        kinds
     }
 
     /// `None` if the worker cannot take the problem.
-    fn cost(&self, kind: Kind) -> Option<BuildCost> {
+    fn build_cost(&self, kind: Kind) -> Option<BuildCost> {
+        let params = &self.options.params.portfolio;
         match kind {
             Kind::Sat => encode::estimate(self.flat).map(|literals| BuildCost {
-                ticks: literals.saturating_mul(3),
-                bytes: literals.saturating_mul(40),
+                ticks: literals.saturating_mul(params.sat_build_ticks),
+                bytes: literals.saturating_mul(SAT_BYTES_PER_LITERAL),
             }),
             Kind::Nrs => Some(BuildCost { ticks: 0, bytes: self.network.bytes / 4 }),
-            // The first solve of a relaxation is long, and cannot be sliced.
-            Kind::BranchAndCut => Some(BuildCost { ticks: self.network.ticks + 500_000, ..self.network }),
+            Kind::BranchAndCut => {
+                Some(BuildCost { ticks: self.network.ticks + params.first_lp_ticks, ..self.network })
+            }
             _ => Some(self.network),
         }
     }
 
-    /// The assignments of each of `threads`. The selected is spread over them. A thread that has no complete
-    /// worker, and so might fall idle, gets one again, and every other empty one a neighbourhood search.
+    /// The workers of each of `threads`. Each kind goes to the thread that has the least load so far.
     fn assign_to_threads(&self, threads: usize) -> Vec<Vec<Assignment>> {
-        let assignment =
-            |(kind, shares)| Some(Assignment { kind, shares, cost: self.cost(kind)?, variant: 0 });
-        let selected: Vec<_> = self.selected().into_iter().filter_map(assignment).collect();
-        let load = |team: &Vec<Assignment>| {
-            team.iter().map(|assignment| assignment.shares[0] + assignment.shares[1]).sum::<f64>()
-        };
+        let first_of_kind =
+            |(kind, shares)| Some(Assignment { kind, shares, cost: self.build_cost(kind)?, variant: 0 });
+        let originals: Vec<_> = self.kinds().into_iter().filter_map(first_of_kind).collect();
+        let load = |team: &[Assignment]| team.iter().map(|one| one.shares[0] + one.shares[1]).sum::<f64>();
         let mut teams = vec![Vec::new(); threads];
-        for &assignment in &selected {
-            teams
-                .iter_mut()
-                .min_by(|a, b| load(a).total_cmp(&load(b)))
-                .into_iter()
-                .for_each(|team| team.push(assignment));
-        }
-        let mut complete = selected.iter().filter(|assignment| assignment.kind.is_complete()).cycle();
-        let improver = selected.iter().find(|assignment| assignment.kind == Kind::Lns);
-        let lacking =
-            teams.iter_mut().filter(|team| !team.iter().any(|assignment| assignment.kind.is_complete()));
-        // Kinds come round by threes, and so do the ways of `Config`. Skipping lets each meet all.
-        for (team, turn) in lacking.zip(1..) {
-            let helper = improver.filter(|_| team.is_empty() && turn % 2 == 0);
-            team.extend(
-                complete
-                    .next()
-                    .into_iter()
-                    .chain(helper)
-                    .map(|assignment| Assignment { variant: turn + turn / 3, ..*assignment }),
-            );
-        }
-        teams
-    }
-
-    /// The specs of each thread of this process.
-    pub fn teams(&self, thread_ids: &ThreadIds) -> Vec<Vec<WorkerSpec<'a>>> {
-        let thread_ids = if self.options.enumerates() { &ThreadIds::new(0, 1, 1) } else { thread_ids };
-        let mut assignments: Vec<_> =
-            (self.assign_to_threads(thread_ids.total).drain(thread_ids.own.clone()).enumerate())
-                .flat_map(|(thread, team)| {
-                    team.into_iter().enumerate().map(move |(place, assignment)| (place, thread, assignment))
-                })
-                .collect();
-        // Memory goes to the first worker of each thread before the second of any.
-        assignments.sort_by_key(|&(place, thread, _)| (place, thread));
-        let mut teams: Vec<Vec<WorkerSpec>> = thread_ids.own.clone().map(|_| Vec::new()).collect();
-        let mut memory = self.options.memory_for_workers();
-        for (place, thread, Assignment { kind, shares, cost, variant }) in assignments {
-            let is_first = (place, thread) == (0, 0);
-            if !is_first && cost.bytes > memory {
-                log::info!("leaving out {kind:?}, which would need about {} MiB", cost.bytes >> 20);
-                continue;
+        for &original in &originals {
+            if let Some(lightest) = teams.iter_mut().min_by(|a, b| load(a).total_cmp(&load(b))) {
+                lightest.push(original);
             }
-            memory = memory.saturating_sub(cost.bytes);
-            teams[thread].push(self.spec(kind, shares, if is_first { 0 } else { cost.ticks }, variant));
+        }
+        add_variants(&mut teams, &originals);
+        teams
+    }
+
+    /// The workers of each thread of this process, as far as the memory allows.
+    pub fn teams(&self, thread_ids: &ThreadIds) -> Vec<Vec<WorkerSpec<'a>>> {
+        // Without cubes, two workers would report the same solution twice.
+        let thread_ids = if self.options.enumerates() { &ThreadIds::new(0, 1, 1) } else { thread_ids };
+        let assigned = &self.assign_to_threads(thread_ids.total)[thread_ids.own.clone()];
+        let mut teams: Vec<Vec<WorkerSpec>> = assigned.iter().map(|_| Vec::new()).collect();
+        let mut memory = self.options.memory_for_workers();
+        // Memory goes to the first worker of each thread before the second of any.
+        for place in 0..assigned.iter().map(Vec::len).max().unwrap_or(0) {
+            for (thread, team) in assigned.iter().enumerate() {
+                let Some(&Assignment { kind, shares, cost, variant }) = team.get(place) else { continue };
+                let is_first = place == 0 && thread == 0;
+                if !is_first && cost.bytes > memory {
+                    log::info!(
+                        "leaving out {}, which would need about {} MiB",
+                        kind.name(),
+                        cost.bytes >> 20
+                    );
+                    continue;
+                }
+                memory = memory.saturating_sub(cost.bytes);
+                teams[thread].push(self.spec(kind, shares, if is_first { 0 } else { cost.ticks }, variant));
+            }
         }
         teams
     }
 
+    /// A worker that starts once it has earned `start_up` ticks.
     pub fn spec(&self, kind: Kind, shares: [f64; 2], start_up: u64, variant: usize) -> WorkerSpec<'a> {
         let &Self { model, flat, options, .. } = self;
         let (seed, enumerates) = (options.seed.wrapping_add(variant as u64), options.enumerates());
@@ -199,12 +209,28 @@ impl<'a> Portfolio<'a> {
             })
         };
         WorkerSpec {
-            name: format!("{kind:?}").to_lowercase(),
+            name: kind.name().into(),
             shares,
             start_up,
             pays_overruns: !matches!(kind, Kind::Violation | Kind::Nrs),
             build: Box::new(build),
         }
+    }
+}
+
+/// A thread without a complete worker might fall idle, so it gets a variant of one, the kinds taken
+/// in turn. Every second empty thread gets a variant of LNS as well.
+fn add_variants(teams: &mut [Vec<Assignment>], originals: &[Assignment]) {
+    let complete = originals.iter().filter(|original| original.kind.is_complete()).cycle();
+    let lns = originals.iter().find(|original| original.kind == Kind::Lns);
+    let lacking = teams.iter_mut().filter(|team| !team.iter().any(|one| one.kind.is_complete()));
+    for ((team, original), turn) in lacking.zip(complete).zip(1..) {
+        // There are three complete kinds, and `Config::diversified` also repeats with period three.
+        // With consecutive numbers, every variant of `Sat` would get the same configuration.
+        let variant = turn + turn / 3;
+        let lns = lns.filter(|_| team.is_empty() && turn % 2 == 0);
+        team.push(Assignment { variant, ..*original });
+        team.extend(lns.map(|lns| Assignment { variant, ..*lns }));
     }
 }
 

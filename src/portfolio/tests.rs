@@ -190,7 +190,7 @@ fn the_others_go_on_when_an_engine_panics() {
     let entrants = [None, Some(Progress::Exhausted)]
         .map(|script| WorkerSpec::alone("scripted", move || Box::new(Scripted(script))));
     assert_eq!(
-        schedule::run(entrants.into(), &Exchange::new(&recorder, &interrupted), &|_| {}),
+        schedule::run(entrants.into(), 0, &Default::default(), &Exchange::new(&recorder, &interrupted)),
         Progress::Exhausted
     );
 }

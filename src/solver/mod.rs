@@ -38,6 +38,7 @@ use crate::portfolio::cluster::{Hub, Link};
 use crate::portfolio::options::{Algorithm, Options, Wanted};
 use crate::portfolio::{Proof, ThreadIds};
 use crate::sat::ProofFormat;
+use crate::workers::exchange::{Finding, Monitor};
 use checkpoint::Checkpointer;
 use process::{Leader, Process};
 use record::Record;
@@ -72,6 +73,10 @@ pub trait Listener: Sync {
 
     /// Takes a value that the first objective is proved unable to beat.
     fn bound(&self, _value: i64) {}
+
+    /// Under [`Wanted::Best`], learns which worker made a finding, just before the call of
+    /// [`Self::solution`] or [`Self::bound`] that brings it. Values are those of the first objective.
+    fn finding(&self, _worker: &str, _finding: Finding) {}
 
     /// Takes the work done so far, from time to time.
     fn counters(&self, _counters: &[(&'static str, u64)]) {}
@@ -131,6 +136,7 @@ pub struct Solver<'a> {
     options: &'a Options,
     listener: &'a dyn Listener,
     stop: Stop,
+    monitor: Monitor,
     proof: Option<Proof>,
     checkpoint: Option<(Checkpoint, Save<'a>)>,
 }
@@ -143,6 +149,7 @@ impl<'a> Solver<'a> {
             options,
             listener: &|_: &Solution| {},
             stop: Stop::default(),
+            monitor: Monitor::with_work_limit(options.work_limit),
             proof: None,
             checkpoint: None,
         }
@@ -156,6 +163,21 @@ impl<'a> Solver<'a> {
     /// Lets `stop` end the search.
     pub fn stop(self, stop: &Stop) -> Self {
         Self { stop: stop.clone(), ..self }
+    }
+
+    /// A view of the workers of this search, to be read while it runs.
+    ///
+    /// ```
+    /// let (problem, options) = (nogood::model::Cnf::new(2).into(), nogood::Options::default());
+    /// let solver = nogood::Solver::new(&problem, &options);
+    /// let monitor = solver.monitor();
+    /// solver.run()?;
+    /// let cdcl = &monitor.workers()[0];
+    /// assert_eq!((cdcl.name.as_str(), cdcl.solutions), ("cdcl", 1));
+    /// # Ok::<(), nogood::Error>(())
+    /// ```
+    pub fn monitor(&self) -> Monitor {
+        self.monitor.clone()
     }
 
     /// Logs the clauses that CDCL derives from a CNF formula. If there is no solution, they prove it.
@@ -189,7 +211,8 @@ impl<'a> Solver<'a> {
         Self { checkpoint: Some((checkpoint, save)), ..self }
     }
 
-    /// Searches until the answer is known, an incomplete algorithm gives up, or a stop is requested.
+    /// Searches until the answer is known, an incomplete algorithm gives up, a stop is requested, or the
+    /// work limit is reached.
     pub fn run(self) -> Result<Outcome, Error> {
         self.lead(None)
     }
@@ -200,7 +223,7 @@ impl<'a> Solver<'a> {
     pub fn run_on(self, link: &dyn Link) -> Result<Option<Outcome>, Error> {
         match link.rank() {
             0 => self.lead(Some(link)).map(Some),
-            _ => self.process(Some(link)).follow(link, &self.stop.0).map(|()| None),
+            _ => self.process(Some(link)).follow(link, &self.stop.0, &self.monitor).map(|()| None),
         }
     }
 
@@ -213,11 +236,11 @@ impl<'a> Solver<'a> {
     fn lead(self, link: Option<&dyn Link>) -> Result<Outcome, Error> {
         let request = self.refuse_impossible(link.is_some()).map_err(Error::Refused);
         let process = self.process(link);
-        let Self { problem, options, listener, stop, proof, checkpoint } = self;
+        let Self { problem, options, listener, stop, monitor, proof, checkpoint } = self;
         let mut leader = Leader { process, proof, hub: link.map(Hub::new), checkpointer: None };
         let outcome = request.and_then(|()| {
             validate::validate(problem)?;
-            let record = Record::new(problem, options.wanted, listener, &stop.0);
+            let record = Record::new(problem, options.wanted, listener, &stop.0, &monitor);
             if let Some((checkpoint, save)) = checkpoint {
                 leader.checkpointer =
                     Some(Checkpointer::restore(checkpoint, save, problem, options.wanted, &record)?);

@@ -5,6 +5,7 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use crate::model::{Problem, VarId};
+use crate::workers::exchange::WorkerStats;
 
 /// What is known about a problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,6 +78,10 @@ pub struct Outcome {
     pub found: u64,
     /// Whether it is proved that no further solution, or no better one, exists.
     pub complete: bool,
+    /// Whether [`Options::work_limit`](crate::Options::work_limit) cut the search short.
+    pub reached_work_limit: bool,
     /// The work done, by name.
     pub counters: Vec<(&'static str, u64)>,
+    /// What each worker spent and found.
+    pub workers: Vec<WorkerStats>,
 }

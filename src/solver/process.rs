@@ -4,8 +4,6 @@ use std::sync::atomic::AtomicBool;
 use std::sync::mpsc;
 use std::time::Duration;
 
-use parking_lot::Mutex;
-
 use super::checkpoint::Checkpointer;
 use super::record::Record;
 use super::stages::Stage;
@@ -13,8 +11,8 @@ use super::{Error, Solution};
 use crate::model::Problem;
 use crate::portfolio::cluster::{self, Delivery, Hub, Link, Member, alongside};
 use crate::portfolio::options::{Options, Wanted};
-use crate::portfolio::{self, Proof, Report, ThreadIds};
-use crate::workers::exchange::{Counters, Exchange, Progress, add_up};
+use crate::portfolio::{self, Proof, ThreadIds};
+use crate::workers::exchange::{Exchange, Monitor, Progress};
 
 /// How often a lone process looks whether a checkpoint is due.
 const IDLE_POLL: Duration = Duration::from_millis(50);
@@ -27,25 +25,18 @@ pub(super) struct Process<'a> {
 }
 
 impl Process<'_> {
-    fn search(
-        &self,
-        stage: &Stage,
-        proof: Option<Proof>,
-        exchange: &Exchange,
-        report: Report,
-    ) -> Result<Progress, Error> {
+    fn search(&self, stage: &Stage, proof: Option<Proof>, exchange: &Exchange) -> Result<Progress, Error> {
         let Self { problem, options, thread_ids } = self;
         let search_model = |model: &_| {
-            portfolio::search_model(model, options, thread_ids, exchange, report).map_err(Error::unsupported)
+            portfolio::search_model(model, options, thread_ids, exchange).map_err(Error::unsupported)
         };
         match (problem, options.algorithm.chr_strategy()) {
             (Problem::Model(model), _) => search_model(&stage.model(model, options)),
             (Problem::Cnf(cnf), Some(strategy)) => {
-                Ok(portfolio::label_formula(cnf, strategy, exchange, report))
+                Ok(portfolio::label_formula(cnf, strategy, options, exchange))
             }
             (Problem::Cnf(cnf), None) if options.runs_cdcl_on_cnf() => {
-                portfolio::search_formula(cnf, options, proof, thread_ids, exchange, report)
-                    .map_err(Error::Proof)
+                portfolio::search_formula(cnf, options, proof, thread_ids, exchange).map_err(Error::Proof)
             }
             (Problem::Cnf(cnf), None) => search_model(&cnf.to_model()),
         }
@@ -56,7 +47,7 @@ impl Process<'_> {
     }
 
     /// Joins each search that the leader calls for.
-    pub fn follow(&self, link: &dyn Link, interrupted: &AtomicBool) -> Result<(), Error> {
+    pub fn follow(&self, link: &dyn Link, interrupted: &AtomicBool, monitor: &Monitor) -> Result<(), Error> {
         let (member, wanted) = (Member(link), self.options.wanted);
         while let Some(stage) = member.next_stage() {
             let (sender, queue) = mpsc::sync_channel(Member::MAX_QUEUED);
@@ -70,9 +61,9 @@ impl Process<'_> {
                 Wanted::Count => Delivery::Count,
                 Wanted::All(_) => Delivery::List(queue),
             };
-            let record = Record::new(self.problem, wanted, &listener, interrupted);
-            let result = record.run_stage(&stage, self.is_parallel(), |exchange, _| {
-                member.take_part(delivery, exchange, |report| self.search(&stage, None, exchange, report))
+            let record = Record::new(self.problem, wanted, &listener, interrupted, monitor);
+            let result = record.run_stage(&stage, self.is_parallel(), |exchange| {
+                member.take_part(delivery, exchange, || self.search(&stage, None, exchange))
             });
             // The leader meets any other error itself.
             if let Err(error @ Error::Internal(_)) = result {
@@ -83,6 +74,7 @@ impl Process<'_> {
     }
 }
 
+/// The process that answers: the only one, or process 0 of a cluster.
 pub(super) struct Leader<'a> {
     pub process: Process<'a>,
     pub proof: Option<Proof>,
@@ -94,24 +86,25 @@ impl Leader<'_> {
     /// Runs a stage, and tells whether it proved that nothing is left.
     pub fn run_stage(&mut self, stage: &Stage, record: &Record) -> Result<bool, Error> {
         let Self { process, proof, hub, checkpointer } = self;
-        record.run_stage(stage, process.is_parallel(), |exchange, report| {
+        record.run_stage(stage, process.is_parallel(), |exchange| {
             if hub.is_none() && checkpointer.is_none() {
-                return process.search(stage, proof.take(), exchange, report);
+                return process.search(stage, proof.take(), exchange);
             }
             checkpointer.iter().for_each(|checkpointer| checkpointer.resume_stage(stage, exchange));
             hub.iter_mut().for_each(|hub| hub.begin(stage));
-            let remote = Mutex::new(Counters::new());
-            let report_all = |own: Counters| report(add_up([own, remote.lock().clone()].concat()));
             let interval = if hub.is_some() { cluster::POLL } else { IDLE_POLL };
-            let work = || process.search(stage, None, exchange, &report_all);
+            let work = || process.search(stage, None, exchange);
             let result = alongside(work, interval, |result| {
-                if let Some(hub) = hub {
-                    hub.attend(stage, exchange);
-                    *remote.lock() = hub.counters();
-                }
+                hub.iter_mut().for_each(|hub| hub.attend(stage, exchange));
                 checkpointer.iter_mut().for_each(|checkpointer| checkpointer.save_if_due(record, exchange));
-                let hopes = !exchange.should_stop() && hub.as_ref().is_some_and(Hub::expects_updates);
-                result.is_none_or(|result| matches!(result, Ok(Progress::GaveUp)) && hopes)
+                match result {
+                    None => true,
+                    // The workers of another process may still succeed.
+                    Some(Ok(Progress::GaveUp)) => {
+                        !exchange.should_stop() && hub.as_ref().is_some_and(Hub::expects_updates)
+                    }
+                    Some(_) => false,
+                }
             });
             checkpointer.iter_mut().for_each(|checkpointer| checkpointer.observe(record, exchange));
             if hub.as_ref().is_some_and(|hub| hub.is_exhausted) { Ok(Progress::Exhausted) } else { result }

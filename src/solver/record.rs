@@ -8,9 +8,8 @@ use super::stages::Stage;
 use super::verifier::Verifier;
 use super::{Error, Listener, Outcome, Solution, Status};
 use crate::model::Problem;
-use crate::portfolio::Report;
 use crate::portfolio::options::Wanted;
-use crate::workers::exchange::{Counters, Exchange, Incumbent, Progress, Rejected, SolutionSink, add_up};
+use crate::workers::exchange::{Exchange, Finding, Incumbent, Monitor, Progress, Rejected, SolutionSink};
 
 /// What all the stages of one search have found.
 pub(super) struct Record<'a> {
@@ -18,6 +17,7 @@ pub(super) struct Record<'a> {
     wanted: Wanted,
     listener: &'a dyn Listener,
     interrupted: &'a AtomicBool,
+    monitor: Monitor,
     verifier: Verifier<'a>,
     findings: Mutex<Findings>,
 }
@@ -30,7 +30,6 @@ struct Findings {
     bound: Option<i64>,
     /// Why a solution was rejected.
     fault: Option<String>,
-    counters: Counters,
 }
 
 /// The sink of one stage.
@@ -45,9 +44,10 @@ impl<'a> Record<'a> {
         wanted: Wanted,
         listener: &'a dyn Listener,
         interrupted: &'a AtomicBool,
+        monitor: &Monitor,
     ) -> Self {
-        let verifier = Verifier::new(problem);
-        Self { problem, wanted, listener, interrupted, verifier, findings: Mutex::default() }
+        let (monitor, verifier) = (monitor.clone(), Verifier::new(problem));
+        Self { problem, wanted, listener, interrupted, monitor, verifier, findings: Mutex::default() }
     }
 
     pub fn best(&self) -> Option<Solution> {
@@ -61,6 +61,7 @@ impl<'a> Record<'a> {
     /// Takes over from an earlier search: its best solution, or the number that it has counted.
     pub fn restore(&self, best: Option<Solution>, count: u64) {
         if let Some(best) = best {
+            self.listener.finding("checkpoint", Finding::Solution(best.objective().first().copied()));
             let mut findings = self.findings();
             findings.found += 1;
             self.listener.solution(findings.best.insert(best));
@@ -80,22 +81,19 @@ impl<'a> Record<'a> {
         &self,
         stage: &Stage,
         is_parallel: bool,
-        search: impl FnOnce(&Exchange, Report) -> Result<Progress, Error>,
+        search: impl FnOnce(&Exchange) -> Result<Progress, Error>,
     ) -> Result<bool, Error> {
         let sink = StageSink { record: self, stage };
-        let exchange = Exchange::new(&sink, self.interrupted).parallel(is_parallel);
+        let exchange =
+            Exchange::new(&sink, self.interrupted).parallel(is_parallel).monitored_by(&self.monitor);
         if let Some(best) = self.best() {
             exchange.submit(best.values().to_vec());
         }
-        if exchange.should_stop() {
+        if exchange.should_stop() || self.monitor.ticks_left() == 0 {
             return Ok(false);
         }
-        let earlier = self.findings().counters.clone();
-        let progress = search(&exchange, &|counters| {
-            let total = add_up(earlier.iter().copied().chain(counters));
-            self.listener.counters(&total);
-            self.findings().counters = total;
-        });
+        let progress = search(&exchange);
+        sink.progress();
         match self.findings().fault.take() {
             Some(fault) => Err(Error::Internal(fault)),
             None => Ok(progress? == Progress::Exhausted || exchange.is_optimal()),
@@ -103,7 +101,7 @@ impl<'a> Record<'a> {
     }
 
     pub fn into_outcome(self, exhausted: bool) -> Outcome {
-        let Findings { best, found, counters, .. } = std::mem::take(&mut *self.findings());
+        let Findings { best, found, .. } = std::mem::take(&mut *self.findings());
         // Solutions past the limit are dropped, so exhaustion after it proves nothing.
         let complete = exhausted && self.wants_more(found);
         let status = match (found > 0, complete) {
@@ -112,7 +110,9 @@ impl<'a> Record<'a> {
             (false, true) => Status::Unsatisfiable,
             (false, false) => Status::Unknown,
         };
-        Outcome { status, solution: best, found, complete, counters }
+        let reached_work_limit = self.monitor.ticks_left() == 0 && !complete && self.wants_more(found);
+        let (counters, workers) = (self.monitor.counters(), self.monitor.workers());
+        Outcome { status, solution: best, found, complete, reached_work_limit, counters, workers }
     }
 
     fn wants_more(&self, found: u64) -> bool {
@@ -173,7 +173,29 @@ impl SolutionSink for StageSink<'_> {
         }
     }
 
+    fn attribute(&self, worker: &str, finding: Finding) {
+        if self.record.wanted != Wanted::Best {
+            return;
+        }
+        // The listener hears of the first objective, in its own sense.
+        let first_value = |cost: i64| match self.stage.settled.first() {
+            Some(&settled) => settled,
+            None => self.record.problem.objectives()[0].sense.orient(cost),
+        };
+        let finding = match finding {
+            Finding::Solution(cost) => Finding::Solution(cost.map(first_value)),
+            _ if !self.stage.proves_bounds() => return,
+            Finding::Bound(cost) => Finding::Bound(first_value(cost)),
+            Finding::Proof => Finding::Proof,
+        };
+        self.record.listener.finding(worker, finding);
+    }
+
     fn count_solutions(&self, solutions: u64) {
         self.record.count_solutions(solutions);
+    }
+
+    fn progress(&self) {
+        self.record.listener.counters(&self.record.monitor.counters());
     }
 }

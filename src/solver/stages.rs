@@ -16,20 +16,20 @@ pub(super) struct Stage {
     /// The values that the first objectives must keep. The next one, if any, is optimised.
     pub settled: Vec<i64>,
     /// Whether guarded divisors are kept from 0.
-    pub is_cautious: bool,
+    pub avoids_zero_divisors: bool,
 }
 
 impl Stage {
     /// Whether the stage's bounds hold for the problem itself.
     pub fn proves_bounds(&self) -> bool {
-        self.settled.is_empty() && !self.is_cautious
+        self.settled.is_empty() && !self.avoids_zero_divisors
     }
 
     /// What the workers of the stage are given.
     pub fn model<'a>(&self, model: &'a Model, options: &Options) -> Cow<'a, Model> {
         let kept = if options.enumerates() { 0 } else { 1 };
         let mut staged = with_objectives(model, &self.settled, kept);
-        for item in if self.is_cautious { division::guarded_divisors(model) } else { Vec::new() } {
+        for item in if self.avoids_zero_divisors { division::guarded_divisors(model) } else { Vec::new() } {
             let condition = Condition::Compare(Relation::Ne, 0.into());
             staged.to_mut().post(Constraint::Unary { item, condition });
         }
@@ -50,9 +50,13 @@ pub(super) fn run(
         _ => return search(&Stage::default()),
     };
     // Each objective is optimised among the solutions that are best for the earlier ones.
-    let mut optimise_in_turn = |is_cautious| {
-        let mut stage = Stage { settled: Vec::new(), is_cautious };
+    let mut optimise_in_turn = |avoids_zero_divisors| {
+        let mut stage = Stage { settled: Vec::new(), avoids_zero_divisors };
         loop {
+            if avoids_zero_divisors || !stage.settled.is_empty() {
+                let divisors = if avoids_zero_divisors { ", with guarded divisors kept from 0" } else { "" };
+                log::info!("searching for objective {}{divisors}", stage.settled.len() + 1);
+            }
             let (exhausted, next) = (search(&stage)?, stage.settled.len() + 1);
             match record.best() {
                 Some(best) if exhausted && next < model.objectives.len() => {

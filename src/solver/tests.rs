@@ -147,8 +147,8 @@ fn a_wrong_solution_is_an_internal_error_that_nobody_sees() {
     let problem = cnf.into();
     for wrong in [vec![0, 0], vec![1], vec![2, 0]] {
         let (log, interrupted) = (Log::default(), AtomicBool::new(false));
-        let record = Record::new(&problem, Wanted::All(None), &log, &interrupted);
-        let result = record.run_stage(&Stage::default(), false, |exchange, _| {
+        let record = Record::new(&problem, Wanted::All(None), &log, &interrupted, &Monitor::default());
+        let result = record.run_stage(&Stage::default(), false, |exchange| {
             exchange.submit(vec![1, 0]);
             exchange.submit(wrong);
             assert!(exchange.should_stop());

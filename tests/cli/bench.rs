@@ -113,3 +113,13 @@ fn a_bad_experiment_is_refused() {
         assert!(run.code == Some(code) && run.stderr.contains(cause), "{run:?}");
     }
 }
+
+#[test]
+fn configurations_may_differ_in_a_parameter() {
+    let scratch = Scratch::new();
+    scratch.write("ruler.xml", &generated("golomb 7"));
+    let (run, rows) =
+        bench(&scratch, &[".", "--config", "plain=", "--config", "--param portfolio.min_slice=2000"]);
+    assert_eq!((run.code, column(&rows, "cost")), (Some(0), vec!["25"; 2]));
+    assert_ne!(rows[0]["nodes"], rows[1]["nodes"]);
+}

@@ -11,5 +11,7 @@ mod insight;
 mod instances;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod search_log;
 #[cfg(unix)]
 mod stopping;
+mod tuning;

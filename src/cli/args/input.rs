@@ -20,6 +20,9 @@ pub struct InputArgs {
     /// Treat warnings about the input as errors
     #[arg(long, help_heading = "Input")]
     strict: bool,
+    /// The command that the name of a missing file may be a slip for.
+    #[arg(skip)]
+    pub similar_command: Option<String>,
 }
 
 impl InputArgs {
@@ -30,14 +33,23 @@ impl InputArgs {
 
     /// Reads the instance and logs its warnings.
     pub fn read(&self) -> Result<Instance, Failure> {
-        self.read_from(open(&self.file)?.0)
+        self.read_from(self.open()?)
     }
 
     /// The input as it is, for [`Self::read_from`].
     pub fn bytes(&self) -> Result<Vec<u8>, Failure> {
-        let ((mut input, name), mut bytes) = (open(&self.file)?, Vec::new());
-        input.read_to_end(&mut bytes).map_err(|error| Failure::reading(name, error))?;
+        let mut bytes = Vec::new();
+        self.open()?.read_to_end(&mut bytes).map_err(|error| Failure::reading(self.name(), error))?;
         Ok(bytes)
+    }
+
+    fn open(&self) -> Result<Box<dyn Read>, Failure> {
+        match (open(&self.file), &self.similar_command) {
+            (Err(Failure::Error(message)), Some(command)) => {
+                Err(Failure::Error(format!("{message}; did you mean `solve {command}`?")))
+            }
+            (opened, _) => opened.map(|(input, _name)| input),
+        }
     }
 
     pub fn read_from(&self, input: impl Read) -> Result<Instance, Failure> {
@@ -66,9 +78,6 @@ pub fn open(path: &Path) -> Result<(Box<dyn Read>, String), Failure> {
         }
         return Ok((Box::new(io::stdin().lock()), name));
     }
-    let file = File::open(path).map_err(|error| {
-        let hint = super::similar_command(path).map(|command| format!("; did you mean `solve {command}`?"));
-        Failure::reading(&name, format_args!("{error}{}", hint.unwrap_or_default()))
-    })?;
+    let file = File::open(path).map_err(|error| Failure::reading(&name, error))?;
     Ok((Box::new(file), name))
 }

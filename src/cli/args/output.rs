@@ -6,7 +6,7 @@ use log::LevelFilter;
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
-    /// Print the counters of work and the times, one a line as `c NAME N`
+    /// Print the counters of work and the times, in all and by worker, one a line as `c NAME N`
     #[arg(long)]
     pub stats: bool,
     /// Print one JSON object in place of the competition's lines
@@ -17,7 +17,7 @@ pub struct OutputArgs {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Logging")]
 pub struct Verbosity {
-    /// Log what is being done to standard error; repeat for more
+    /// Log the search, and what each worker did, to standard error; repeat for more
     #[arg(short, long, global = true, action = ArgAction::Count)]
     verbose: u8,
     /// Log errors only, and show no progress line

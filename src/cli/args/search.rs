@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use clap::Args;
-use nogood::{Algorithm, Options};
+use nogood::{Algorithm, Options, Params};
 
 const MAX_THREADS: usize = 4096;
 
@@ -19,6 +19,9 @@ pub struct SearchArgs {
     /// The number of threads; auto uses every core
     #[arg(long, value_name = "N|auto", default_value = "1", value_parser = threads)]
     threads: usize,
+    /// Set a tuning parameter; repeat for more. `solve params` lists them
+    #[arg(long, value_name = "NAME=VALUE", value_parser = param)]
+    param: Vec<(String, String)>,
 }
 
 impl SearchArgs {
@@ -26,7 +29,16 @@ impl SearchArgs {
         options.algorithm = self.alg;
         options.seed = self.seed;
         options.threads = self.threads;
+        for (name, value) in &self.param {
+            options.params.set(name, value).expect("the parser has tried it");
+        }
     }
+}
+
+fn param(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE; `solve params` lists the names")?;
+    Params::default().set(name, value)?;
+    Ok((name.into(), value.into()))
 }
 
 fn threads(text: &str) -> Result<usize, String> {

@@ -117,7 +117,7 @@ impl Job for Bench<'_> {
 
     fn tick(&self) {
         if terminal::wants_progress() {
-            terminal::show_progress(format!(
+            terminal::show_progress(&format!(
                 "{} of {} runs",
                 self.done.load(Relaxed),
                 self.total.load(Relaxed)
@@ -127,5 +127,5 @@ impl Job for Bench<'_> {
 }
 
 fn say(line: &str) -> Result<(), Failure> {
-    terminal::above_progress(&io::stdout(), || writeln!(io::stdout(), "{line}")).map_err(Failure::stdout)
+    terminal::print_to_stdout(|| writeln!(io::stdout(), "{line}")).map_err(Failure::stdout)
 }

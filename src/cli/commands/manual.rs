@@ -2,20 +2,19 @@
 
 use std::io::Write;
 
-use clap::CommandFactory;
+use clap::Command;
 use clap_complete::Shell;
 
-use crate::cli::args::Cli;
 use crate::cli::exit::Failure;
 use crate::cli::file;
 
-pub fn completions(shell: Shell) -> Result<(), Failure> {
+pub fn completions(shell: Shell, mut command: Command) -> Result<(), Failure> {
     // The generator panics on a failed write, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "solve", &mut script);
+    clap_complete::generate(shell, &mut command, "solve", &mut script);
     file::write(None, |out| out.write_all(&script))
 }
 
-pub fn man() -> Result<(), Failure> {
-    file::write(None, |out| clap_mangen::Man::new(Cli::command()).render(out))
+pub fn man(command: Command) -> Result<(), Failure> {
+    file::write(None, |out| clap_mangen::Man::new(command).render(out))
 }

@@ -13,9 +13,9 @@ use crate::cli::report::Report;
 use crate::cli::trace::Trace;
 use crate::cli::watch::{Interruption, Job};
 use crate::cli::world::{self, World};
-use crate::cli::{checkpoint, file};
+use crate::cli::{checkpoint, file, memory};
 
-/// With `--stats`, how long an interrupted search has to hand in its last counters.
+/// With `--stats` or `-v`, how long an interrupted search has to hand in its last counters.
 const STATS_GRACE: Duration = Duration::from_millis(50);
 /// How long an interrupted search has to save its checkpoint and to dismiss the other ranks.
 const JOB_GRACE: Duration = Duration::from_millis(700);
@@ -66,10 +66,10 @@ impl<'a> Solve<'a> {
         let (instance, mut options) = (self.report.keep(instance), self.args.options());
         options.search.decision = self.args.classical.decision(&instance.problem)?;
         options.search.tracer = self.trace.tracer();
-        log::info!("read {}; searching with {}", input.name(), options.algorithm);
         let save =
             |latest: &Checkpoint| job.checkpoint.iter().for_each(|path| checkpoint::save(path, latest));
         let mut solver = Solver::new(&instance.problem, &options).listener(&self.report).stop(&self.stop);
+        self.report.begin(&input.name(), &options, solver.monitor());
         if let Some(path) = &proof.path {
             solver = solver.proof(file::create(path)?, proof.format());
         }
@@ -91,7 +91,9 @@ impl<'a> Solve<'a> {
         let Some(bytes) = world.broadcast(None) else { return Ok(()) };
         let (instance, options) = (input.parse(&bytes[..])?, self.args.options());
         drop(bytes);
-        let outcome = Solver::new(&instance.problem, &options).stop(&self.stop).run_on(world);
+        let solver = Solver::new(&instance.problem, &options).stop(&self.stop);
+        solver.monitor().measure_memory(memory::allocated_by_thread);
+        let outcome = solver.run_on(world);
         outcome.map(drop).map_err(|error| Failure::solving(&input.name(), error))
     }
 }
@@ -114,6 +116,9 @@ impl Job for Solve<'_> {
         if outcome.status != Status::Unknown {
             file::commit()?;
         }
+        if outcome.reached_work_limit {
+            self.report.note(Interruption::WorkLimit);
+        }
         self.report.conclude(Some(&outcome), self.trace.finish().err())
     }
 
@@ -135,7 +140,11 @@ impl Job for Solve<'_> {
         std::thread::sleep(match interruption {
             Interruption::OutOfMemory => Duration::ZERO,
             _ if job.mpi || job.checkpoint.is_some() => JOB_GRACE,
-            Interruption::Signal(_) | Interruption::TimeLimit if output.stats => STATS_GRACE,
+            Interruption::Signal(_) | Interruption::TimeLimit
+                if output.stats || log::log_enabled!(log::Level::Info) =>
+            {
+                STATS_GRACE
+            }
             _ => Duration::ZERO,
         });
         self.report.conclude(None, self.trace.finish().err())

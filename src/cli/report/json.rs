@@ -2,9 +2,11 @@
 
 use std::io::{self, Write};
 
+use nogood::WorkerStats;
 use serde_json::{Map, Value, json};
 
-use super::{Answer, Listing};
+use super::answer::{Answer, Counters, figures};
+use crate::cli::args::Listing;
 
 /// Raised when a field changes its meaning or goes; new fields may come without it.
 const VERSION: u32 = 1;
@@ -28,9 +30,8 @@ pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
     let enumerates = answer.listing != Listing::Best;
     let objective = answer.solution.map(|(_, best)| best.objective()).filter(|values| !values.is_empty());
     let bound = if answer.optimal { objective.map(|values| values[0]) } else { answer.findings.bound };
-    let stats = answer.stats.as_ref().map(|stats| {
-        stats.iter().map(|&(name, count)| (name.to_owned(), count.into())).collect::<Map<String, Value>>()
-    });
+    let stats = answer.stats.as_ref().map(|(totals, _)| object(totals));
+    let workers = answer.stats.as_ref().map(|(_, workers)| workers.iter().map(worker).collect::<Vec<_>>());
     let fields = [
         ("status", json!(answer.status)),
         ("objective", json!(objective)),
@@ -40,6 +41,7 @@ pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
         ("stopped", json!(answer.interruption.map(|interruption| interruption.to_string()))),
         ("error", json!(answer.error)),
         ("stats", json!(stats)),
+        ("workers", json!(workers)),
     ];
     for (name, value) in fields.iter().filter(|field| !field.1.is_null()) {
         write!(out, r#","{name}":{value}"#)?;
@@ -49,4 +51,15 @@ pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
         solution.write_json(out, &instance.problem)?;
     }
     writeln!(out, "}}")
+}
+
+fn object(counters: &Counters) -> Map<String, Value> {
+    counters.iter().map(|&(name, count)| (name.to_owned(), count.into())).collect()
+}
+
+fn worker(worker: &WorkerStats) -> Map<String, Value> {
+    let mut fields = object(&figures(worker));
+    fields.insert("name".into(), json!(worker.name));
+    fields.insert("thread".into(), json!(worker.thread));
+    fields
 }

@@ -4,29 +4,34 @@
 //! gives it back. So lines are whole, there is one `s` line, and no `o` line follows it. Until then
 //! nothing allocates under the lock, so a thread that runs out of memory cannot be holding it.
 
+mod answer;
 mod json;
 mod protocol;
+mod search_log;
 
 use std::io::{self, Write};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use nogood::format::{Format, Instance};
-use nogood::{Listener, Outcome, Solution, Status};
-use parking_lot::{Mutex, MutexGuard};
+use nogood::{Finding, Listener, Monitor, Options, Outcome, Solution, Status, WorkerStats};
+use parking_lot::Mutex;
 
 use super::args::{Listing, OutputArgs};
 use super::exit::{self, Failure};
 use super::watch::Interruption;
 use super::{file, memory, terminal};
+use answer::{Answer, Counters, Findings, counter};
+use search_log::SearchLog;
 
 const BOUND_INTERVAL: Duration = Duration::from_secs(1);
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+/// How long the end waits for a thread that is writing to the log.
+const LOG_TIMEOUT: Duration = Duration::from_millis(200);
 /// Printed whatever the algorithm, and first.
-const STANDARD_COUNTERS: [&str; 4] = ["nodes", "backtracks", "checks", "revisions"];
-
-type Counters = Vec<(&'static str, u64)>;
+const STANDARD_COUNTERS: [&str; 7] =
+    ["nodes", "backtracks", "checks", "revisions", "conflicts", "decisions", "propagations"];
 
 pub struct Report<'a> {
     args: &'a OutputArgs,
@@ -34,48 +39,45 @@ pub struct Report<'a> {
     started: Instant,
     /// The input, and when it had been read.
     instance: OnceLock<(Instance, Duration)>,
+    monitor: OnceLock<Monitor>,
     interruption: OnceLock<Interruption>,
-    findings: Mutex<Findings>,
+    state: Mutex<State>,
+    /// Present with `-v`, until the answer is printed.
+    log: Mutex<Option<SearchLog>>,
 }
 
 #[derive(Default)]
-struct Findings {
-    best: Option<Solution>,
-    found: u64,
-    /// How many of those this process has been shown.
-    shown: u64,
-    bound: Option<i64>,
-    counters: Counters,
-    /// The bound that no `c` line has given yet, and the earliest time for such a line.
-    fresh_bound: Option<i64>,
+struct State {
+    findings: Findings,
+    /// The earliest times for the next `c bound` line and the next progress line.
     bound_due: Duration,
     progress_due: Duration,
     concluded: bool,
 }
 
-/// All that the last words say.
-struct Answer<'a> {
-    status: String,
-    optimal: bool,
-    listing: Listing,
-    /// The solution, unless solutions are being counted or listed.
-    solution: Option<(&'a Instance, &'a Solution)>,
-    findings: &'a Findings,
-    complete: bool,
-    interruption: Option<Interruption>,
-    error: Option<&'a str>,
-    stats: Option<Counters>,
-}
-
 impl<'a> Report<'a> {
     pub fn new(args: &'a OutputArgs, listing: Listing, started: Instant) -> Self {
-        let (instance, interruption, findings) = Default::default();
-        Self { args, listing, started, instance, interruption, findings }
+        let (instance, monitor, interruption, state, log) = Default::default();
+        Self { args, listing, started, instance, monitor, interruption, state, log }
     }
 
     /// Keeps the input, which solutions need in order to be printed.
     pub fn keep(&self, instance: Instance) -> &Instance {
         &self.instance.get_or_init(|| (instance, self.started.elapsed())).0
+    }
+
+    /// Starts to follow the search of the input that was kept, which is called `name`.
+    pub fn begin(&self, name: &str, options: &Options, monitor: Monitor) {
+        self.monitor.get_or_init(|| monitor).measure_memory(memory::allocated_by_thread);
+        if let Some((instance, read)) = self.instance.get().filter(|_| log::log_enabled!(log::Level::Info)) {
+            let Options { algorithm, seed, threads, .. } = options;
+            log::info!(
+                "read {name} in {:.2}s; algorithm {algorithm}, seed {seed}, threads {threads}",
+                read.as_secs_f64()
+            );
+            log::info!("{}", search_log::size(&instance.problem));
+            *self.log.lock() = Some(SearchLog::default());
+        }
     }
 
     /// Notes why the search is about to be cut short.
@@ -86,11 +88,15 @@ impl<'a> Report<'a> {
     /// Prints the answer and ends the process. Without an outcome, the answer is the best so far.
     pub fn conclude(&self, outcome: Option<&Outcome>, failure: Option<Failure>) -> ! {
         memory::use_reserve();
-        let mut findings = self.findings();
+        let mut state = self.state.lock();
         terminal::end_progress();
-        if std::mem::replace(&mut findings.concluded, true) {
+        if std::mem::replace(&mut state.concluded, true) {
             failure.map_or_else(|| exit::now(1), |failure| failure.exit());
         }
+        let findings = &state.findings;
+        // A thread that has run out of memory may be holding a lock of the monitor.
+        let monitor = self.monitor.get().filter(|_| !memory::is_exhausted());
+        let workers = monitor.map(Monitor::workers).unwrap_or_default();
         let so_far = if findings.found > 0 { Status::Satisfiable } else { Status::Unknown };
         let status = outcome.map_or(so_far, |outcome| outcome.status);
         let instance = self.instance.get().map(|read| &read.0);
@@ -103,16 +109,20 @@ impl<'a> Report<'a> {
             optimal: status == Status::Optimal,
             listing: self.listing,
             solution: instance.zip(findings.best.as_ref()).filter(|_| self.listing == Listing::Best),
-            findings: &findings,
+            findings,
             complete,
             interruption: self.interruption.get().copied().filter(|_| !complete),
             error: failure.as_ref().and_then(Failure::message),
-            stats: self.args.stats.then(|| self.stats(&findings.counters)),
+            stats: self.args.stats.then(|| {
+                (self.stats(outcome.map_or(&findings.counters, |outcome| &outcome.counters)), &workers[..])
+            }),
         };
         let written = file::write(None, |out| match self.args.json {
             true => json::write_answer(out, &answer),
             false => protocol::write_answer(out, &answer),
         });
+        // The answer goes first, since a log that nobody reads can block.
+        self.end_log(&workers);
         if let Some(failure) = failure.or(written.err()) {
             failure.exit();
         }
@@ -124,8 +134,7 @@ impl<'a> Report<'a> {
     }
 
     fn stats(&self, counters: &Counters) -> Counters {
-        let count = |name| counters.iter().find(|counter| counter.0 == name).map_or(0, |counter| counter.1);
-        let standard = STANDARD_COUNTERS.map(|name| (name, count(name)));
+        let standard = STANDARD_COUNTERS.map(|name| (name, counter(counters, name).unwrap_or(0)));
         let others = counters.iter().copied().filter(|counter| !STANDARD_COUNTERS.contains(&counter.0));
         let total = self.started.elapsed();
         let read = self.instance.get().map_or(total, |read| read.1);
@@ -140,29 +149,39 @@ impl<'a> Report<'a> {
     /// Redraws the progress line when that is due.
     pub fn show_progress(&self) {
         let elapsed = self.started.elapsed();
-        let Some(mut findings) = self.findings.try_lock() else { return };
-        if elapsed < findings.progress_due.max(PROGRESS_DELAY) {
+        let Some(mut state) = self.state.try_lock() else { return };
+        if !terminal::wants_progress() || elapsed < state.progress_due.max(PROGRESS_DELAY) {
             return;
         }
-        findings.progress_due = elapsed + PROGRESS_INTERVAL;
-        if !terminal::wants_progress() {
-            return;
-        }
+        state.progress_due = elapsed + PROGRESS_INTERVAL;
+        let Findings { best, found, bound, counters, .. } = &state.findings;
         let phase = if self.instance.get().is_some() { "solving" } else { "reading" };
-        let best = findings.best.as_ref().and_then(|best| best.objective().first());
-        let nodes = findings.counters.iter().find(|counter| counter.0 == "nodes");
+        let best = best.as_ref().filter(|_| self.listing == Listing::Best);
+        let cost = best.and_then(|best| best.objective().first().copied());
         let parts = [
             Some(format!("{phase}, {:.0} s", elapsed.as_secs_f64())),
-            nodes.map(|nodes| format!("{} nodes", nodes.1)),
-            (findings.found > 0).then(|| format!("{} solutions", findings.found)),
-            best.filter(|_| self.listing == Listing::Best).map(|best| format!("best {best}")),
-            findings.bound.map(|bound| format!("bound {bound}")),
+            cost.map(|cost| format!("best {cost}")),
+            bound.map(|bound| format!("bound {bound}")),
+            search_log::gap(cost, *bound).map(|gap| format!("gap {gap}")),
+            (*found > 0).then(|| format!("{found} solutions")),
+            counter(counters, "nodes").map(|nodes| format!("{nodes} nodes")),
         ];
-        terminal::show_progress(parts.into_iter().flatten().collect::<Vec<_>>().join(", "));
+        terminal::show_progress(&parts.into_iter().flatten().collect::<Vec<_>>().join(", "));
     }
 
-    fn findings(&self) -> MutexGuard<'_, Findings> {
-        self.findings.lock()
+    /// With `-v`, logs the lines that `write` gives for the time so far.
+    fn log(&self, write: impl FnOnce(&mut SearchLog, Duration) -> Vec<String>) {
+        if let Some(log) = &mut *self.log.lock() {
+            write(log, self.started.elapsed()).iter().for_each(|line| log::info!("{line}"));
+        }
+    }
+
+    /// Logs the rows that are held back and the table of workers, unless the log is stuck.
+    fn end_log(&self, workers: &[WorkerStats]) {
+        if let Some(mut log) = self.log.try_lock_for(LOG_TIMEOUT).and_then(|mut log| log.take()) {
+            let lines = [log.held_rows(), search_log::worker_table(workers)].concat();
+            lines.iter().for_each(|line| log::info!("{line}"));
+        }
     }
 
     /// What to print at once for a solution.
@@ -179,12 +198,13 @@ impl<'a> Report<'a> {
         text
     }
 
-    fn print_bound_if_due(&self, findings: &mut Findings) {
+    fn print_bound_if_due(&self, state: &mut State) {
         let elapsed = self.started.elapsed();
-        if let Some(bound) =
-            findings.fresh_bound.take_if(|_| !self.args.json && elapsed >= findings.bound_due)
-        {
-            findings.bound_due = elapsed + BOUND_INTERVAL;
+        if self.args.json || elapsed < state.bound_due {
+            return;
+        }
+        if let Some(bound) = state.findings.fresh_bound.take() {
+            state.bound_due = elapsed + BOUND_INTERVAL;
             print(|out| protocol::write_bound(out, bound));
         }
     }
@@ -193,7 +213,7 @@ impl<'a> Report<'a> {
 impl Listener for Report<'_> {
     fn solution(&self, solution: &Solution) {
         let (text, solution) = (self.announce(solution), solution.clone());
-        let mut findings = self.findings();
+        let findings = &mut self.state.lock().findings;
         match self.args.json {
             _ if text.is_empty() => {}
             true => print(|out| json::write_listed(out, &text, findings.shown)),
@@ -205,28 +225,38 @@ impl Listener for Report<'_> {
     }
 
     fn counted(&self, solutions: u64) {
-        self.findings().found += solutions;
+        self.state.lock().findings.found += solutions;
     }
 
     fn bound(&self, value: i64) {
-        let mut findings = self.findings();
-        (findings.bound, findings.fresh_bound) = (Some(value), Some(value));
-        self.print_bound_if_due(&mut findings);
+        let mut state = self.state.lock();
+        state.findings.bound = Some(value);
+        state.findings.fresh_bound = Some(value);
+        self.print_bound_if_due(&mut state);
+    }
+
+    fn finding(&self, worker: &str, finding: Finding) {
+        self.log(|log, time| log.finding(time, worker, finding));
     }
 
     fn counters(&self, counters: &[(&'static str, u64)]) {
+        self.log(SearchLog::due_rows);
+        let is_cnf = self.instance.get().is_some_and(|read| read.0.format == Format::Cnf);
+        // Of the searches that take CNF, CDCL alone counts its restarts.
+        if is_cnf && counter(counters, "restarts").is_some() {
+            self.log(|log, time| log.due_cdcl_row(time, counters));
+        }
         let counters = counters.to_vec();
-        let mut findings = self.findings();
-        findings.counters = counters;
-        self.print_bound_if_due(&mut findings);
+        let mut state = self.state.lock();
+        state.findings.counters = counters;
+        self.print_bound_if_due(&mut state);
     }
 }
 
 /// Writes and flushes. The process ends if that fails.
 fn print(write: impl FnOnce(&mut io::StdoutLock) -> io::Result<()>) {
-    let stdout = io::stdout();
-    let written = terminal::above_progress(&stdout, || {
-        let mut out = stdout.lock();
+    let written = terminal::print_to_stdout(|| {
+        let mut out = io::stdout().lock();
         write(&mut out).and_then(|()| out.flush())
     });
     if let Err(error) = written {

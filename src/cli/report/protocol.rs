@@ -1,11 +1,13 @@
 //! The lines of the XCSP3 and SAT competitions.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use nogood::Solution;
 use nogood::format::{self, Instance};
+use nogood::{Solution, WorkerStats};
 
-use super::{Answer, Listing};
+use super::answer::{Answer, figures};
+use crate::cli::args::Listing;
 
 /// The `o` line, if there is an objective.
 pub fn write_objective(out: &mut impl Write, solution: &Solution) -> io::Result<()> {
@@ -43,5 +45,18 @@ pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
         writeln!(out, "d FOUND SOLUTIONS {}", answer.findings.found)?;
         writeln!(out, "d {} EXPLORATION", if answer.complete { "COMPLETE" } else { "INCOMPLETE" })?;
     }
-    answer.stats.iter().flatten().try_for_each(|(name, count)| writeln!(out, "c {name} {count}"))
+    let Some((totals, workers)) = &answer.stats else { return Ok(()) };
+    totals.iter().try_for_each(|(name, count)| writeln!(out, "c {name} {count}"))?;
+    write_workers(out, workers)
+}
+
+/// The workers of one name, on different threads, are added up.
+fn write_workers(out: &mut impl Write, workers: &[WorkerStats]) -> io::Result<()> {
+    let mut totals = BTreeMap::<_, u64>::new();
+    for worker in workers {
+        for (figure, count) in figures(worker) {
+            *totals.entry((&worker.name, figure)).or_default() += count;
+        }
+    }
+    totals.iter().try_for_each(|((name, figure), count)| writeln!(out, "c worker.{name}.{figure} {count}"))
 }

@@ -10,7 +10,7 @@ use nogood::classical::Tracer;
 use parking_lot::Mutex;
 
 use super::exit::Failure;
-use super::file;
+use super::{file, terminal};
 use tree::Tree;
 
 pub struct Trace {
@@ -29,8 +29,7 @@ impl Trace {
             Tracer::new(move |step| {
                 if prints {
                     let line = format!("c {}\n", step.to_string().replace(char::is_control, " "));
-                    io::stdout()
-                        .write_all(line.as_bytes())
+                    terminal::print_to_stdout(|| io::stdout().write_all(line.as_bytes()))
                         .unwrap_or_else(|error| Failure::stdout(error).exit());
                 }
                 tree.as_ref().is_some_and(|tree| tree.lock().note(step)) || prints

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::Link;
 use super::message::{self, Reply, Request, Visit};
 use super::update::Peer;
-use crate::workers::exchange::{Counters, Exchange, Holder, add_up};
+use crate::workers::exchange::{Exchange, Holder};
 
 enum Presence {
     /// Still reading the problem, or still in an earlier search.
@@ -21,7 +21,7 @@ enum Presence {
 pub struct Hub<'a> {
     link: &'a dyn Link,
     /// Member `rank` is at `rank - 1`.
-    members: Vec<(Presence, Counters)>,
+    members: Vec<Presence>,
     counter_names: BTreeSet<&'static str>,
     /// Whether a member has proved that this search has no solution left.
     pub is_exhausted: bool,
@@ -29,7 +29,7 @@ pub struct Hub<'a> {
 
 impl<'a> Hub<'a> {
     pub fn new(link: &'a dyn Link) -> Self {
-        let members = (1..link.size()).map(|_| (Presence::Away, Counters::new())).collect();
+        let members = (1..link.size()).map(|_| Presence::Away).collect();
         Self { link, members, counter_names: BTreeSet::new(), is_exhausted: false }
     }
 
@@ -37,31 +37,34 @@ impl<'a> Hub<'a> {
     pub fn begin(&mut self, stage: &impl Serialize) {
         self.is_exhausted = false;
         for (member, rank) in self.members.iter_mut().zip(1..) {
-            let presence = match member.0 {
+            *member = match member {
                 Presence::Waiting => invite(self.link, rank, stage),
                 _ => Presence::Away,
             };
-            *member = (presence, Counters::new());
         }
     }
 
     /// Answers the members that are waiting for it, each at most once.
     pub fn attend(&mut self, stage: &impl Serialize, exchange: &Exchange) {
         for _ in 0..self.members.len() {
-            let Some((rank, request)) = message::try_receive(self.link) else { return };
-            match (request, &mut self.members[rank - 1].0) {
+            let Some((rank, request)) = message::try_receive(self.link) else { break };
+            match (request, &mut self.members[rank - 1]) {
                 (Request::Ready, presence @ Presence::Away) => *presence = invite(self.link, rank, stage),
                 (Request::Ready, presence) => {
-                    exchange.ledger.dismiss(Holder::Process(rank));
+                    exchange.ledger().dismiss(Holder::Process(rank));
                     *presence = Presence::Waiting;
                 }
                 (Request::Visit(mut visit), Presence::Working(peer)) => {
-                    let (counters, is_exhausted) = (std::mem::take(&mut visit.counters), visit.is_exhausted);
+                    let exchange = &exchange.on_behalf_of(&format!("rank-{rank}"));
+                    let (workers, is_exhausted) = (visit.workers.take(), visit.is_exhausted);
                     message::send(self.link, rank, &answer(*visit, rank, peer, exchange));
-                    self.members[rank - 1].1 = self.named(counters);
+                    if let Some(workers) = workers {
+                        let received = workers.into_iter().map(|sent| sent.receive(&mut self.counter_names));
+                        exchange.monitor().set_remote(rank, received.collect());
+                    }
                     if is_exhausted && !exchange.should_stop() {
                         self.is_exhausted = true;
-                        exchange.finish();
+                        exchange.report_exhausted();
                     }
                 }
                 (Request::Visit(_), _) => message::send(self.link, rank, &Reply::<()>::End),
@@ -69,30 +72,16 @@ impl<'a> Hub<'a> {
         }
     }
 
-    fn named(&mut self, counters: Vec<(String, u64)>) -> Counters {
-        let intern = |(name, count): (String, u64)| {
-            let name = self.counter_names.get(&*name).copied().unwrap_or_else(|| name.leak());
-            self.counter_names.insert(name);
-            (name, count)
-        };
-        counters.into_iter().map(intern).collect()
-    }
-
-    /// The members' work in this search.
-    pub fn counters(&self) -> Counters {
-        add_up(self.members.iter().flat_map(|member| member.1.iter().copied()))
-    }
-
     /// Whether a member may yet bring something to this search.
     pub fn expects_updates(&self) -> bool {
-        self.members.iter().any(|member| !matches!(member.0, Presence::Waiting))
+        self.members.iter().any(|member| !matches!(member, Presence::Waiting))
     }
 
     /// Tells every member that no search will follow.
     pub fn dismiss(self) {
         let mut left = 0;
         for (member, rank) in self.members.iter().zip(1..) {
-            match member.0 {
+            match member {
                 Presence::Waiting => message::send(self.link, rank, &Reply::<()>::Quit),
                 _ => left += 1,
             }
@@ -122,7 +111,11 @@ fn answer(visit: Visit, rank: usize, peer: &mut Peer, exchange: &Exchange) -> Re
     visit.listed.into_iter().for_each(|solution| exchange.submit(solution));
     exchange.count_solutions(visit.unlisted);
     let (holder, is_idle) = (Holder::Process(rank), account.kept.is_empty());
-    exchange.ledger.settle(holder, account);
-    let cube = is_idle.then(|| exchange.ledger.take(holder, Duration::ZERO)).flatten();
-    Reply::Continue { update: Default::default(), cube, wants_cube: !is_idle && exchange.ledger.wants_cube() }
+    exchange.ledger().settle(holder, account);
+    let cube = is_idle.then(|| exchange.ledger().take(holder, Duration::ZERO)).flatten();
+    Reply::Continue {
+        update: Default::default(),
+        cube,
+        wants_cube: !is_idle && exchange.ledger().wants_cube(),
+    }
 }

@@ -3,20 +3,20 @@
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
-use parking_lot::Mutex;
 use serde::de::DeserializeOwned;
 
-use super::message::{self, Reply, Request, Visit};
+use super::message::{self, Reply, Request, SentStats, Visit};
 use super::update::Peer;
 use super::{Link, alongside};
-use crate::portfolio::Report;
-use crate::workers::exchange::{Account, Counters, Exchange, Holder, Progress};
+use crate::workers::exchange::{Account, Exchange, Holder, Progress};
 
 /// The time between two visits. An enumeration's is shorter, since idle processes wait on it.
 const INTERVAL: Duration = Duration::from_millis(if cfg!(test) { 1 } else { 20 });
 const INTERVAL_OF_ENUMERATION: Duration = Duration::from_millis(if cfg!(test) { 1 } else { 4 });
-/// With more members than this, visits are rarer in proportion, so that the hub keeps up.
+/// With more processes than this, visits are rarer in proportion, so that the hub keeps up.
 const MAX_PROCESSES_AT_FULL_RATE: usize = 16;
+/// The statistics of the workers are the bulk of a visit, so only some visits carry them.
+const VISITS_PER_STATS: u64 = 4;
 /// The hub, as the holder of what it is given from the member's ledger.
 const HUB: Holder = Holder::Process(0);
 
@@ -53,19 +53,21 @@ impl Member<'_> {
         &self,
         delivery: Delivery,
         exchange: &Exchange,
-        search: impl FnOnce(Report) -> Result<Progress, E> + Send,
+        search: impl FnOnce() -> Result<Progress, E> + Send,
     ) -> Result<Progress, E> {
         let interval = if matches!(delivery, Delivery::Best) { INTERVAL } else { INTERVAL_OF_ENUMERATION };
         let interval = interval * (self.0.size() / MAX_PROCESSES_AT_FULL_RATE).max(1) as u32;
-        exchange.ledger.make_subsidiary();
-        let counters = Mutex::new(Counters::new());
+        exchange.ledger().make_subsidiary();
         let mut connection =
             Connection { delivery, peer: Peer::default(), accounted: 0, hub_wants_cube: false };
-        let work = || search(&|latest| *counters.lock() = latest);
-        alongside(work, interval, |result| {
+        let mut visits = 0u64;
+        alongside(search, interval, |result| {
             let is_exhausted = matches!(result, Some(Ok(Progress::Exhausted)));
-            let counters = counters.lock().iter().map(|&(name, count)| (name.to_owned(), count)).collect();
-            let visit = Visit { is_exhausted, counters, ..connection.pack(exchange) };
+            visits += 1;
+            let sends_stats = result.is_some() || visits.is_multiple_of(VISITS_PER_STATS);
+            let workers =
+                sends_stats.then(|| exchange.monitor().workers().into_iter().map(SentStats::new).collect());
+            let visit = Visit { is_exhausted, workers, ..connection.pack(exchange) };
             let goes_on = !exchange.is_aborted()
                 && connection.unpack(self.call(&Request::Visit(visit.into())), exchange)
                 && result.is_none();
@@ -79,6 +81,7 @@ impl Member<'_> {
     }
 }
 
+/// The member's end of its connection with the hub, for one search.
 struct Connection {
     delivery: Delivery,
     peer: Peer,
@@ -92,7 +95,7 @@ impl Connection {
         if matches!(self.delivery, Delivery::Best) {
             return Visit { update: self.peer.gather(exchange), ..Visit::default() };
         }
-        let ledger = &exchange.ledger;
+        let ledger = exchange.ledger();
         let given = self.hub_wants_cube.then(|| ledger.take(HUB, Duration::ZERO)).flatten();
         if given.is_some() {
             ledger.settle(HUB, Account::default());
@@ -114,7 +117,7 @@ impl Connection {
         let Reply::Continue { update, cube, wants_cube } = reply else { return false };
         self.peer.deliver(update, exchange);
         self.hub_wants_cube = wants_cube;
-        exchange.ledger.settle(HUB, Account { given: cube, ..Account::default() });
+        exchange.ledger().settle(HUB, Account { given: cube, ..Account::default() });
         true
     }
 }

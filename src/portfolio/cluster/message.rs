@@ -1,11 +1,14 @@
 //! What the hub and a member say to each other. All processes must run the same build.
 
+use std::collections::BTreeSet;
+use std::time::Duration;
+
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::update::Update;
 use super::{Link, POLL};
-use crate::workers::exchange::{Account, Cube};
+use crate::workers::exchange::{Account, Cube, WorkerStats};
 
 #[derive(Serialize, Deserialize)]
 pub enum Request {
@@ -17,14 +20,48 @@ pub enum Request {
 #[derive(Default, Serialize, Deserialize)]
 pub struct Visit {
     pub update: Update,
-    /// Whether the member has proved that no solution is left, given its update.
+    /// Whether the member has proved that no solution is left, given what it has sent.
     pub is_exhausted: bool,
     /// Present in an enumeration. It covers all the cubes of the member's threads.
     pub account: Option<Account>,
     /// The member's new solutions: those that are to be listed, or the number of those that are not.
     pub listed: Vec<Vec<i64>>,
     pub unlisted: u64,
-    pub counters: Vec<(String, u64)>,
+    /// In some visits, what the member's workers have done in all stages so far.
+    pub workers: Option<Vec<SentStats>>,
+}
+
+/// [`WorkerStats`] on their way to the hub.
+#[derive(Serialize, Deserialize)]
+pub struct SentStats {
+    name: String,
+    thread: usize,
+    time: Duration,
+    ticks: u64,
+    solutions: u64,
+    bounds: u64,
+    memory: Option<u64>,
+    counters: Vec<(String, u64)>,
+}
+
+impl SentStats {
+    pub fn new(stats: WorkerStats) -> Self {
+        let WorkerStats { name, thread, time, ticks, solutions, bounds, memory, counters } = stats;
+        let counters = counters.into_iter().map(|(name, count)| (name.to_owned(), count)).collect();
+        Self { name, thread, time, ticks, solutions, bounds, memory, counters }
+    }
+
+    /// The names of counters are static, so each is leaked once and then found in `known`.
+    pub fn receive(self, known: &mut BTreeSet<&'static str>) -> WorkerStats {
+        let Self { name, thread, time, ticks, solutions, bounds, memory, counters } = self;
+        let intern = |(name, count): (String, u64)| {
+            let name = known.get(&*name).copied().unwrap_or_else(|| name.leak());
+            known.insert(name);
+            (name, count)
+        };
+        let counters = counters.into_iter().map(intern).collect();
+        WorkerStats { name, thread, time, ticks, solutions, bounds, memory, counters }
+    }
 }
 
 /// `G` tells which search of the problem is meant.

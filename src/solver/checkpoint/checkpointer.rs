@@ -70,11 +70,11 @@ impl<'a> Checkpointer<'a> {
     pub fn resume_stage(&self, stage: &Stage, exchange: &Exchange) {
         let State { task, bound, count, cubes, .. } = &self.state;
         if *task != Task::Best {
-            exchange.ledger.restore(*count, cubes.iter().map(|steps| StoredStep::cube(steps)).collect());
+            exchange.ledger().restore(*count, cubes.iter().map(|steps| StoredStep::cube(steps)).collect());
         } else if let Some((objective, &bound)) = self.problem.objectives().first().zip(bound.as_ref())
             && stage.proves_bounds()
         {
-            exchange.raise_lower_bound(objective.sense.orient(bound));
+            exchange.on_behalf_of("checkpoint").raise_lower_bound(objective.sense.orient(bound));
         }
     }
 
@@ -85,7 +85,7 @@ impl<'a> Checkpointer<'a> {
             state.bound = record.bound().or(state.bound);
             state.solution = record.best().map(|best| best.values().to_vec());
         } else {
-            let (count, cubes) = exchange.ledger.balance();
+            let (count, cubes) = exchange.ledger().balance();
             (state.count, state.cubes) = (count, cubes.iter().map(StoredStep::of).collect());
         }
         if !exchange.is_aborted() {

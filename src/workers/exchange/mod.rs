@@ -1,9 +1,13 @@
 //! What workers share: the incumbent, the bounds, root facts, lemmas, the cubes of an enumeration,
-//! and the request to stop.
+//! the count of their work, and the request to stop.
 
 mod cube;
 mod ledger;
 mod lemmas;
+mod monitor;
+mod sink;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 use std::sync::Arc;
@@ -17,47 +21,38 @@ pub use cube::{Cube, Enumerator, Step};
 pub use ledger::{Account, Holder, Ledger};
 pub use lemmas::Lemma;
 use lemmas::Lemmas;
+use monitor::Meter;
+pub use monitor::{Monitor, WorkerStats};
+pub use sink::{Finding, Incumbent, Rejected, SolutionSink};
 pub use worker::{Counters, Progress, Worker, add_up};
 
-/// A solution of the model, with its cost (lower is better) if there is an objective.
-#[derive(Clone, Debug)]
-pub struct Incumbent {
-    pub values: Arc<[i64]>,
-    pub cost: Option<i64>,
-}
-
-/// The party that the exchange reports to.
-pub trait SolutionSink: Sync {
-    /// Verifies a solution and returns its cost. `Err` means that it is none, which ends the search.
-    fn verify(&self, values: &[i64]) -> Result<Option<i64>, Rejected>;
-
-    /// Takes a verified solution that is new, or better than all before. False asks for no more.
-    fn accept(&self, solution: &Incumbent) -> bool;
-
-    /// Takes a better proven lower bound on the cost.
-    fn bound(&self, _cost: i64) {}
-
-    /// Takes a number of new solutions that were verified and counted elsewhere.
-    fn count_solutions(&self, _solutions: u64) {}
-}
-
-/// A worker's solution failed verification.
-#[derive(Clone, Copy, Debug)]
-pub struct Rejected;
-
-/// The meeting point of the workers that work on one problem.
+/// A handle on what the workers of one problem share. Each worker is given a handle of its own,
+/// from [`Self::for_worker`], and is credited with what it reports through that.
+#[derive(Clone)]
 pub struct Exchange<'a> {
+    shared: Arc<Shared<'a>>,
+    monitor: Monitor,
+    /// Whether workers run at the same time.
+    is_parallel: bool,
+    /// The figures of the handle's owner, if it has one.
+    meter: Option<Arc<Meter>>,
+}
+
+struct Shared<'a> {
     sink: &'a dyn SolutionSink,
     interrupted: &'a AtomicBool,
+    /// The workers should return, but a solution that is on its way is still taken.
+    stopping: AtomicBool,
+    /// No further solution is taken.
     finished: AtomicBool,
     aborted: AtomicBool,
     cutoff: AtomicI64,
     lower_bound: AtomicI64,
+    /// Its lock also puts the findings in the order in which the sink gets them.
     incumbent: Mutex<Option<Incumbent>>,
     facts: Mutex<Facts>,
-    /// Present if workers work at the same time.
-    lemmas: Option<Lemmas>,
-    pub ledger: Ledger,
+    lemmas: Lemmas,
+    ledger: Ledger,
 }
 
 #[derive(Default)]
@@ -67,117 +62,225 @@ struct Facts {
     known: FxHashSet<Lit>,
 }
 
+/// Making handles.
 impl<'a> Exchange<'a> {
     pub fn new(sink: &'a dyn SolutionSink, interrupted: &'a AtomicBool) -> Self {
-        Self {
+        let shared = Shared {
             sink,
             interrupted,
+            stopping: AtomicBool::new(false),
             finished: AtomicBool::new(false),
             aborted: AtomicBool::new(false),
             cutoff: AtomicI64::new(i64::MAX),
             lower_bound: AtomicI64::new(i64::MIN),
             incumbent: Mutex::default(),
             facts: Mutex::default(),
-            lemmas: None,
+            lemmas: Lemmas::default(),
             ledger: Ledger::default(),
-        }
+        };
+        Self { shared: Arc::new(shared), monitor: Monitor::default(), is_parallel: false, meter: None }
     }
 
-    /// Says whether workers will work at the same time. If so, they trade lemmas.
+    /// Says whether workers will run at the same time. If so, they trade lemmas.
     pub fn parallel(self, is_parallel: bool) -> Self {
-        Self { lemmas: is_parallel.then(Lemmas::default), ..self }
+        Self { is_parallel, ..self }
     }
 
-    pub fn is_parallel(&self) -> bool {
-        self.lemmas.is_some()
+    /// Counts the work in `monitor`, and keeps to its limit.
+    pub fn monitored_by(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
     }
 
+    /// The handle of a new worker, which the monitor lists from now on.
+    pub fn for_worker(&self, name: &str, thread: usize) -> Self {
+        let meter = Arc::new(Meter::new(name, thread));
+        self.monitor.add(meter.clone());
+        Self { meter: Some(meter), ..self.clone() }
+    }
+
+    /// A handle for findings that were made elsewhere, such as in another process.
+    pub fn on_behalf_of(&self, source: &str) -> Self {
+        Self { meter: Some(Arc::new(Meter::new(source, 0))), ..self.clone() }
+    }
+}
+
+/// Counting the work.
+impl Exchange<'_> {
+    /// Charges the time and the memory that `work` takes to the handle's owner.
+    pub fn measure<T>(&self, work: impl FnOnce() -> T) -> T {
+        let Some(meter) = &self.meter else { return work() };
+        let before = self.monitor.allocated();
+        meter.start();
+        let result = work();
+        meter.stop(self.monitor.allocated().zip(before).map(|(after, before)| after.wrapping_sub(before)));
+        result
+    }
+
+    /// Runs the handle's owner for `ticks`, or for what the work limit leaves if that is less.
+    pub fn run_slice(&self, worker: &mut dyn Worker, ticks: u64) -> Progress {
+        let left = self.monitor.ticks_left();
+        let progress = self.measure(|| worker.run(ticks.min(left), self));
+        let spent = self.meter.as_ref().map_or(0, |meter| meter.update(worker.ticks(), worker.counters()));
+        // The last slice uses up the limit even if the worker returns early, so that the run ends.
+        let is_last = left <= ticks && progress == Progress::Paused;
+        self.monitor.spend(if is_last { spent.max(left) } else { spent });
+        if self.monitor.ticks_left() == 0 {
+            self.shared.stopping.store(true, Relaxed);
+        }
+        progress
+    }
+
+    /// Lets the sink look at the counters.
+    pub fn report_progress(&self) {
+        self.shared.sink.progress();
+    }
+
+    /// What the handle's owner has spent and found in this stage.
+    pub fn own_stats(&self) -> WorkerStats {
+        self.meter.as_ref().map(|meter| meter.stats()).unwrap_or_default()
+    }
+
+    pub fn monitor(&self) -> &Monitor {
+        &self.monitor
+    }
+}
+
+/// Stopping.
+impl Exchange<'_> {
     #[inline]
     pub fn should_stop(&self) -> bool {
-        self.finished.load(Relaxed) || self.interrupted.load(Relaxed)
+        self.shared.stopping.load(Relaxed) || self.shared.interrupted.load(Relaxed)
     }
 
-    /// Asks every worker to return.
+    /// Asks every worker to return, and takes no further solution.
     pub fn finish(&self) {
-        self.finished.store(true, Relaxed);
+        self.shared.stopping.store(true, Relaxed);
+        self.shared.finished.store(true, SeqCst);
     }
 
     /// Ends the search after an internal error. What it holds must not leave the process.
     pub fn abort(&self) {
-        self.aborted.store(true, SeqCst);
+        self.shared.aborted.store(true, SeqCst);
         self.finish();
     }
 
     pub fn is_aborted(&self) -> bool {
-        self.aborted.load(SeqCst)
+        self.shared.aborted.load(SeqCst)
     }
 
+    fn is_finished(&self) -> bool {
+        self.shared.finished.load(SeqCst)
+    }
+}
+
+/// Solutions and bounds.
+impl Exchange<'_> {
     /// Reports a number of new solutions that were verified and counted elsewhere.
     pub fn count_solutions(&self, solutions: u64) {
-        self.sink.count_solutions(solutions);
+        self.shared.sink.count_solutions(solutions);
     }
 
     /// Reports a solution, one value for each variable of the model. One that does not improve on
     /// the incumbent is dropped. Afterwards [`Self::should_stop`] tells whether more are wanted.
     pub fn submit(&self, values: Vec<i64>) {
-        let Ok(cost) = self.sink.verify(&values) else { return self.abort() };
-        let mut incumbent = self.incumbent.lock();
-        if self.finished.load(Relaxed) || cost.is_some_and(|cost| cost >= self.cutoff.load(SeqCst)) {
+        let Shared { sink, cutoff, incumbent, .. } = &*self.shared;
+        let Ok(cost) = sink.verify(&values) else { return self.abort() };
+        let mut incumbent = incumbent.lock();
+        if self.is_finished() || cost.is_some_and(|cost| cost >= cutoff.load(SeqCst)) {
             return;
         }
-        self.cutoff.store(cost.unwrap_or(i64::MAX), SeqCst);
+        cutoff.store(cost.unwrap_or(i64::MAX), SeqCst);
         let solution = incumbent.insert(Incumbent { values: values.into(), cost });
-        if !self.sink.accept(solution) || self.is_optimal() {
+        self.attribute(Finding::Solution(cost));
+        if !sink.accept(solution) || self.is_optimal() {
             self.finish();
         }
     }
 
     /// The latest solution that was accepted.
     pub fn incumbent(&self) -> Option<Incumbent> {
-        self.incumbent.lock().clone()
+        self.shared.incumbent.lock().clone()
     }
 
     /// The incumbent's cost. Only solutions that cost less are of use.
     #[inline]
     pub fn cutoff(&self) -> Option<i64> {
-        Some(self.cutoff.load(SeqCst)).filter(|&cost| cost != i64::MAX)
+        Some(self.shared.cutoff.load(SeqCst)).filter(|&cost| cost != i64::MAX)
     }
 
     /// No solution that improves on the incumbent costs less than this.
     pub fn lower_bound(&self) -> Option<i64> {
-        Some(self.lower_bound.load(SeqCst)).filter(|&cost| cost != i64::MIN)
+        Some(self.shared.lower_bound.load(SeqCst)).filter(|&cost| cost != i64::MIN)
     }
 
     /// Reports that no solution that improves on the incumbent costs less than `cost`.
     pub fn raise_lower_bound(&self, cost: i64) {
-        if self.lower_bound.fetch_max(cost, SeqCst) < cost {
-            self.sink.bound(cost.min(self.cutoff.load(SeqCst)));
+        let Shared { sink, cutoff, lower_bound, incumbent, .. } = &*self.shared;
+        if cost <= lower_bound.load(SeqCst) {
+            return;
+        }
+        let _in_order = incumbent.lock();
+        let was_optimal = self.is_optimal();
+        if lower_bound.fetch_max(cost, SeqCst) < cost && !was_optimal {
+            let bound = cost.min(cutoff.load(SeqCst));
+            self.attribute(Finding::Bound(bound));
+            sink.bound(bound);
             if self.is_optimal() {
                 self.finish();
             }
         }
     }
 
+    /// Reports that no solution of use is left, which ends the search.
+    pub fn report_exhausted(&self) {
+        let _in_order = self.shared.incumbent.lock();
+        if !self.is_finished() {
+            self.attribute(Finding::Proof);
+            self.finish();
+        }
+    }
+
     /// Whether the lower bound has met the incumbent.
     pub fn is_optimal(&self) -> bool {
-        self.cutoff().is_some_and(|cost| cost <= self.lower_bound.load(SeqCst))
+        self.cutoff().is_some_and(|cost| cost <= self.shared.lower_bound.load(SeqCst))
+    }
+
+    fn attribute(&self, finding: Finding) {
+        let Some(meter) = &self.meter else { return };
+        match finding {
+            Finding::Solution(_) => _ = meter.solutions.fetch_add(1, Relaxed),
+            Finding::Proof if self.cutoff().is_none() => {}
+            Finding::Bound(_) | Finding::Proof => _ = meter.bounds.fetch_add(1, Relaxed),
+        }
+        self.shared.sink.attribute(&meter.name, finding);
+    }
+}
+
+/// Facts, lemmas and cubes.
+impl Exchange<'_> {
+    pub fn is_parallel(&self) -> bool {
+        self.is_parallel
     }
 
     /// Reports literals, on the variables of the shared flat problem, that hold in every solution
     /// that is still of use.
     pub fn publish_facts(&self, facts: impl IntoIterator<Item = Lit>) {
-        let Facts { list, known } = &mut *self.facts.lock();
-        list.extend(facts.into_iter().filter(|&fact| !self.is_parallel() || known.insert(fact)));
+        let Facts { list, known } = &mut *self.shared.facts.lock();
+        list.extend(facts.into_iter().filter(|&fact| !self.is_parallel || known.insert(fact)));
     }
 
     /// The facts after the first `*seen`, which is moved past them.
     pub fn new_facts(&self, seen: &mut usize) -> Vec<Lit> {
-        let facts = &self.facts.lock().list;
+        let facts = &self.shared.facts.lock().list;
         facts[std::mem::replace(seen, facts.len())..].to_vec()
     }
 
     /// Publishes `own` lemmas, and returns the others' since the last call with the same `seen`.
     pub fn trade_lemmas(&self, own: Vec<Lemma>, seen: &mut usize) -> Vec<Lemma> {
-        self.lemmas.as_ref().map_or_else(Vec::new, |lemmas| lemmas.trade(own, seen))
+        if self.is_parallel { self.shared.lemmas.trade(own, seen) } else { Vec::new() }
+    }
+
+    pub fn ledger(&self) -> &Ledger {
+        &self.shared.ledger
     }
 }

@@ -73,7 +73,8 @@ impl Builder {
         list.iter().map(|item| self.view(item)).collect()
     }
 
-    /// The value of an expression that is not summed. It is `target`, if that is given and a new variable is needed.
+    /// The value of an expression that is not summed. It is `target`, if that is given and a new
+    /// variable is needed.
     pub fn function(&mut self, expr: &Expr, target: Option<View>) -> View {
         let Expr::Apply(op, operands) = expr else { return self.view(expr) };
         if let Some(&known) = self.known.views.get(expr) {

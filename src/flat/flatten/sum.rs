@@ -190,7 +190,8 @@ impl Builder {
         }
     }
 
-    /// The literal that `sum` is in `relation` to 0. It is `target`, if that is given and a new one is needed.
+    /// The literal that `sum` is in `relation` to 0. It is `target`, if that is given and a new one
+    /// is needed.
     pub fn comparison(&mut self, sum: Sum, relation: Relation, target: Option<Lit>) -> Lit {
         match (self.simplify(sum.clone(), relation), self.simplify(sum.clone(), relation.negation())) {
             (Simplified::Any(literals), _) => self.any(literals, target),

@@ -93,7 +93,8 @@ impl Propagator for NotEqual {
     }
 }
 
-/// Gives two views the same domain. A change to one has its entry of `payloads`, and [`translate`] explains it.
+/// Gives two views the same domain. A change to one has its entry of `payloads`, and [`translate`]
+/// explains it.
 pub fn make_equal(store: &mut Store, sides: [View; 2], payloads: [usize; 2]) -> Result<Filtered, Conflict> {
     let [left, right] = sides;
     for (to, from, payload) in [(left, right, payloads[0]), (right, left, payloads[1])] {

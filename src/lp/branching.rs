@@ -1,17 +1,14 @@
 //! Reliability branching (Achterberg, Koch and Martin, 2005): branch on the column that is expected to
-//! raise the bound most on both sides, and try both sides first while little is known of it.
+//! raise the bound most on both sides, and solve both sides (strong branching) while little is known of it.
 
+use super::lazy::LazyLp;
 use super::program::Column;
-use super::solver::Solver;
 use crate::cp::kernel::Store;
 use crate::flat::term::Lit;
+use crate::params::lp::Lp;
 
 /// A value this close to an integer counts as one.
-const WHOLE: f64 = 1e-4;
-const MAX_CANDIDATES: usize = 8;
-/// A column is probed, with this much work, until each side has been seen this often.
-const PROBE_WORK: usize = 200_000;
-const RELIABLE_COUNT: u32 = 2;
+const INTEGRALITY_TOLERANCE: f64 = 1e-4;
 
 /// The mean rise of the bound for each unit that a value was pushed.
 #[derive(Clone, Copy, Default)]
@@ -28,128 +25,135 @@ impl Pseudocost {
 
 /// One side of a branching.
 #[derive(Clone, Copy)]
-struct Push {
+struct Child {
     column: usize,
     is_up: bool,
     distance: f64,
     cost_before: f64,
 }
 
-pub struct Branching {
+pub struct ReliabilityBranching {
+    params: Lp,
     /// For each column, down and up.
     pseudocosts: Vec<[Pseudocost; 2]>,
     overall: [Pseudocost; 2],
     /// The latest advice, until its effect is seen, and the level that it opens.
-    advised: Option<(Push, usize)>,
-    probing_work: usize,
+    advised: Option<(Child, usize)>,
+    strong_branching_work: usize,
 }
 
-impl Branching {
-    pub fn new(columns: usize) -> Self {
+impl ReliabilityBranching {
+    pub fn new(columns: usize, params: Lp) -> Self {
         let overall = Default::default();
-        Self { pseudocosts: vec![overall; columns], overall, advised: None, probing_work: 0 }
+        Self { params, pseudocosts: vec![overall; columns], overall, advised: None, strong_branching_work: 0 }
     }
 
     pub fn retain_columns(&mut self, is_kept: &[bool]) {
         super::retain(&mut self.pseudocosts, is_kept);
     }
 
-    /// Hears the bound of the relaxation on a level.
+    /// Takes the relaxation's bound on a level, and learns from it if the latest advice opened that level.
     pub fn observe(&mut self, cost: f64, level: usize) {
-        if let Some((push, _)) = self.advised.take().filter(|advised| advised.1 == level) {
-            self.record(push, cost);
+        if let Some((child, _)) = self.advised.take().filter(|advised| advised.1 == level) {
+            self.record(child, cost);
         }
     }
 
-    fn record(&mut self, push: Push, cost: f64) -> f64 {
-        let (rise, side) = ((cost - push.cost_before).max(0.0), usize::from(push.is_up));
-        for pseudocost in [&mut self.pseudocosts[push.column][side], &mut self.overall[side]] {
-            pseudocost.sum += rise / push.distance;
+    fn record(&mut self, child: Child, cost: f64) -> f64 {
+        let (rise, side) = ((cost - child.cost_before).max(0.0), usize::from(child.is_up));
+        for pseudocost in [&mut self.pseudocosts[child.column][side], &mut self.overall[side]] {
+            pseudocost.sum += rise / child.distance;
             pseudocost.count += 1;
         }
         rise
     }
 
-    fn expected_rise(&self, push: Push) -> f64 {
-        let side = usize::from(push.is_up);
-        push.distance
-            * self.pseudocosts[push.column][side].mean().or(self.overall[side].mean()).unwrap_or(1.0)
+    fn expected_rise(&self, child: Child) -> f64 {
+        let side = usize::from(child.is_up);
+        child.distance
+            * self.pseudocosts[child.column][side].mean().or(self.overall[side].mean()).unwrap_or(1.0)
     }
 
     /// A decision that cuts off the optimum, if that is fractional. It goes up: learning brings the other side.
-    pub fn advise(&mut self, solver: &mut Solver, cutoff: f64, store: &Store) -> Option<Lit> {
-        let cost_before = solver.cost();
+    pub fn advise(&mut self, lp: &mut LazyLp, cutoff: f64, store: &Store) -> Option<Lit> {
+        let cost_before = lp.cost();
         let score =
             |rises: [f64; 2]| rises.iter().map(|rise| rise.max(1e-3 * (cutoff - cost_before))).product();
-        let mut candidates: Vec<(f64, [Push; 2])> = fractional(solver, store)
+        let mut candidates: Vec<(f64, [Child; 2])> = fractional(lp, store)
+            .into_iter()
             .map(|(column, part)| {
-                let push = |is_up, distance| Push { column, is_up, distance, cost_before };
-                let pushes = [push(false, part), push(true, 1.0 - part)];
-                (score(pushes.map(|push| self.expected_rise(push))), pushes)
+                let child = |is_up, distance| Child { column, is_up, distance, cost_before };
+                let children = [child(false, part), child(true, 1.0 - part)];
+                (score(children.map(|child| self.expected_rise(child))), children)
             })
             .collect();
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut best: Option<(f64, Push)> = None;
-        for (_, pushes) in candidates.into_iter().take(MAX_CANDIDATES) {
+        let mut best: Option<(f64, Child)> = None;
+        for (_, children) in candidates.into_iter().take(self.params.branching_candidates) {
             let is_reliable =
-                self.pseudocosts[pushes[0].column].iter().all(|side| side.count >= RELIABLE_COUNT);
-            let rises = if is_reliable || self.probing_work > solver.simplex.work / 3 {
-                pushes.map(|push| self.expected_rise(push))
+                self.pseudocosts[children[0].column].iter().all(|side| side.count >= self.params.reliability);
+            let allowance = lp.simplex.work / self.params.strong_branching_divisor;
+            let rises = if is_reliable || self.strong_branching_work > allowance {
+                children.map(|child| self.expected_rise(child))
             } else {
-                pushes.map(|push| self.probe(push, solver, cutoff, store))
+                children.map(|child| self.strong_branch(child, lp, cutoff, store))
             };
             if best.is_none_or(|best| score(rises) > best.0) {
-                best = Some((score(rises), pushes[1]));
+                best = Some((score(rises), children[1]));
             }
         }
-        let push = best?.1;
-        self.advised = Some((push, store.level() + 1));
-        Some(solver.program.columns[push.column].at_least(solver.values[push.column].ceil() as i64))
+        let child = best?.1;
+        self.advised = Some((child, store.level() + 1));
+        Some(lp.program.columns[child.column].at_least(lp.values[child.column].ceil() as i64))
     }
 
-    fn probe(&mut self, push: Push, solver: &mut Solver, cutoff: f64, store: &Store) -> f64 {
-        let (low, high) = solver.program.columns[push.column].bounds(store);
-        let (below, before) = (solver.values[push.column].floor() as i64, solver.simplex.work);
-        let bounds = if push.is_up { (below + 1, high) } else { (low, below) };
-        let cost = solver.probe(push.column, bounds, cutoff, PROBE_WORK);
-        self.probing_work += solver.simplex.work - before;
-        self.record(push, cost)
+    fn strong_branch(&mut self, child: Child, lp: &mut LazyLp, cutoff: f64, store: &Store) -> f64 {
+        let (low, high) = lp.program.columns[child.column].bounds(store);
+        let (below, before) = (lp.values[child.column].floor() as i64, lp.simplex.work);
+        let bounds = if child.is_up { (below + 1, high) } else { (low, below) };
+        let cost = lp.strong_branch(child.column, bounds, cutoff, self.params.strong_branching_work);
+        self.strong_branching_work += lp.simplex.work - before;
+        self.record(child, cost)
     }
 }
 
 /// The columns whose values lie between two integers of their range, with their fractional parts.
 /// Wide columns mostly follow from the others, so they wait until no two-valued one is left.
-fn fractional(solver: &Solver, store: &Store) -> impl Iterator<Item = (usize, f64)> + use<> {
-    let mut found = [Vec::new(), Vec::new()];
-    for (index, (&value, &column)) in solver.values.iter().zip(&solver.program.columns).enumerate() {
+fn fractional(lp: &LazyLp, store: &Store) -> Vec<(usize, f64)> {
+    let (mut binary, mut wide) = (Vec::new(), Vec::new());
+    for (index, (&value, &column)) in lp.values.iter().zip(&lp.program.columns).enumerate() {
         let part = value - value.floor();
-        if (WHOLE..1.0 - WHOLE).contains(&part) && column != Column::Var(solver.program.cost.var) {
+        if (INTEGRALITY_TOLERANCE..1.0 - INTEGRALITY_TOLERANCE).contains(&part)
+            && column != Column::Var(lp.program.cost.var)
+        {
             let (low, high) = column.bounds(store);
-            let (least, most) = solver.program.bounds[index];
+            let (least, most) = lp.program.bounds[index];
             if (low as f64) < value && value < high as f64 {
-                found[usize::from(most - least > 1)].push((index, part));
+                let found = if most - least > 1 { &mut wide } else { &mut binary };
+                found.push((index, part));
             }
         }
     }
-    found.into_iter().find(|found| !found.is_empty()).into_iter().flatten()
+    if binary.is_empty() { wide } else { binary }
 }
 
 /// Rounds up the fractional column that is nearest to that; else fixes an open column at its value.
-pub fn dive(solver: &Solver, store: &Store) -> Option<Lit> {
-    let candidates =
-        solver.program.columns.iter().zip(solver.simplex.values()).filter_map(|(&column, value)| {
-            let (low, high) = column.bounds(store);
-            let value = value.clamp(low as f64, high as f64) + WHOLE;
-            let (whole, part) = (value.floor() as i64, value - value.floor());
-            let narrowness = if high - low == 1 { 1.0 } else { 0.0 };
-            match whole.clamp(low, high) {
-                _ if low == high || column == Column::Var(solver.program.cost.var) => None,
-                whole if part > 2.0 * WHOLE && whole < high => {
-                    Some((2.0 + narrowness + part, column.at_least(whole + 1)))
-                }
-                whole if whole > low => Some((narrowness, column.at_least(whole))),
-                _ => Some((narrowness - 2.0, column.at_most(low))),
+pub fn dive(lp: &LazyLp, store: &Store) -> Option<Lit> {
+    let candidates = lp.program.columns.iter().zip(lp.simplex.values()).filter_map(|(&column, value)| {
+        let (low, high) = column.bounds(store);
+        let value = value.clamp(low as f64, high as f64) + INTEGRALITY_TOLERANCE;
+        let (whole, part) = (value.floor() as i64, value - value.floor());
+        // The scores rank fractional columns first, then those above their lower bound, then the
+        // rest. Within each class, two-valued columns come first.
+        let narrowness = if high - low == 1 { 1.0 } else { 0.0 };
+        match whole.clamp(low, high) {
+            _ if low == high || column == Column::Var(lp.program.cost.var) => None,
+            whole if part > 2.0 * INTEGRALITY_TOLERANCE && whole < high => {
+                Some((2.0 + narrowness + part, column.at_least(whole + 1)))
             }
-        });
+            whole if whole > low => Some((narrowness, column.at_least(whole))),
+            _ => Some((narrowness - 2.0, column.at_most(low))),
+        }
+    });
     candidates.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }

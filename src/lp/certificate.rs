@@ -47,7 +47,7 @@ impl Certificate {
         Self { terms, limit }
     }
 
-    /// The literals that it implies, each with the number of its term. A failure has none of those.
+    /// The literals that it implies, each with the number of its term. A failure has no term.
     pub fn consequences(&self, store: &Store) -> Vec<(usize, Lit)> {
         let bounds: Vec<_> = self.terms.iter().map(|term| term.1.bounds(store)).collect();
         let terms = || self.terms.iter().zip(&bounds);
@@ -64,7 +64,8 @@ impl Certificate {
         terms().enumerate().filter_map(narrowed).collect()
     }
 
-    /// The bounds of the columns other than term `own`, less the smallest gains that the excess can do without.
+    /// Lists the bounds under which the sum exceeds its limit if the inference on term `own` is denied.
+    /// The bounds that gain least over the root's are left out while the excess allows it.
     pub fn explain(&self, own: usize, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
         let Self { terms, limit } = self;
         let (mut excess, mut gains) = (-limit - 1, Vec::new());
@@ -76,6 +77,7 @@ impl Certificate {
                     debug_assert_eq!(var, inference.needed.var);
                     ((beyond, beyond), (beyond, beyond))
                 }
+                // A denied flag takes its dearer value: these crossed bounds make `least` give that.
                 Column::Flag(_) if index == own => ((1, 0), (1, 0)),
                 Column::Var(var) => (past.bounds(var), (past.store.root_min(var), past.store.root_max(var))),
                 Column::Flag(_) => (column.past_bounds(past), (0, 1)),

@@ -4,7 +4,7 @@ use crate::flat::gcd;
 
 /// No row can reach this in magnitude, even if its terms never cancel. Sums of rows with multipliers
 /// of up to 60 bits then stay within 128.
-pub const LARGEST_NUMBER: i128 = 1 << 40;
+pub const MAX_MAGNITUDE: i128 = 1 << 40;
 
 /// The least and the greatest value of a column.
 pub type Bounds = (i64, i64);
@@ -81,7 +81,7 @@ impl Form {
     /// The row `low <= self <= high` in lowest terms, unless it always holds, never does, or is too large.
     pub fn between(self, low: Option<i128>, high: Option<i128>, bounds: &[Bounds]) -> Option<Row> {
         let (constant, mut form) = (self.constant, Self { constant: 0, ..self }.merged());
-        if form.entries.is_empty() || form.magnitude(bounds) >= LARGEST_NUMBER {
+        if form.entries.is_empty() || form.magnitude(bounds) >= MAX_MAGNITUDE {
             return None;
         }
         let unit = i128::from(form.entries.iter().fold(0, |unit, entry| gcd(unit, entry.1 as i64)));

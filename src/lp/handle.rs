@@ -30,11 +30,11 @@ impl RelaxationHandle {
 
 /// Adds the linear relaxation of the problem to its network, if it has one that bears on its cost.
 pub fn add_relaxation(flat: &Flat, network: &mut Network) -> Option<RelaxationHandle> {
-    let goal = flat.objective.as_ref()?;
-    let program = linearize::relax(flat, goal, network)?;
+    let objective = flat.objective.as_ref()?;
+    let program = linearize::relax(flat, objective, network)?;
     let mut shared = None;
     let id = network.add(|store| {
-        let relaxation = Arc::new(Mutex::new(Relaxation::new(store, program, goal.cost)));
+        let relaxation = Arc::new(Mutex::new(Relaxation::new(store, program, objective.cost, &flat.params)));
         shared = Some(Arc::clone(&relaxation));
         relaxation
     });

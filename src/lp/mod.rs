@@ -6,13 +6,13 @@ mod certificate;
 mod cuts;
 mod form;
 mod handle;
+mod lazy;
 pub mod linearize;
 mod program;
 mod relaxation;
 mod simplex;
-mod solver;
 
-pub use form::{Bounds, Form, LARGEST_NUMBER, Row};
+pub use form::{Bounds, Form, MAX_MAGNITUDE, Row};
 pub use handle::{RelaxationHandle, add_relaxation};
 pub use program::{Arc, Column, Program, Tour};
 
@@ -24,8 +24,10 @@ fn retain<T>(items: &mut Vec<T>, is_kept: &[bool]) {
 
 /// Where [`retain`] moves each item that it keeps.
 fn places(is_kept: &[bool]) -> Vec<usize> {
-    is_kept
-        .iter()
-        .scan(0, |count, &is_kept| Some(std::mem::replace(count, *count + usize::from(is_kept))))
-        .collect()
+    let (mut places, mut count) = (Vec::with_capacity(is_kept.len()), 0);
+    for &is_kept in is_kept {
+        places.push(count);
+        count += usize::from(is_kept);
+    }
+    places
 }

@@ -39,7 +39,11 @@ impl Column {
     pub fn at_least(self, value: i64) -> Lit {
         match self {
             Column::Var(var) => var.at_least(value),
-            Column::Flag(flag) => [Lit::TRUE, flag, Lit::FALSE][value.clamp(0, 2) as usize],
+            Column::Flag(flag) => match value {
+                ..=0 => Lit::TRUE,
+                1 => flag,
+                2.. => Lit::FALSE,
+            },
         }
     }
 
@@ -70,7 +74,7 @@ impl Arc {
 /// The arcs that leave each node of a circuit. A node that is left out takes its loop.
 pub type Tour = Vec<Vec<Arc>>;
 
-/// The cost and each row stay below [`LARGEST_NUMBER`](super::LARGEST_NUMBER).
+/// The cost and each row stay below [`MAX_MAGNITUDE`](super::MAX_MAGNITUDE).
 #[derive(Clone, Debug)]
 pub struct Program {
     pub columns: Vec<Column>,
@@ -95,11 +99,17 @@ impl Program {
         };
         for Row { entries, low, high } in &mut self.rows {
             entries.retain_mut(|entry| {
-                fold(entry).map(|value| (*low, *high) = (*low - value, *high - value)).is_none()
+                let Some(value) = fold(entry) else { return true };
+                *low -= value;
+                *high -= value;
+                false
             });
         }
         for Arc { entry, constant, .. } in self.tours.iter_mut().flatten().flatten() {
-            entry.take_if(|entry| fold(entry).map(|value| *constant += value).is_some());
+            if let Some(value) = entry.as_mut().and_then(fold) {
+                *constant += value;
+                *entry = None;
+            }
         }
         let is_possible = |arc: &Arc| arc.entry.is_some() || arc.constant != 0;
         self.tours.iter_mut().flatten().for_each(|arcs| arcs.retain(is_possible));

@@ -1,7 +1,79 @@
-//! The parameters of the linear relaxation.
+//! The parameters of the linear relaxation. Its work is counted in steps of about a nanosecond.
 
 group! {
-    /// The linear relaxation.
+    /// The linear program, its solution, and branching on it.
     Lp {
+        /// The entries after which no more constraints are linearised. A larger program is too slow to solve.
+        max_entries: usize = 400_000, 0..=100_000_000;
+        /// A variable with more values gets no column for each, as that would swamp the program.
+        max_encoded: u32 = 256, 2..=100_000;
+        /// The steps of one solve at the root, after which the search can look at the clock.
+        root_work: usize = 30_000_000, 100_000..=1_000_000_000;
+        /// The steps of one solve below the root. An unfinished solve still gives a valid bound.
+        node_work: usize = 2_000_000, 1000..=1_000_000_000;
+        /// The root gets these steps and a quarter of all, before it must let the search go on.
+        root_allowance: usize = 300_000_000, 0..=4_000_000_000;
+        /// The most rows in the simplex at a time. Its inverse is dense, so a pivot costs their square.
+        max_rows: usize = 1200, 10..=5000;
+        /// The most violated rows that join the simplex at once. The first few often satisfy the rest.
+        rows_per_round: usize = 60, 1..=1000;
+        /// A row leaves the simplex after it has been slack in this many solves, to keep the basis small.
+        max_row_age: u32 = 30, 1..=1_000_000;
+        /// The same before a round of cuts, which needs the room.
+        max_row_age_before_cuts: u32 = 3, 0..=1_000_000;
+        /// The steps after which the basis is rebuilt, to shed rounding errors.
+        reset_work: usize = 1_000_000_000, 1_000_000..=2_000_000_000;
+        /// Fixed columns are removed once they are this part of all. That takes a pass over the program.
+        min_fixed_share: f64 = 0.1, 0.0..=1.0;
+        /// About the most by which a column's perturbation changes the cost. It breaks the ties that stall pivots.
+        perturbation: f64 = 1e-4, 1e-7..=1e-2;
+        /// The open columns that sifting always keeps in the working set. Too few mean more passes.
+        min_working_set: usize = 200, 1..=1_000_000;
+        /// The further columns that it keeps for each row, as a larger basis draws on more.
+        working_set_per_row: usize = 4, 0..=1000;
+        /// The steps between two sifts, for each column, so that sifting stays a small part of the work.
+        sifting_interval: usize = 200, 1..=1_000_000;
+        /// The columns that branching compares. Each may need strong branching.
+        branching_candidates: usize = 8, 1..=1000;
+        /// The steps for one side in strong branching. A few pivots tell enough.
+        strong_branching_work: usize = 200_000, 0..=100_000_000;
+        /// Strong branching takes at most the simplex's work divided by this, to leave time for nodes.
+        strong_branching_divisor: usize = 3, 1..=1000;
+        /// The observations of each side after which a pseudocost replaces strong branching.
+        reliability: u32 = 2, 0..=1000;
+    }
+}
+
+group! {
+    /// Cutting planes.
+    Cuts {
+        /// Cuts pause after this many rounds in a row that hardly raise the bound.
+        max_stalls: u32 = 5, 0..=1000;
+        /// A round hardly raises the bound if it closes less than this part of the gap.
+        min_gain: f64 = 0.005, 0.0001..=1.0;
+        /// The steps that each kind of separation may take in a round.
+        separation_work: usize = 3_000_000, 0..=1_000_000_000;
+        /// The most cuts in a round. Each makes every later pivot dearer.
+        per_round: usize = 40, 1..=1000;
+        /// Of two cuts whose cosine is above this, only one is taken, as they cut off much the same.
+        max_cosine: f64 = 0.9, 0.0..=1.0;
+        /// A cut may have this many entries, and one more for every ten columns. Dense cuts slow the simplex.
+        max_length: usize = 100, 0..=1_000_000;
+        /// The least distance by which a cut passes the optimum. A shallower one is not worth its row.
+        min_efficacy: f64 = 1e-3, 1e-6..=1.0;
+        /// A tableau row is rounded if its column is this far from an integer. Nearer ones give weak cuts.
+        min_fractionality: f64 = 0.02, 0.0..=0.5;
+        /// The most rows that are added up for rounding. Longer sums give dense cuts.
+        max_aggregated: usize = 6, 1..=10;
+        /// A longer row is not added up with others, as its cut would be dense.
+        max_aggregated_length: usize = 1000, 0..=1_000_000;
+        /// The divisors that rounding tries on one sum. Each takes a pass over it.
+        max_divisors: usize = 6, 1..=100;
+        /// A remainder must be this part of the divisor away from both ends, or the cut's weights are extreme.
+        min_remainder: f64 = 0.02, 0.001..=0.5;
+        /// The least violation of a subtour row. Smaller ones hardly move the bound.
+        min_subtour_violation: f64 = 0.05, 0.01..=0.9;
+        /// The most subtour rows for one circuit at a time. Each takes a pass over the arcs.
+        max_subtours: usize = 20, 0..=1000;
     }
 }

@@ -74,6 +74,7 @@ table! {
     post: cp::Post,
     propagation: cp::Propagation,
     lp: lp::Lp,
+    cuts: lp::Cuts,
 
     portfolio: portfolio::Portfolio,
     share: portfolio::Shares,
@@ -81,7 +82,10 @@ table! {
 
     mac: workers::Mac,
     lcg: workers::Lcg,
+    cores: workers::Cores,
     lns: workers::Lns,
+    branch_and_cut: workers::BranchAndCut,
+    rins: workers::Rins,
 
     local: local::Local,
 

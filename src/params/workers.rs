@@ -1,14 +1,67 @@
 //! The parameters of the workers that search a network.
 
 group! {
-    /// Maintaining arc consistency.
+    /// Maintaining arc consistency, and the enumeration that is built on it.
     Mac {
+        /// The conflicts of the shortest run. Short runs let the weights correct early decisions.
+        restart_base: u64 = 50, 1..=1_000_000;
+        /// The factor between the lengths of two runs. Long runs are needed to finish a proof.
+        restart_growth: f64 = 1.1, 1.01..=10.0;
+        /// The runs after which all weights are reset, so that early conflicts do not rule for ever.
+        runs_per_reset: u64 = 120, 1..=1_000_000;
+        /// The runs between turning phase saving on and off. Each way suits other problems.
+        phase_saving_period: u64 = 12, 1..=1_000_000;
+        /// The runs that share one value order. Other orders reach solutions that the preferred one misses.
+        value_order_period: u64 = 4, 1..=1_000_000;
+        /// A variable that has just failed is bisected if it has more values, as trying each is too slow.
+        max_enumerated: u32 = 200, 1..=1_000_000;
+        /// The literals that one restart may record in nogoods. A deep branch gives quadratically many.
+        max_nogood_literals: usize = 20_000, 0..=100_000_000;
+        /// The nogoods kept for each variable. Watching them must not outweigh a small problem's propagation.
+        nogoods_per_variable: usize = 30, 1..=100_000;
+        /// The nogoods kept in all, which bounds their memory and time on a large problem.
+        max_nogoods: usize = 30_000, 100..=100_000_000;
+        /// The conflicts before enumeration restarts below a solution. A restart repeats the path to it.
+        // The problems of unit tests are so small that they would never restart.
+        enumeration_conflict_budget: u64 = if cfg!(test) { 1 } else { 500 }, 1..=1_000_000_000;
     }
 }
 
 group! {
-    /// Lazy clause generation.
+    /// Lazy clause generation, and the learning in every worker that is built on it.
     Lcg {
+        /// The conflicts in a unit of the Luby sequence. Short runs let activity correct early decisions.
+        restart_base: u64 = 50, 1..=1_000_000;
+        /// The decay of a literal's activity at each conflict. A lower one stays closer to recent conflicts.
+        literal_decay: f32 = 0.95, 0.5..=0.999;
+        /// The decay of a variable's activity at each conflict. A lower one stays closer to recent conflicts.
+        variable_decay: f32 = 0.98, 0.5..=0.999;
+        /// How deep nogood minimisation follows reasons. Deeper gives shorter nogoods for more time.
+        minimise_depth: usize = 30, 0..=200;
+        /// The conflicts between two reductions of the learnt clauses. Fewer clauses propagate faster.
+        reduce_interval: u64 = 2000, 100..=1_000_000_000;
+        /// That interval grows by this times the root of the reductions so far, as long proofs need more clauses.
+        reduce_growth: u64 = 300, 0..=1_000_000;
+        /// A nogood of up to this many literals is shared with other threads whatever its glue.
+        share_length: usize = 3, 0..=100;
+        /// A nogood of at most this glue is likely to be of use elsewhere, so it may be longer.
+        share_glue: u32 = 3, 0..=100;
+        /// The most literals in a shared nogood of low glue. Every importer has to watch it.
+        share_low_glue_length: usize = 12, 0..=100;
+        /// The glue of an imported nogood until it is used. A higher one is forgotten sooner.
+        imported_glue: u32 = 5, 1..=100;
+    }
+}
+
+group! {
+    /// Core-guided search.
+    Cores {
+        /// The conflicts in a unit of the Luby sequence. Each restart decides all assumptions again.
+        restart_base: u64 = 100, 1..=1_000_000;
+        /// The conflicts spent on dropping one literal from a core. Small cores give stronger sums.
+        shrink_conflict_budget: u64 = 30, 1..=10_000;
+        /// The largest core that is shrunk. That takes a search for each of its literals.
+        max_shrunk: usize = 60, 0..=1000;
     }
 }
 
@@ -17,5 +70,59 @@ group! {
     Lns {
         /// The conflicts of a round. Many short rounds improve a solution sooner than a few long ones.
         conflict_budget: u64 = 40, 1..=1_000_000;
+        /// A round gets one more conflict for this many without a better cost, as the easy gains are gone.
+        stalls_per_conflict: u64 = 20, 1..=1_000_000;
+        /// After this many rounds without a better cost, a round may move to an equal one to cross a plateau.
+        sideways_after: u64 = 15, 0..=1_000_000_000;
+        /// After this many rounds without a better cost, such a move may go uphill to leave a local optimum.
+        uphill_after: u64 = 150, 0..=1_000_000_000;
+        /// The highest climb above the best cost, as a multiple of the latest gain, which gives the scale.
+        max_climb: f64 = 3.0, 0.0..=1000.0;
+        /// One in this many stalled rounds is such a move. The others look for a gain from where it led.
+        perturb_one_in: u8 = 3, 1..=255;
+        /// One in this many rounds ignores the current values of its free variables, for diversity.
+        unguided_one_in: u8 = 4, 1..=255;
+        /// The share of the variables that a neighbourhood frees at first. It adapts from there.
+        initial_share: f64 = 0.2, 0.001..=0.98;
+        /// The least relative change of that share after a round, so that it never stops adapting.
+        min_share_step: f64 = 0.05, 0.0..=1.0;
+        /// The decay of a neighbourhood's record at each of its rounds. What works changes as the cost falls.
+        reward_decay: f64 = 0.95, 0.0..=1.0;
+        /// The successes that every neighbourhood is credited with, so that none starves.
+        reward_prior: f64 = 0.2, 0.001..=100.0;
+        /// A free task frees the choices in its constraints of up to this size, such as its machine.
+        max_linking_scope: usize = 8, 0..=1000;
+    }
+}
+
+group! {
+    /// Branch and cut.
+    BranchAndCut {
+        /// The ticks after which a weak relaxation is given up, to leave its time to other workers.
+        warm_up_ticks: u64 = 30_000_000, 1..=1_000_000_000_000;
+        /// A relaxation is weak if it closes less than this part of the gap that propagation leaves.
+        min_gap_closed: f64 = 0.25, 0.0..=1.0;
+        /// The most by which a tight relaxation multiplies the worker's share of time.
+        max_share_factor: f64 = 6.0, 1.0..=100.0;
+    }
+}
+
+group! {
+    /// Relaxation-induced neighbourhood search.
+    Rins {
+        /// The ticks that a round may always take. It has to solve many linear programs.
+        min_ticks: u64 = 4_000_000, 1000..=1_000_000_000_000;
+        /// A round may also take the ticks of all before it divided by this, so that rounds grow in a long search.
+        budget_divisor: u64 = 20, 1..=1_000_000;
+        /// Ticks since the last success count this many times more against its share, so that it backs off.
+        idle_penalty: u64 = 4, 0..=1000;
+        /// The share of the columns that is free at first. It adapts from there.
+        initial_share: f64 = 0.2, 0.001..=0.9;
+        /// The factor on that share after a round that was searched to its end, and so was too small.
+        growth: f64 = 1.2, 1.0..=10.0;
+        /// The factor on that share after a round that ran out of ticks, and so was too large.
+        shrinkage: f64 = 0.75, 0.1..=1.0;
+        /// A column on which the relaxation and the incumbent differ is this many times as likely to be free.
+        disagreement_factor: f64 = 8.0, 1.0..=1000.0;
     }
 }

@@ -1,4 +1,4 @@
-//! Every engine, alone and together, against brute force on random models.
+//! The workers together, against brute force on random models.
 
 use std::sync::atomic::AtomicBool;
 
@@ -10,7 +10,7 @@ use crate::flat::flatten::{Freedom, flatten};
 use crate::flat::term::Lit;
 use crate::model::{Constraint, Domain, Expr, Model, Op, Sense};
 use crate::portfolio::options::{Algorithm, Options, Wanted};
-use crate::testing::{Recorder, best_cost, random_csp, random_linear_model, random_model, rounds, solutions};
+use crate::testing::{Recorder, best_cost, random_csp, random_model, rounds, solutions};
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
 
 const COMPLETE: [Algorithm; 4] = [Algorithm::Mac, Algorithm::Lcg, Algorithm::Sat, Algorithm::Auto];
@@ -56,29 +56,29 @@ fn complete_algorithms_optimise_as_brute_force_does() {
     }
 }
 
-/// Takes turns with tiny slices, so that the engines really trade solutions, bounds, facts and lemmas.
+/// Takes turns with tiny slices, so that the workers really trade solutions, bounds, facts and lemmas.
 fn interleave(model: &Model, kinds: &[Kind], seed: u64) -> Option<i64> {
     let (flat, options) = (
         flatten(model, Freedom::KeepSolutions, &Default::default()).unwrap(),
         Options { seed, ..Options::default() },
     );
     let lineup = Portfolio::new(model, &flat, &options);
-    let mut engines: Vec<_> = kinds
+    let mut workers: Vec<_> = kinds
         .iter()
         .zip(0..)
         .filter_map(|(&kind, way)| (lineup.spec(kind, [1.0; 2], 0, way).build)())
         .collect();
     let (recorder, interrupted) = (Recorder::new(model), AtomicBool::new(false));
     let exchange = Exchange::new(&recorder, &interrupted).parallel(seed.is_multiple_of(2));
-    let mut turns = (0..engines.len()).cycle();
+    let mut turns = (0..workers.len()).cycle();
     while !exchange.should_stop()
-        && turns.next().is_some_and(|turn| engines[turn].run(150, &exchange) != Progress::Exhausted)
+        && turns.next().is_some_and(|turn| workers[turn].run(150, &exchange) != Progress::Exhausted)
     {}
     exchange.cutoff()
 }
 
 #[test]
-fn engines_that_share_bounds_reach_the_optimum() {
+fn workers_that_share_bounds_reach_the_optimum() {
     use Kind::*;
     let teams: [&[Kind]; 4] = [
         &[Cores],
@@ -92,21 +92,6 @@ fn engines_that_share_bounds_reach_the_optimum() {
         let expected = best_cost(&model);
         for team in teams.iter().filter(|_| expected.is_some()) {
             assert_eq!(interleave(&model, team, seed), expected, "seed {seed}, {team:?}");
-        }
-    }
-}
-
-#[test]
-fn branch_and_cut_reaches_the_optimum() {
-    for seed in 0..rounds(1000) {
-        let model =
-            random_linear_model(seed, [12, 12, 1000, 1 << 20, 1 << 33, 1 << 37, 1 << 50][seed as usize % 7]);
-        if flatten(&model, Freedom::KeepSolutions, &Default::default()).is_ok() {
-            assert_eq!(
-                interleave(&model, &[Kind::BranchAndCut, Kind::Mac], seed),
-                best_cost(&model),
-                "seed {seed}"
-            );
         }
     }
 }
@@ -126,7 +111,7 @@ fn weighted_clauses(seed: u64) -> Model {
 }
 
 #[test]
-fn what_engines_share_keeps_an_optimum_that_is_not_yet_found() {
+fn what_workers_share_keeps_an_optimum_that_is_not_yet_found() {
     let mut checked = 0;
     for seed in 0..rounds(40) {
         let (model, options) =
@@ -145,12 +130,12 @@ fn what_engines_share_keeps_an_optimum_that_is_not_yet_found() {
         let lineup = Portfolio::new(&model, &flat, &options);
         for kind in [Kind::BranchAndCut, Kind::Lcg, Kind::Sat, Kind::Cores, Kind::Mac] {
             let build = |kind| (lineup.spec(kind, [1.0; 2], 0, 0).build)();
-            let mut engines: Vec<_> = [kind, Kind::Lns].into_iter().filter_map(build).collect();
+            let mut workers: Vec<_> = [kind, Kind::Lns].into_iter().filter_map(build).collect();
             let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
             let exchange = Exchange::new(&recorder, &interrupted).parallel(true);
             let (mut lemmas_seen, mut facts_seen) = (0, 0);
-            for turn in (0..engines.len()).cycle() {
-                let progress = engines[turn].run([3000, 30][turn], &exchange);
+            for turn in (0..workers.len()).cycle() {
+                let progress = workers[turn].run([3000, 30][turn], &exchange);
                 if exchange.cutoff() == Some(best) {
                     break;
                 }
@@ -171,7 +156,7 @@ struct Scripted(Option<Progress>);
 
 impl Worker for Scripted {
     fn run(&mut self, _ticks: u64, _exchange: &Exchange) -> Progress {
-        self.0.expect("this engine is broken on purpose")
+        self.0.expect("this worker is broken on purpose")
     }
 
     fn ticks(&self) -> u64 {
@@ -184,7 +169,7 @@ impl Worker for Scripted {
 }
 
 #[test]
-fn the_others_go_on_when_an_engine_panics() {
+fn the_others_go_on_when_a_worker_panics() {
     let (model, interrupted) = (Model::new(), AtomicBool::new(false));
     let recorder = Recorder::new(&model);
     let entrants = [None, Some(Progress::Exhausted)]

@@ -15,10 +15,6 @@ use crate::model::Domain;
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
 use crate::workers::sync::{SharedSync, pause_after};
 
-/// The conflicts spent on dropping one literal from a core, and the largest core worth shrinking.
-const SHRINK_PATIENCE: u64 = 30;
-const LARGEST_SHRUNK: usize = 60;
-
 struct Term {
     weight: i64,
     view: View,
@@ -35,15 +31,15 @@ pub struct Cores<'a> {
     /// Only terms at least this heavy are assumed.
     stratum: i64,
     assumptions: Vec<Lit>,
-    cutoffs: Box<dyn Iterator<Item = u64> + Send>,
+    restarts: Box<dyn Iterator<Item = u64> + Send>,
     cores: u64,
 }
 
 impl<'a> Cores<'a> {
-    pub fn new(flat: &'a Flat, goal: &LinearObjective, mut posted: Posted, seed: u64) -> Self {
+    pub fn new(flat: &'a Flat, objective: &LinearObjective, mut posted: Posted, seed: u64) -> Self {
         let mut weighted: Vec<(i64, View)> =
-            goal.terms.iter().map(|&(weight, var)| (weight, var.into())).collect();
-        for &(weight, flag) in &goal.flags {
+            objective.terms.iter().map(|&(weight, var)| (weight, var.into())).collect();
+        for &(weight, flag) in &objective.flags {
             let copy = posted.network.add_var(&Domain::range(0, 1));
             posted.network.add_clause([copy.is(0), flag]);
             posted.network.add_clause([copy.is(1), !flag]);
@@ -60,16 +56,16 @@ impl<'a> Cores<'a> {
         let sync = SharedSync::new(flat);
         let mut learner = sync.learner(posted, seed);
         learner.brancher.branch_on = BranchOn::Literals;
-        let cutoffs = Box::new(restarts::luby(100));
+        let restarts = Box::new(restarts::luby(flat.params.cores.restart_base));
         Self {
             learner,
             sync,
-            cost: goal.cost,
-            constant: goal.constant,
+            cost: objective.cost,
+            constant: objective.constant,
             terms,
             stratum,
             assumptions: Vec::new(),
-            cutoffs,
+            restarts,
             cores: 0,
         }
     }
@@ -100,19 +96,20 @@ impl<'a> Cores<'a> {
             .iter()
             .filter(|term| term.weight >= self.stratum && !term.is_waiting && !network.is_fixed(term.view));
         self.assumptions = assumed.map(|term| term.view.at_most(network.min(term.view))).collect();
-        self.learner.conflict_budget = self.cutoffs.next().unwrap_or(u64::MAX);
+        self.learner.conflict_budget = self.restarts.next().unwrap_or(u64::MAX);
         Ok(())
     }
 
     /// Drops the literals without which the rest is soon seen to fail.
     fn shrink(&mut self, mut core: Vec<Lit>, exchange: &Exchange) -> Result<Vec<Lit>, SearchEnd> {
+        let params = self.sync.flat.params.cores;
         for dropped in core.clone() {
-            if !(2..=LARGEST_SHRUNK).contains(&core.len()) || !core.contains(&dropped) {
+            if !(2..=params.max_shrunk).contains(&core.len()) || !core.contains(&dropped) {
                 continue;
             }
             let rest: Vec<_> = core.iter().copied().filter(|&lit| lit != dropped).collect();
             self.learner.backtrack(0);
-            self.learner.conflict_budget = SHRINK_PATIENCE;
+            self.learner.conflict_budget = params.shrink_conflict_budget;
             match self.learner.search(&rest, &self.sync.guide, &|_| exchange.should_stop()) {
                 SearchEnd::FailedAssumption(failed) => core = self.learner.core(failed),
                 SearchEnd::Solution => self.sync.submit(&mut self.learner.network, exchange),
@@ -123,6 +120,7 @@ impl<'a> Cores<'a> {
         Ok(core)
     }
 
+    /// Forbids the core, and moves the weight that its terms share to a new term for their total.
     fn relax(&mut self, core: &[Lit]) {
         self.cores += 1;
         self.learner.backtrack(0);
@@ -158,7 +156,7 @@ impl<'a> Cores<'a> {
     }
 
     /// After a solution, brings in the waiting totals, or else the next lighter terms.
-    fn widen(&mut self) {
+    fn next_stratum(&mut self) {
         if self.terms.iter().all(|term| !term.is_waiting) {
             let lighter = self.terms.iter().map(|term| term.weight).filter(|&weight| weight < self.stratum);
             self.stratum = lighter.max().map_or(1, |weight| weight / 2 + 1);
@@ -173,7 +171,7 @@ impl<'a> Cores<'a> {
         match self.learner.search(&self.assumptions, &self.sync.guide, pause) {
             SearchEnd::Solution => {
                 self.sync.submit(&mut self.learner.network, exchange);
-                self.widen();
+                self.next_stratum();
             }
             SearchEnd::FailedAssumption(failed) => {
                 let core = self.learner.core(failed);
@@ -181,7 +179,7 @@ impl<'a> Cores<'a> {
                 self.relax(&core);
             }
             SearchEnd::OutOfConflicts => {}
-            stop => return Err(stop),
+            end => return Err(end),
         }
         self.learner.conflict_budget = 0;
         Ok(())
@@ -191,10 +189,12 @@ impl<'a> Cores<'a> {
 impl Worker for Cores<'_> {
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
         let pause = pause_after(ticks, &self.learner.network, exchange);
-        if std::iter::repeat_with(|| self.step(exchange, &pause)).find_map(Result::err)
-            == Some(SearchEnd::Refuted)
-        {
-            return Progress::Exhausted;
+        loop {
+            match self.step(exchange, &pause) {
+                Ok(()) => {}
+                Err(SearchEnd::Refuted) => return Progress::Exhausted,
+                Err(_) => break,
+            }
         }
         self.sync.export(&mut self.learner.network, exchange);
         Progress::Paused

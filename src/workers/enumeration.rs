@@ -1,28 +1,25 @@
 //! Every solution of a cube, by maintaining arc consistency.
 //!
-//! The turns that keep solutions from being found twice are *pinned*: those of the cube, and those
+//! The decisions that keep solutions from being found twice are *pinned*: those of the cube, and those
 //! above a solution. Below them no solution has been found, so that subtree may be restarted.
 
 use crate::cp::branching::restarts;
-use crate::cp::branching::two_way::{Turn, TwoWay};
+use crate::cp::branching::two_way::{Decision, TwoWay};
 use crate::cp::post::Posted;
 use crate::flat::Flat;
 use crate::flat::term::{Lit, Var, View};
 use crate::workers::exchange::{Counters, Cube, Enumerator, Exchange, Progress, Step, Worker};
-
-/// The failures that a subtree may have before it is first restarted.
-const FIRST_PATIENCE: u64 = if cfg!(test) { 1 } else { 500 };
 
 pub struct Enumeration<'a> {
     flat: &'a Flat,
     tree: TwoWay,
     /// Each variable behind the inputs, as a view of one of them.
     as_input: Vec<Option<View>>,
-    /// The pinned turns that are yet to be taken, from the last to the next.
-    script: Vec<Turn>,
-    /// How many turns of the branch are pinned.
+    /// The pinned decisions that are yet to be taken, from the last to the next.
+    replay: Vec<Decision>,
+    /// How many decisions of the branch are pinned.
     pinned: usize,
-    cutoffs: Box<dyn Iterator<Item = u64> + Send>,
+    restarts: Box<dyn Iterator<Item = u64> + Send>,
     conflict_budget: u64,
     found: u64,
 }
@@ -33,15 +30,17 @@ impl<'a> Enumeration<'a> {
         for (view, input) in flat.inputs.iter().zip(0..) {
             as_input[view.var.index()] = Some(View { var: Var(input), offset: view.inner(0), ..*view });
         }
+        let params = flat.params.mac;
+        let first_run = params.restart_base.min(params.enumeration_conflict_budget);
         let prefers_max = vec![false; posted.network.var_count()];
         Self {
             flat,
             // Solutions are told apart by the inputs, so those are decided first.
             tree: TwoWay::new(flat, posted.network, flat.input_vars(), prefers_max, seed),
             as_input,
-            script: Vec::new(),
+            replay: Vec::new(),
             pinned: 0,
-            cutoffs: Box::new(restarts::inner_outer(FIRST_PATIENCE.min(50) as f64, 1.1)),
+            restarts: Box::new(restarts::inner_outer(first_run as f64, params.restart_growth)),
             conflict_budget: 0,
             found: 0,
         }
@@ -53,19 +52,19 @@ impl<'a> Enumeration<'a> {
 
     fn pin_branch(&mut self) {
         self.pinned = self.tree.branch.len();
-        self.conflict_budget = self.conflict_budget.max(FIRST_PATIENCE);
+        self.conflict_budget = self.conflict_budget.max(self.flat.params.mac.enumeration_conflict_budget);
     }
 
-    /// Takes a turn of the script. False if nothing is left on either side of it.
-    fn follow(&mut self, turn: Turn) -> bool {
-        if self.tree.network.is_false(turn.taken()) {
-            self.script.clear();
-            return !turn.is_refuted;
+    /// Takes a pinned decision again. False if nothing is left on either side of it.
+    fn take_pinned(&mut self, decision: Decision) -> bool {
+        if self.tree.network.is_false(decision.taken()) {
+            self.replay.clear();
+            return !decision.is_refuted;
         }
-        match turn.is_refuted {
-            _ if self.tree.network.is_true(turn.taken()) => {}
-            true => self.tree.refute(turn.decision),
-            false => self.tree.decide(turn.decision),
+        match decision {
+            _ if self.tree.network.is_true(decision.taken()) => {}
+            Decision { lit, is_refuted: true } => self.tree.refute(lit),
+            Decision { lit, is_refuted: false } => self.tree.decide(lit),
         }
         self.pin_branch();
         true
@@ -73,14 +72,14 @@ impl<'a> Enumeration<'a> {
 
     /// Leaves a subtree that has no solution. False if the cube is finished.
     fn leave_failure(&mut self) -> bool {
-        self.script.clear();
-        let Some(decision) = self.tree.undo() else { return false };
-        self.tree.refute(decision);
+        self.replay.clear();
+        let Some(lit) = self.tree.undo() else { return false };
+        self.tree.refute(lit);
         self.conflict_budget = self.conflict_budget.saturating_sub(1);
         if self.tree.branch.len() <= self.pinned {
             self.pin_branch();
         } else if self.conflict_budget == 0 {
-            self.script.extend(self.tree.branch[..self.pinned].iter().rev());
+            self.replay.extend(self.tree.branch[..self.pinned].iter().rev());
             self.tree.restart(std::mem::take(&mut self.pinned));
         }
         true
@@ -91,9 +90,9 @@ impl<'a> Enumeration<'a> {
         self.tree.network.spend(20 * (self.flat.inputs.len() + self.flat.primitives.len()));
         exchange.submit(self.flat.decode(|var| self.tree.network.min(var)));
         self.found += 1;
-        while let Some(decision) = self.tree.undo() {
-            if self.tree.brancher.is_candidate(decision.var) {
-                self.tree.refute(decision);
+        while let Some(lit) = self.tree.undo() {
+            if self.tree.brancher.is_candidate(lit.var) {
+                self.tree.refute(lit);
                 self.pin_branch();
                 return true;
             }
@@ -101,7 +100,7 @@ impl<'a> Enumeration<'a> {
         false
     }
 
-    /// Does one thing. False if the cube is finished.
+    /// Propagates, and then decides or backtracks. False if the cube is finished.
     fn step(&mut self, exchange: &Exchange) -> bool {
         match self.tree.propagate() {
             Ok(false) => {}
@@ -111,14 +110,14 @@ impl<'a> Enumeration<'a> {
                 // A new cube is no reason to give up a heuristic that has served.
                 if self.conflict_budget == 0 {
                     self.tree.begin_run(false);
-                    self.conflict_budget = self.cutoffs.next().unwrap_or(u64::MAX);
+                    self.conflict_budget = self.restarts.next().unwrap_or(u64::MAX);
                 }
                 self.tree.leave_root();
             }
-            Ok(true) => match self.script.pop() {
-                Some(turn) => return self.follow(turn) || self.leave_failure(),
+            Ok(true) => match self.replay.pop() {
+                Some(decision) => return self.take_pinned(decision) || self.leave_failure(),
                 None => match self.tree.choose(&[]) {
-                    Some(decision) => self.tree.decide(decision),
+                    Some(lit) => self.tree.decide(lit),
                     None => return self.leave_solution(exchange),
                 },
             },
@@ -150,23 +149,23 @@ impl Worker for Enumeration<'_> {
 impl Enumerator for Enumeration<'_> {
     fn begin(&mut self, cube: &Cube) {
         self.tree.restart(self.pinned.min(self.tree.branch.len()));
-        let turn = |&Step { lit, has_sibling }: &Step| Turn {
-            decision: self.flat.inputs[lit.var.index()].passes(lit.test, lit.value).signed(has_sibling),
+        let decision = |&Step { lit, has_sibling }: &Step| Decision {
+            lit: self.flat.inputs[lit.var.index()].passes(lit.test, lit.value).signed(has_sibling),
             is_refuted: !has_sibling,
         };
-        (self.script, self.pinned) = (cube.0.iter().rev().map(turn).collect(), 0);
+        (self.replay, self.pinned) = (cube.0.iter().rev().map(decision).collect(), 0);
     }
 
     fn remainder(&self) -> Cube {
-        let step = |turn: &Turn| Step {
-            lit: self.on_input(turn.taken()).expect("a pinned turn is on an input"),
-            has_sibling: !turn.is_refuted,
+        let step = |decision: &Decision| Step {
+            lit: self.on_input(decision.taken()).expect("a pinned decision is on an input"),
+            has_sibling: !decision.is_refuted,
         };
-        Cube(self.tree.branch[..self.pinned].iter().chain(self.script.iter().rev()).map(step).collect())
+        Cube(self.tree.branch[..self.pinned].iter().chain(self.replay.iter().rev()).map(step).collect())
     }
 
     fn fork(&self) -> Option<Lit> {
-        self.on_input(self.tree.branch[self.pinned..].iter().find(|turn| !turn.is_refuted)?.decision)
+        self.on_input(self.tree.branch[self.pinned..].iter().find(|decision| !decision.is_refuted)?.lit)
     }
 
     fn take_found(&mut self) -> u64 {

@@ -13,9 +13,9 @@ pub struct Lcg<'a> {
     pub(super) learner: Learner,
     pub(super) sync: SharedSync<'a>,
     objective_step: ObjectiveStep,
-    demand: Option<Lit>,
-    cutoffs: Box<dyn Iterator<Item = u64> + Send>,
-    /// The focus of each run, in turn.
+    target: Option<Lit>,
+    restarts: Box<dyn Iterator<Item = u64> + Send>,
+    /// What each run branches on, in turn.
     rotation: Vec<BranchOn>,
     runs: usize,
     enumerates: bool,
@@ -28,8 +28,8 @@ impl<'a> Lcg<'a> {
             learner: sync.learner(posted, seed),
             sync,
             objective_step: ObjectiveStep::default(),
-            demand: None,
-            cutoffs: Box::new(restarts::luby(50)),
+            target: None,
+            restarts: Box::new(restarts::luby(flat.params.lcg.restart_base)),
             rotation: vec![BranchOn::Variables, BranchOn::Literals, BranchOn::Literals, BranchOn::Literals],
             runs: 0,
             enumerates,
@@ -40,24 +40,26 @@ impl<'a> Lcg<'a> {
         Self { rotation, ..self }
     }
 
+    /// Starts a run, or goes on with one that was paused.
     fn step(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), SearchEnd> {
         let Self { learner, sync, .. } = self;
         if learner.conflict_budget == 0 {
             learner.brancher.branch_on = self.rotation[self.runs % self.rotation.len()];
             sync.restart(learner, exchange, pause)?;
-            learner.conflict_budget = self.cutoffs.next().unwrap_or(u64::MAX);
-            self.demand = sync.cost().and_then(|cost| self.objective_step.demand(&learner.network, cost));
+            learner.conflict_budget = self.restarts.next().unwrap_or(u64::MAX);
+            self.target = sync.cost().and_then(|cost| self.objective_step.target(&learner.network, cost));
             self.runs += 1;
         }
-        match learner.search(self.demand.as_slice(), &sync.guide, pause) {
+        match learner.search(self.target.as_slice(), &sync.guide, pause) {
             SearchEnd::Solution => self.leave_solution(exchange),
             SearchEnd::FailedAssumption(_) | SearchEnd::OutOfConflicts => self.objective_step.failed(),
-            stop => return Err(stop),
+            end => return Err(end),
         }
         self.learner.conflict_budget = 0;
         Ok(())
     }
 
+    /// Reports the solution. Without an objective, a clause keeps it from being found again.
     fn leave_solution(&mut self, exchange: &Exchange) {
         let network = &mut self.learner.network;
         self.sync.submit(network, exchange);
@@ -82,10 +84,12 @@ impl Worker for Lcg<'_> {
         if self.sync.is_outdated(exchange) {
             self.learner.conflict_budget = 0;
         }
-        if std::iter::repeat_with(|| self.step(exchange, &pause)).find_map(Result::err)
-            == Some(SearchEnd::Refuted)
-        {
-            return Progress::Exhausted;
+        loop {
+            match self.step(exchange, &pause) {
+                Ok(()) => {}
+                Err(SearchEnd::Refuted) => return Progress::Exhausted,
+                Err(_) => break,
+            }
         }
         if !self.enumerates {
             self.sync.export(&mut self.learner.network, exchange);

@@ -12,20 +12,20 @@ pub struct Mac<'a> {
     tree: TwoWay,
     sync: SharedSync<'a>,
     objective_step: ObjectiveStep,
-    cutoffs: Box<dyn Iterator<Item = u64> + Send>,
-    /// The failures that the current run may still have.
+    restarts: Box<dyn Iterator<Item = u64> + Send>,
+    /// The conflicts that the current run may still have.
     conflict_budget: u64,
 }
 
 impl<'a> Mac<'a> {
     pub fn new(flat: &'a Flat, posted: Posted, seed: u64) -> Self {
-        let sync = SharedSync::new(flat);
+        let (sync, params) = (SharedSync::new(flat), flat.params.mac);
         let (candidates, prefers_max) = (sync.candidates(&posted, seed), sync.prefers_max(&posted.network));
         Self {
             tree: TwoWay::new(flat, posted.network, candidates, prefers_max, seed),
             sync,
             objective_step: ObjectiveStep::default(),
-            cutoffs: Box::new(restarts::inner_outer(50.0, 1.1)),
+            restarts: Box::new(restarts::inner_outer(params.restart_base as f64, params.restart_growth)),
             conflict_budget: 0,
         }
     }
@@ -35,7 +35,7 @@ impl<'a> Mac<'a> {
         self.conflict_budget = 0;
     }
 
-    /// At the root's fixpoint, prepares a run. False if the root must be propagated again first.
+    /// At the root's fixpoint, prepares a run. False if the network has changed, and must be propagated first.
     fn begin_run(&mut self, exchange: &Exchange) -> bool {
         self.tree.forget_nogoods();
         let network = &mut self.tree.network;
@@ -43,10 +43,13 @@ impl<'a> Mac<'a> {
         if self.sync.import(network, exchange).is_err() || network.root_changes() > changes {
             return false;
         }
-        self.conflict_budget = self.cutoffs.next().unwrap_or(u64::MAX);
+        self.conflict_budget = self.restarts.next().unwrap_or(u64::MAX);
         self.tree.begin_run(!self.sync.guide.is_empty());
-        let demand = self.sync.cost().and_then(|cost| self.objective_step.demand(&self.tree.network, cost));
-        demand.inspect(|&demand| self.tree.decide(demand)).is_none()
+        let target = self.sync.cost().and_then(|cost| self.objective_step.target(&self.tree.network, cost));
+        if let Some(target) = target {
+            self.tree.decide(target);
+        }
+        target.is_none()
     }
 
     fn search(&mut self, deadline: u64, exchange: &Exchange) -> Progress {

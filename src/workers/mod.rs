@@ -13,6 +13,8 @@ mod mac;
 mod objective_step;
 mod sat;
 mod sync;
+#[cfg(test)]
+mod tests;
 
 pub use branch_and_cut::BranchAndCut;
 pub(crate) use cdcl::{Cdcl, Proof};

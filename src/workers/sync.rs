@@ -1,14 +1,11 @@
 //! A network's link with the exchange: bounds and facts both ways, and the incumbent as a guide.
 
 use crate::cp::kernel::{Conflict, Network};
-use crate::cp::learning::{ActivityBrancher, Learner, Pause, SearchEnd};
+use crate::cp::learning::{Learner, Pause, SearchEnd};
 use crate::cp::post::Posted;
 use crate::flat::Flat;
 use crate::flat::term::{Lit, Var, View};
 use crate::workers::exchange::{Exchange, Incumbent};
-
-/// An imported lemma gets this glue until it is used.
-const IMPORTED_GLUE: u32 = 5;
 
 /// Pauses once the network has done `ticks` more, or when the exchange asks.
 pub fn pause_after<'a>(
@@ -20,6 +17,7 @@ pub fn pause_after<'a>(
     move |now| now >= deadline || exchange.should_stop()
 }
 
+/// What one worker has taken from the exchange, and given to it.
 pub struct SharedSync<'a> {
     pub flat: &'a Flat,
     /// The best known solution on the variables of the network; empty if there is none.
@@ -49,7 +47,7 @@ impl<'a> SharedSync<'a> {
     }
 
     pub fn cost(&self) -> Option<View> {
-        self.flat.objective.as_ref().map(|goal| goal.cost)
+        self.flat.objective.as_ref().map(|objective| objective.cost)
     }
 
     /// Reports the solution that the network holds. If it has a cost, it becomes the guide.
@@ -68,24 +66,24 @@ impl<'a> SharedSync<'a> {
     }
 
     /// At the root's fixpoint, takes a better incumbent as the guide. Tells whether there was one.
-    pub fn follow(&mut self, network: &mut Network, exchange: &Exchange) -> bool {
+    pub fn update_guide(&mut self, network: &mut Network, exchange: &Exchange) -> bool {
         let incumbent =
             exchange.cutoff().filter(|&cost| cost < self.best_seen).and_then(|_| exchange.incumbent());
         let (Some(Incumbent { values, cost: Some(value) }), Some(cost)) = (incumbent, self.cost()) else {
             return false;
         };
-        let wishes = self.flat.inputs.iter().zip(&*values).map(|(view, &value)| view.is(value));
-        let wishes: Vec<_> = wishes.collect();
-        grant(network, &wishes);
+        let hints = self.flat.inputs.iter().zip(&*values).map(|(view, &value)| view.is(value));
+        let hints: Vec<_> = hints.collect();
+        impose_hints(network, &hints);
         self.guide = network.vars().map(|var| network.min(var)).collect();
         (self.guide[cost.var.index()], self.best_seen) = (cost.inner(value), value);
         network.backtrack(0);
         true
     }
 
-    /// At the root's fixpoint, takes the cutoff, the bound and the facts of the other engines.
+    /// At the root's fixpoint, takes the cutoff, the bound and the facts of the other workers.
     pub fn import(&mut self, network: &mut Network, exchange: &Exchange) -> Result<(), Conflict> {
-        self.follow(network, exchange);
+        self.update_guide(network, exchange);
         self.cutoff = exchange.cutoff();
         if let Some(cost) = self.cost() {
             self.cutoff.iter().try_for_each(|cutoff| network.impose(cost.at_most(cutoff - 1)))?;
@@ -110,7 +108,7 @@ impl<'a> SharedSync<'a> {
         // Only the variables of the flat problem mean the same to every worker.
         own.retain(|lemma| lemma.iter().all(|lit| lit.var.index() < self.flat.domains.len()));
         for lemma in exchange.trade_lemmas(own, &mut self.lemmas_seen) {
-            learner.network.add_lemma(lemma, IMPORTED_GLUE);
+            learner.network.add_lemma(lemma, self.flat.params.lcg.imported_glue);
         }
         learner.propagate_root(pause)
     }
@@ -135,11 +133,10 @@ impl<'a> SharedSync<'a> {
     /// A learner on the network of the flat problem.
     pub fn learner(&self, posted: Posted, seed: u64) -> Learner {
         let (candidates, prefers_max) = (self.candidates(&posted, seed), self.prefers_max(&posted.network));
-        let brancher = ActivityBrancher::new(&posted.network, candidates, prefers_max);
-        Learner::new(posted.network, brancher)
+        Learner::new(posted.network, candidates, prefers_max, self.flat.params.lcg)
     }
 
-    /// The variables worth branching on, turned by the seed so that ties fall differently.
+    /// The variables worth branching on, rotated by the seed so that ties fall differently.
     pub fn candidates(&self, posted: &Posted, seed: u64) -> Vec<Var> {
         let is_free = |&var: &Var| !posted.network.is_fixed(var) && !posted.is_hidden[var.index()];
         let mut vars: Vec<_> = posted
@@ -148,45 +145,40 @@ impl<'a> SharedSync<'a> {
             .filter(is_free)
             .filter(|&var| self.cost().is_none_or(|cost| cost.var != var))
             .collect();
-        let turn = if seed == 0 { 0 } else { fastrand::Rng::with_seed(seed).usize(..=vars.len()) };
-        vars.rotate_left(turn);
+        let shift = if seed == 0 { 0 } else { fastrand::Rng::with_seed(seed).usize(..=vars.len()) };
+        vars.rotate_left(shift);
         vars
     }
 
     /// For each variable, whether its greater values lower the cost.
     pub fn prefers_max(&self, network: &Network) -> Vec<bool> {
         let mut slopes = vec![0i128; network.var_count()];
-        if let Some(goal) = &self.flat.objective {
+        if let Some(objective) = &self.flat.objective {
             let mut add = |var: Var, slope: i64| slopes[var.index()] += i128::from(slope);
-            add(goal.cost.var, if goal.cost.negated { -1 } else { 1 });
-            goal.terms.iter().for_each(|&(weight, var)| add(var, weight));
-            for &(weight, flag) in &goal.flags {
-                add(
-                    flag.var,
-                    weight
-                        * (i64::from(flag.holds(network.max(flag.var)))
-                            - i64::from(flag.holds(network.min(flag.var)))),
-                );
+            add(objective.cost.var, if objective.cost.negated { -1 } else { 1 });
+            objective.terms.iter().for_each(|&(weight, var)| add(var, weight));
+            for &(weight, flag) in &objective.flags {
+                let at = |value: i64| i64::from(flag.holds(value));
+                add(flag.var, weight * (at(network.max(flag.var)) - at(network.min(flag.var))));
             }
         }
         slopes.into_iter().map(|slope| slope < 0).collect()
     }
 }
 
-/// Makes as many of `wishes` true as propagation allows, trying many at a time.
-fn grant(network: &mut Network, wishes: &[Lit]) {
+/// Makes as many of `hints` true as propagation allows, trying many at a time.
+fn impose_hints(network: &mut Network, hints: &[Lit]) {
     let level = network.level();
     network.push_level();
-    let granted = wishes
-        .iter()
-        .try_for_each(|&wish| if network.is_false(wish) { Ok(()) } else { network.impose(wish) });
-    if granted.and_then(|()| network.propagate()).is_err() {
+    let imposed =
+        hints.iter().try_for_each(|&hint| if network.is_false(hint) { Ok(()) } else { network.impose(hint) });
+    if imposed.and_then(|()| network.propagate()).is_err() {
         network.backtrack(level);
         // A part that keeps failing is given up: the guide is only a hint.
-        if wishes.len() * 16 > network.var_count().max(16) {
-            let (first, second) = wishes.split_at(wishes.len() / 2);
-            grant(network, first);
-            grant(network, second);
+        if hints.len() * 16 > network.var_count().max(16) {
+            let (first, second) = hints.split_at(hints.len() / 2);
+            impose_hints(network, first);
+            impose_hints(network, second);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! MAC's choices: the weightings in rotation, last conflict, and saved values.
+//! MAC's choices: the weightings in rotation, last conflict, and phase saving.
 
 use fastrand::Rng;
 
@@ -6,22 +6,29 @@ use super::selector::Selector;
 use super::weights::{Weighting, Weights};
 use crate::cp::kernel::Network;
 use crate::flat::term::{Lit, Test, Var};
+use crate::params::workers::Mac;
 
-/// All weights are forgotten after this many runs, so that early blame does not rule for ever.
-const RUNS_PER_RESET: u64 = 120;
-/// A variable that has just failed is split, not assigned, if it has more values than this.
-const MAX_ENUMERATED: u32 = 200;
+/// A factor on a score that puts its variable after all others.
+const DEFERRED: f32 = 1e-9;
+/// A saved phase that is in no domain.
+const NO_PHASE: i64 = i64::MIN / 2;
 
 /// Which value to try when no solution suggests one.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Fallback {
+enum ValueOrder {
     /// The end of the domain that lowers the cost, or else the least value.
     Preferred,
     Opposite,
     Random,
 }
 
+impl ValueOrder {
+    const ROTATION: [Self; 5] =
+        [Self::Preferred, Self::Preferred, Self::Opposite, Self::Preferred, Self::Random];
+}
+
 pub struct Brancher {
+    params: Mac,
     selector: Selector,
     weights: Weights,
     /// The variable whose decision failed last, until one succeeds (Lecoutre, Sais, Tabary and Vidal, 2009).
@@ -29,13 +36,13 @@ pub struct Brancher {
     decisions: Vec<Lit>,
     is_assigned: Vec<bool>,
     /// The variables that stand for parts of expressions, and whether this run leaves them for last.
-    derived: Vec<bool>,
-    shuns_derived: bool,
+    is_auxiliary: Vec<bool>,
+    defers_auxiliary: bool,
     prefers_max: Vec<bool>,
     /// The value that each variable last held, and whether this run tries it first.
-    saved: Vec<i64>,
-    is_sticky: bool,
-    fallback: Fallback,
+    phases: Vec<i64>,
+    saves_phases: bool,
+    value_order: ValueOrder,
     runs: u64,
     rng: Rng,
 }
@@ -46,20 +53,22 @@ impl Brancher {
         network: &Network,
         candidates: Vec<Var>,
         prefers_max: Vec<bool>,
-        derived: Vec<bool>,
+        is_auxiliary: Vec<bool>,
+        params: Mac,
         seed: u64,
     ) -> Self {
         Self {
+            params,
             selector: Selector::new(network, candidates),
             weights: Weights::new(network, Weighting::Wdeg),
             last_conflict: None,
             decisions: Vec::new(),
             is_assigned: vec![false; network.var_count()],
-            saved: vec![i64::MIN / 2; network.var_count()],
-            is_sticky: false,
-            derived,
-            shuns_derived: false,
-            fallback: Fallback::Preferred,
+            phases: vec![NO_PHASE; network.var_count()],
+            saves_phases: false,
+            is_auxiliary,
+            defers_auxiliary: false,
+            value_order: ValueOrder::Preferred,
             prefers_max,
             runs: 0,
             rng: Rng::with_seed(seed),
@@ -70,20 +79,18 @@ impl Brancher {
         self.selector.has(var)
     }
 
+    /// Changes the heuristics. Their periods differ, so that many combinations come up.
     pub fn begin_run(&mut self, has_guide: bool) {
         let (run, rotation) = (self.runs, Weighting::ROTATION);
         self.runs += 1;
         self.weights.active = rotation[(run as usize + 1) % rotation.len()];
-        if self.runs.is_multiple_of(RUNS_PER_RESET) {
+        if self.runs.is_multiple_of(self.params.runs_per_reset) {
             self.weights.reset();
         }
-        self.shuns_derived = run % 3 != 2;
-        self.is_sticky = !has_guide && run / 12 % 2 == 1;
-        self.fallback = match run / 4 % 5 {
-            2 => Fallback::Opposite,
-            4 => Fallback::Random,
-            _ => Fallback::Preferred,
-        };
+        self.defers_auxiliary = run % 3 != 2;
+        self.saves_phases = !has_guide && run / self.params.phase_saving_period % 2 == 1;
+        let period = (run / self.params.value_order_period) as usize;
+        self.value_order = ValueOrder::ROTATION[period % ValueOrder::ROTATION.len()];
         self.last_conflict = None;
         self.selector.touch_all();
     }
@@ -93,12 +100,12 @@ impl Brancher {
         self.decisions.push(decision);
     }
 
-    /// Notes a conflict reached by the events from `since` on; `fresh` is the variable just decided, if any.
-    pub fn failed(&mut self, network: &Network, since: usize, fresh: Option<Var>) {
-        if let Some(var) = fresh {
+    /// Notes a conflict reached by the events from `since` on.
+    pub fn failed(&mut self, network: &Network, since: usize, just_decided: Option<Var>) {
+        if let Some(var) = just_decided {
             self.weights.tried(var, true);
             self.selector.touch(var);
-            self.last_conflict = self.last_conflict.or(fresh);
+            self.last_conflict = self.last_conflict.or(just_decided);
         }
         if network.level() > 0 {
             let blamed = self.weights.blame(network, since, |var| self.is_assigned[var.index()]);
@@ -112,40 +119,47 @@ impl Brancher {
             self.selector.touch_all();
         }
         self.decisions.drain(level..).for_each(|decision| self.is_assigned[decision.var.index()] = false);
-        if self.is_sticky {
+        if self.saves_phases {
             let undone = network.events()[network.level_end(level)..].iter();
             undone
                 .filter(|event| event.fixes())
-                .for_each(|event| self.saved[event.var().index()] = event.new.0);
+                .for_each(|event| self.phases[event.var().index()] = event.new.0);
         }
     }
 
-    /// The next decision, or `None` if all is fixed. `fresh` is the variable just decided with success, if any.
-    pub fn choose(&mut self, network: &mut Network, fresh: Option<Var>, guide: &[i64]) -> Option<Lit> {
-        fresh.inspect(|&var| self.weights.tried(var, false));
+    /// The next decision, or `None` if all is fixed. A variable `just_decided` has not failed.
+    pub fn choose(&mut self, network: &mut Network, just_decided: Option<Var>, guide: &[i64]) -> Option<Lit> {
+        just_decided.inspect(|&var| self.weights.tried(var, false));
         self.last_conflict.take_if(|var| network.is_fixed(*var) || !self.selector.has(*var));
         let var = (self.last_conflict)
             .or_else(|| {
                 self.selector.best(network, |var, size| {
-                    self.weights.score(var, size)
-                        * if self.shuns_derived && self.derived[var.index()] { 1e-9 } else { 1.0 }
+                    let is_deferred = self.defers_auxiliary && self.is_auxiliary[var.index()];
+                    self.weights.score(var, size) * if is_deferred { DEFERRED } else { 1.0 }
                 })
             })
             .or_else(|| network.vars().find(|&var| !network.is_fixed(var)))?;
-        let hints = [guide.get(var.index()), self.is_sticky.then(|| &self.saved[var.index()])];
+        let hints = [guide.get(var.index()), self.saves_phases.then(|| &self.phases[var.index()])];
         if let Some(&value) = hints.into_iter().flatten().find(|&&value| network.contains(var, value)) {
             return Some(var.is(value));
         }
         let (min, max, size) = (network.min(var), network.max(var), network.size(var));
-        let value = match self.fallback {
-            Fallback::Random if self.selector.has(var) => network.nth_value(var, self.rng.u32(..size)),
-            fallback if self.prefers_max[var.index()] != (fallback == Fallback::Opposite) => max,
+        let value = match self.value_order {
+            ValueOrder::Random if self.selector.has(var) => network.nth_value(var, self.rng.u32(..size)),
+            ValueOrder::Opposite => {
+                if self.prefers_max[var.index()] {
+                    min
+                } else {
+                    max
+                }
+            }
+            _ if self.prefers_max[var.index()] => max,
             _ => min,
         };
         let middle = min + (max - min) / 2;
         Some(match self.last_conflict {
-            Some(_) if size > MAX_ENUMERATED && value <= middle => var.at_most(middle),
-            Some(_) if size > MAX_ENUMERATED => var.at_least(middle + 1),
+            Some(_) if size > self.params.max_enumerated && value <= middle => var.at_most(middle),
+            Some(_) if size > self.params.max_enumerated => var.at_least(middle + 1),
             _ => var.is(value),
         })
     }

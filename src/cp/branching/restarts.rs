@@ -1,7 +1,8 @@
-//! How many failures each run of a search is allowed.
+//! How many conflicts each run of a search is allowed.
 
 /// The Luby sequence 1, 1, 2, 1, 1, 2, 4, ... times a unit (Luby, Sinclair and Zuckerman, 1993).
 pub fn luby(unit: u64) -> impl Iterator<Item = u64> + Send {
+    // Knuth's reluctant doubling: `v` doubles until it is the lowest set bit of `u`.
     let step = |&(u, v): &(u64, u64)| Some(if u & u.wrapping_neg() == v { (u + 1, 1) } else { (u, 2 * v) });
     std::iter::successors(Some((1, 1)), step).map(move |(_, v)| unit * v)
 }

@@ -74,7 +74,8 @@ impl Selector {
                     best = (score(var, size), var);
                 }
             }
-            ((self.scores[block], self.winners[block]), self.is_stale[block]) = (best, false);
+            (self.scores[block], self.winners[block]) = best;
+            self.is_stale[block] = false;
         }
         let top = self.scores.iter().fold(-1.0, |top, &score| if score > top { score } else { top });
         self.scores.iter().position(|&score| score == top && top >= 0.0).map(|block| self.winners[block])

@@ -8,32 +8,32 @@ use crate::cp::kernel::{Conflict, Network};
 use crate::cp::{POLL_TICKS, network_counters};
 use crate::flat::Flat;
 use crate::flat::term::{Lit, Var};
+use crate::params::workers::Mac;
 
-/// One restart records nogoods of at most this many literals in all.
-const MAX_NOGOOD_LITERALS: usize = 20_000;
-/// Watching nogoods must not outweigh a small problem's own propagation.
-const NOGOODS_PER_VARIABLE: usize = 30;
-const MAX_NOGOODS: usize = 30_000;
+/// A nogood's glue is its length and this much more, so that reductions do not spare the short ones.
+const EXTRA_GLUE: u32 = 6;
 
+/// A step of the branch: positive, or negative once `lit` is refuted.
 #[derive(Clone, Copy)]
-pub struct Turn {
-    pub decision: Lit,
+pub struct Decision {
+    pub lit: Lit,
     pub is_refuted: bool,
 }
 
-impl Turn {
+impl Decision {
     /// What holds below it.
     pub fn taken(self) -> Lit {
-        self.decision.signed(!self.is_refuted)
+        self.lit.signed(!self.is_refuted)
     }
 }
 
 pub struct TwoWay {
     pub network: Network,
     pub brancher: Brancher,
-    pub branch: Vec<Turn>,
-    /// The time of the latest turn's event.
-    turn_time: usize,
+    pub branch: Vec<Decision>,
+    params: Mac,
+    /// The time of the latest decision's event.
+    decision_time: usize,
     nodes: u64,
     backtracks: u64,
     runs: u64,
@@ -48,49 +48,59 @@ impl TwoWay {
         prefers_max: Vec<bool>,
         seed: u64,
     ) -> Self {
-        let is_derived = |var: Var| (flat.inputs.len() + 1..flat.domains.len()).contains(&var.index());
-        let derived = network.vars().map(is_derived).collect();
-        let brancher = Brancher::new(&network, candidates, prefers_max, derived, seed);
-        Self { network, brancher, branch: Vec::new(), turn_time: 0, nodes: 0, backtracks: 0, runs: 0 }
+        let params = flat.params.mac;
+        let is_auxiliary = |var: Var| (flat.inputs.len() + 1..flat.domains.len()).contains(&var.index());
+        let is_auxiliary = network.vars().map(is_auxiliary).collect();
+        let brancher = Brancher::new(&network, candidates, prefers_max, is_auxiliary, params, seed);
+        Self {
+            network,
+            brancher,
+            branch: Vec::new(),
+            params,
+            decision_time: 0,
+            nodes: 0,
+            backtracks: 0,
+            runs: 0,
+        }
     }
 
-    /// The variable of the latest turn, if that is a decision.
-    fn fresh(&self) -> Option<Var> {
-        self.branch.last().filter(|turn| !turn.is_refuted).map(|turn| turn.decision.var)
+    /// The variable of the latest decision, if that is positive.
+    fn just_decided(&self) -> Option<Var> {
+        self.branch.last().filter(|decision| !decision.is_refuted).map(|decision| decision.lit.var)
     }
 
-    /// Propagates the latest turn, and blames a conflict. False if that was paused.
+    /// Propagates the latest decision, and blames a conflict. False if that was paused.
     pub fn propagate(&mut self) -> Result<bool, Conflict> {
         let result = self.network.propagate_until(self.network.ticks() + POLL_TICKS);
         if result.is_err() {
             self.backtracks += 1;
-            self.brancher.failed(&self.network, self.turn_time, self.fresh());
+            self.brancher.failed(&self.network, self.decision_time, self.just_decided());
         }
         result
     }
 
     /// The next decision, or `None` if all is fixed.
     pub fn choose(&mut self, guide: &[i64]) -> Option<Lit> {
-        let fresh = self.fresh();
-        self.brancher.choose(&mut self.network, fresh, guide)
+        let decided = self.just_decided();
+        self.brancher.choose(&mut self.network, decided, guide)
     }
 
-    pub fn decide(&mut self, decision: Lit) {
-        self.take(Turn { decision, is_refuted: false });
-        self.network.decide(decision);
-        self.brancher.decided(decision);
+    pub fn decide(&mut self, lit: Lit) {
+        self.take(Decision { lit, is_refuted: false });
+        self.network.decide(lit);
+        self.brancher.decided(lit);
     }
 
     /// Imposes the negation of an open literal.
-    pub fn refute(&mut self, decision: Lit) {
-        self.take(Turn { decision, is_refuted: true });
-        self.network.impose(!decision).expect("a decision was open when it was made");
+    pub fn refute(&mut self, lit: Lit) {
+        self.take(Decision { lit, is_refuted: true });
+        self.network.impose(!lit).expect("a decision was open when it was made");
     }
 
-    fn take(&mut self, turn: Turn) {
+    fn take(&mut self, decision: Decision) {
         self.nodes += 1;
-        self.turn_time = self.network.events().len();
-        self.branch.push(turn);
+        self.decision_time = self.network.events().len();
+        self.branch.push(decision);
     }
 
     /// Opens a level without a decision, so that no refutation reaches the root.
@@ -99,28 +109,28 @@ impl TwoWay {
         self.brancher.decided(Lit::TRUE);
     }
 
-    /// Undoes the latest decision and returns it.
+    /// Undoes the latest positive decision and returns its literal.
     pub fn undo(&mut self) -> Option<Lit> {
-        let decision = std::iter::from_fn(|| self.branch.pop()).find(|turn| !turn.is_refuted)?.decision;
+        let lit = std::iter::from_fn(|| self.branch.pop()).find(|decision| !decision.is_refuted)?.lit;
         let level = self.network.level() - 1;
         self.brancher.before_backtrack(&self.network, level);
         self.network.backtrack(level);
-        Some(decision)
+        Some(lit)
     }
 
-    /// Returns to the root, forbidding each refuted decision under the decisions above it (Lecoutre,
-    /// Sais, Tabary and Vidal, 2007). The first `assumed` turns are premises, and prove nothing.
+    /// Returns to the root, forbidding each refuted decision under the positive ones above it (Lecoutre,
+    /// Sais, Tabary and Vidal, 2007). The first `assumed` decisions are premises, and prove nothing.
     pub fn restart(&mut self, assumed: usize) {
         self.brancher.before_backtrack(&self.network, 0);
         self.network.backtrack(0);
-        let mut clause: Vec<_> = self.branch.drain(..assumed).map(|turn| !turn.taken()).collect();
+        let mut clause: Vec<_> = self.branch.drain(..assumed).map(|decision| !decision.taken()).collect();
         let mut literals = 0;
-        for turn in self.branch.drain(..) {
-            clause.push(!turn.decision);
-            if turn.is_refuted {
+        for decision in self.branch.drain(..) {
+            clause.push(!decision.lit);
+            if decision.is_refuted {
                 literals += clause.len();
-                if literals <= MAX_NOGOOD_LITERALS {
-                    self.network.add_lemma(clause.iter().copied(), clause.len() as u32 + 6);
+                if literals <= self.params.max_nogood_literals {
+                    self.network.add_lemma(clause.iter().copied(), clause.len() as u32 + EXTRA_GLUE);
                 }
                 clause.pop();
             }
@@ -129,7 +139,8 @@ impl TwoWay {
 
     /// At the root's fixpoint, forgets nogoods if there are too many.
     pub fn forget_nogoods(&mut self) {
-        if self.network.learnt_count() > MAX_NOGOODS.min(NOGOODS_PER_VARIABLE * self.network.var_count()) {
+        let Mac { max_nogoods, nogoods_per_variable, .. } = self.params;
+        if self.network.learnt_count() > max_nogoods.min(nogoods_per_variable * self.network.var_count()) {
             self.network.reduce();
         }
     }

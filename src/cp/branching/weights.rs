@@ -20,6 +20,7 @@ impl Weighting {
     pub const ROTATION: [Self; 4] = [Self::Pick, Self::Wdeg, Self::Frba, Self::Cacd];
 }
 
+/// How the decisions on a variable have fared.
 #[derive(Clone, Copy)]
 struct Record {
     tries: f32,

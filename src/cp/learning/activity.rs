@@ -44,12 +44,12 @@ impl Activity {
 
 /// A binary heap of items, the most active on top.
 #[derive(Default)]
-pub struct Ranking {
+pub struct ActivityHeap {
     heap: Vec<u32>,
     places: Vec<u32>,
 }
 
-impl Ranking {
+impl ActivityHeap {
     /// Inserts an item, or moves it up after a bump.
     #[inline]
     pub fn promote(&mut self, item: usize, activity: &Activity) {
@@ -79,11 +79,9 @@ impl Ranking {
         if top != last {
             let (score, mut place) = (|item: u32| activity.of(item as usize), 0);
             while let Some(&left) = self.heap.get(2 * place + 1) {
-                let child = 2 * place
-                    + 1
-                    + usize::from(
-                        self.heap.get(2 * place + 2).is_some_and(|&right| score(right) > score(left)),
-                    );
+                let right = self.heap.get(2 * place + 2);
+                let prefers_right = right.is_some_and(|&right| score(right) > score(left));
+                let child = 2 * place + 1 + usize::from(prefers_right);
                 if score(self.heap[child]) <= score(last) {
                     break;
                 }

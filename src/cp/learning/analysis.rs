@@ -6,9 +6,6 @@
 use crate::cp::kernel::{Event, Network, Reason};
 use crate::flat::term::{Lit, Test, Var};
 
-/// How deep minimisation follows reasons.
-const MAX_DEPTH: usize = 30;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
     None,
@@ -25,7 +22,7 @@ pub struct Analysis {
     pub nogood: Vec<Lit>,
     /// Every literal that took part.
     pub involved: Vec<Lit>,
-    /// For each time.
+    /// For each event, by its time on the trail.
     marks: Vec<Mark>,
     marked: Vec<usize>,
     /// The times of the literals from earlier levels.
@@ -33,11 +30,13 @@ pub struct Analysis {
     premises: Vec<Lit>,
     /// For each variable, the times of the latest lower and upper bound on it in the nogood.
     bounds: Vec<[usize; 2]>,
-    /// For each level, the last count that met it.
+    /// For each level, the latest `stamp` under which it was seen. A new stamp empties this set.
     level_stamps: Vec<u64>,
     stamp: u64,
     /// Events before this time are facts.
-    floor: usize,
+    base_time: usize,
+    /// How deep minimisation follows reasons.
+    max_depth: usize,
 }
 
 /// Where a learnt nogood asserts its first literal.
@@ -49,14 +48,18 @@ pub struct Backjump {
 const NO_TIME: usize = usize::MAX;
 
 impl Analysis {
+    pub fn new(max_depth: usize) -> Self {
+        Self { max_depth, ..Self::default() }
+    }
+
     /// Turns the network's conflict into a nogood. `None` if it follows from facts alone.
     pub fn run(&mut self, network: &mut Network) -> Option<Backjump> {
         self.begin(network);
         network.explain_conflict(&mut self.premises);
         let times = self.premises.iter().filter_map(|&lit| network.time_of(lit));
-        let mut time = times.max().filter(|&latest| latest >= self.floor)?;
+        let mut time = times.max().filter(|&latest| latest >= self.base_time)?;
         let level_start = network.level_end(network.level_at(time) - 1);
-        let mut open = self.absorb(network, network.conflict_reason(), level_start);
+        let mut open = self.add_premises(network, network.conflict_reason(), level_start);
         let asserting = loop {
             if let Mark::Needed(lit) = self.marks[time] {
                 self.involved.push(lit);
@@ -65,7 +68,7 @@ impl Analysis {
                 }
                 network.explain(lit, time, &mut self.premises);
                 network.spend(40 + explanation_cost(network, network.events()[time].reason));
-                open = open - 1 + self.absorb(network, network.events()[time].reason, level_start);
+                open = open - 1 + self.add_premises(network, network.events()[time].reason, level_start);
             }
             time -= 1;
         };
@@ -83,15 +86,15 @@ impl Analysis {
     pub fn decisions_behind(&mut self, network: &mut Network, lit: Lit) -> Vec<Lit> {
         self.begin(network);
         self.premises.push(lit);
-        self.absorb(network, Reason::DECISION, 0);
+        self.add_premises(network, Reason::DECISION, 0);
         let mut decisions = Vec::new();
-        for time in (self.floor..network.events().len()).rev() {
+        for time in (self.base_time..network.events().len()).rev() {
             if let Mark::Needed(lit) = self.marks[time] {
                 let event = network.events()[time];
                 decisions.extend((event.reason == Reason::DECISION).then_some(event.lit));
                 network.explain(lit, time, &mut self.premises);
                 network.spend(40 + explanation_cost(network, event.reason));
-                self.absorb(network, Reason::DECISION, 0);
+                self.add_premises(network, Reason::DECISION, 0);
             }
         }
         decisions
@@ -102,7 +105,7 @@ impl Analysis {
         self.marks.resize(self.marks.len().max(network.events().len()), Mark::None);
         self.bounds.resize(network.var_count(), [NO_TIME; 2]);
         self.level_stamps.resize(self.level_stamps.len().max(network.level() + 1), 0);
-        self.floor = network.level_end(network.base_level());
+        self.base_time = network.level_end(network.base_level());
         self.nogood.clear();
         self.involved.clear();
         self.earlier.clear();
@@ -110,15 +113,15 @@ impl Analysis {
     }
 
     /// Adds the premises of `reason` to the nogood. Returns how many new events are from `level_start` on.
-    fn absorb(&mut self, network: &mut Network, reason: Reason, level_start: usize) -> usize {
+    fn add_premises(&mut self, network: &mut Network, reason: Reason, level_start: usize) -> usize {
         network.spend(18 * self.premises.len());
         let (mut added, mut glue) = (0, 0);
         self.stamp += 1;
         for lit in self.premises.drain(..) {
-            let Some(time) = network.time_of(lit).filter(|&time| time >= self.floor) else { continue };
-            glue += u32::from(
-                std::mem::replace(&mut self.level_stamps[network.level_at(time)], self.stamp) != self.stamp,
-            );
+            let Some(time) = network.time_of(lit).filter(|&time| time >= self.base_time) else { continue };
+            let level_stamp = &mut self.level_stamps[network.level_at(time)];
+            glue += u32::from(*level_stamp != self.stamp);
+            *level_stamp = self.stamp;
             if let Mark::Needed(other) = self.marks[time] {
                 self.marks[time] = Mark::Needed(join(lit, other, &network.events()[time]));
                 continue;
@@ -139,7 +142,7 @@ impl Analysis {
         let all = std::mem::take(&mut self.earlier);
         for &time in &all {
             let Mark::Needed(lit) = self.marks[time] else { continue };
-            if !self.follows(network, lit, time, 0) {
+            if !self.is_redundant(network, lit, time, 0) {
                 self.earlier.push(time);
             }
             self.note_bound(lit, time);
@@ -186,17 +189,19 @@ impl Analysis {
     }
 
     /// Whether the premises of `lit`, made true at `time`, all follow from the nogood.
-    fn follows(&mut self, network: &mut Network, lit: Lit, time: usize, depth: usize) -> bool {
-        let is_hopeless = depth > MAX_DEPTH || self.level_stamps[network.level_at(time)] != self.stamp;
+    fn is_redundant(&mut self, network: &mut Network, lit: Lit, time: usize, depth: usize) -> bool {
+        let is_hopeless = depth > self.max_depth || self.level_stamps[network.level_at(time)] != self.stamp;
         if is_hopeless || !network.is_cheap(network.events()[time].reason) {
             return false;
         }
         let start = self.premises.len();
         network.explain(lit, time, &mut self.premises);
         network.spend(20 + 10 * (self.premises.len() - start));
-        let follows = (start..self.premises.len()).all(|place| {
+        let is_redundant = (start..self.premises.len()).all(|place| {
             let premise = self.premises[place];
-            let Some(time) = network.time_of(premise).filter(|&time| time >= self.floor) else { return true };
+            let Some(time) = network.time_of(premise).filter(|&time| time >= self.base_time) else {
+                return true;
+            };
             match self.marks[time] {
                 Mark::Needed(known) | Mark::Implied(known)
                     if network.is_boolean(known.var) || known.implies(premise) =>
@@ -205,16 +210,16 @@ impl Analysis {
                 }
                 _ if self.is_bounded(premise, NO_TIME) => true,
                 Mark::None => {
-                    let follows = self.follows(network, premise, time, depth + 1);
-                    self.marks[time] = if follows { Mark::Implied(premise) } else { Mark::Independent };
+                    let is_redundant = self.is_redundant(network, premise, time, depth + 1);
+                    self.marks[time] = if is_redundant { Mark::Implied(premise) } else { Mark::Independent };
                     self.marked.push(time);
-                    follows
+                    is_redundant
                 }
                 _ => false,
             }
         });
         self.premises.truncate(start);
-        follows
+        is_redundant
     }
 }
 

@@ -1,9 +1,10 @@
-//! The decisions of a learning search: what is active, set the way it was before.
+//! The decisions of a learning search: VSIDS with phase saving.
 
-use super::activity::{Activity, Ranking};
+use super::activity::{Activity, ActivityHeap};
 use crate::cp::branching::selector::Selector;
 use crate::cp::kernel::{Aim, Code, Network, PropagatorId, Truth};
 use crate::flat::term::{Lit, Var};
+use crate::params::workers::Lcg;
 
 /// What a decision is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +20,7 @@ pub enum BranchOn {
 pub struct ActivityBrancher {
     pub branch_on: BranchOn,
     atoms: Activity,
-    ranking: Ranking,
+    heap: ActivityHeap,
     vars: Activity,
     selector: Selector,
     /// The value that each variable last held, or the end of its domain that lowers the cost.
@@ -28,12 +29,12 @@ pub struct ActivityBrancher {
 }
 
 impl ActivityBrancher {
-    pub fn new(network: &Network, candidates: Vec<Var>, prefers_max: Vec<bool>) -> Self {
+    pub fn new(network: &Network, candidates: Vec<Var>, prefers_max: Vec<bool>, params: &Lcg) -> Self {
         let mut brancher = Self {
             branch_on: BranchOn::Variables,
-            atoms: Activity::new(0.95),
-            ranking: Ranking::default(),
-            vars: Activity::new(0.98),
+            atoms: Activity::new(params.literal_decay),
+            heap: ActivityHeap::default(),
+            vars: Activity::new(params.variable_decay),
             selector: Selector::new(network, candidates),
             phases: Vec::new(),
             prefers_max,
@@ -68,7 +69,7 @@ impl ActivityBrancher {
             self.selector.touch(lit.var);
             if let Some(code) = network.atoms().find(network, lit) {
                 self.atoms.bump(code.atom());
-                self.ranking.promote(code.atom(), &self.atoms);
+                self.heap.promote(code.atom(), &self.atoms);
             }
         }
         self.atoms.decay();
@@ -87,8 +88,8 @@ impl ActivityBrancher {
         }
         let steps = 10 * undone.len();
         for atom in network.atoms().decided_above(level).map(Code::atom) {
-            if !self.ranking.has(atom) && self.atoms.of(atom) > 0.0 {
-                self.ranking.promote(atom, &self.atoms);
+            if !self.heap.has(atom) && self.atoms.of(atom) > 0.0 {
+                self.heap.promote(atom, &self.atoms);
             }
         }
         network.spend(steps);
@@ -105,8 +106,8 @@ impl ActivityBrancher {
         {
             return Some(lit);
         }
-        while let Some(atom) =
-            (self.branch_on != BranchOn::Variables).then(|| self.ranking.pop(&self.atoms)).flatten()
+        while self.branch_on != BranchOn::Variables
+            && let Some(atom) = self.heap.pop(&self.atoms)
         {
             network.spend(40);
             if network.atoms().truth(Code::positive(atom)) == Truth::Open {

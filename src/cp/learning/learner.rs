@@ -5,15 +5,10 @@ use super::brancher::{ActivityBrancher, BranchOn};
 use crate::cp::kernel::Network;
 
 use crate::cp::{Counters, POLL_TICKS, network_counters};
-use crate::flat::term::Lit;
+use crate::flat::term::{Lit, Var};
+use crate::params::workers::Lcg;
 
-const FIRST_REDUCTION: u64 = 2000;
-/// A nogood is offered to other threads if it is short, or a little longer and of low glue.
-const SHORT_LEMMA: usize = 3;
-const LONGEST_LEMMA: usize = 12;
-const MAX_LEMMA_GLUE: u32 = 3;
-
-/// Why the loop returned.
+/// Why a search returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SearchEnd {
     /// Every variable is fixed.
@@ -23,17 +18,19 @@ pub enum SearchEnd {
     /// This assumption is false under those before it.
     FailedAssumption(Lit),
     OutOfConflicts,
-    /// It can be called again as it is.
+    /// The next call goes on from here.
     Paused,
 }
 
 /// Tells, from the network's ticks, whether to pause.
 pub type Pause<'a> = &'a dyn Fn(u64) -> bool;
 
+/// A network with conflict analysis and a brancher. Its caller decides when to restart.
 pub struct Learner {
     pub network: Network,
     pub brancher: ActivityBrancher,
     analysis: Analysis,
+    params: Lcg,
     /// The conflicts that the current run may still have.
     pub conflict_budget: u64,
     nodes: u64,
@@ -45,16 +42,18 @@ pub struct Learner {
 }
 
 impl Learner {
-    pub fn new(network: Network, brancher: ActivityBrancher) -> Self {
+    /// Variables other than `candidates` are decided last.
+    pub fn new(network: Network, candidates: Vec<Var>, prefers_max: Vec<bool>, params: Lcg) -> Self {
         Self {
+            brancher: ActivityBrancher::new(&network, candidates, prefers_max, &params),
             network,
-            brancher,
-            analysis: Analysis::default(),
+            params,
+            analysis: Analysis::new(params.minimise_depth),
             conflict_budget: 0,
             nodes: 0,
             conflicts: 0,
             reductions: 0,
-            next_reduction: FIRST_REDUCTION,
+            next_reduction: params.reduce_interval,
             outgoing: None,
         }
     }
@@ -88,7 +87,8 @@ impl Learner {
         if self.is_reduction_due() {
             self.network.reduce();
             self.reductions += 1;
-            self.next_reduction = self.conflicts + FIRST_REDUCTION + 300 * self.reductions.isqrt();
+            let Lcg { reduce_interval, reduce_growth, .. } = self.params;
+            self.next_reduction = self.conflicts + reduce_interval + reduce_growth * self.reductions.isqrt();
         }
         Ok(())
     }
@@ -135,7 +135,8 @@ impl Learner {
         self.backtrack(backjump.level);
         let nogood = &self.analysis.nogood;
         self.network.learn(nogood, backjump.glue);
-        let longest = if backjump.glue <= MAX_LEMMA_GLUE { LONGEST_LEMMA } else { SHORT_LEMMA };
+        let Lcg { share_glue, share_length, share_low_glue_length, .. } = self.params;
+        let longest = if backjump.glue <= share_glue { share_low_glue_length } else { share_length };
         // A nogood from a subproblem holds only under the subproblem's restrictions.
         let is_lemma = self.network.base_level() == 0 && (2..=longest).contains(&nogood.len());
         if let Some(outgoing) = self.outgoing.as_mut().filter(|_| is_lemma) {

@@ -5,5 +5,5 @@ mod analysis;
 mod brancher;
 mod learner;
 
-pub use brancher::{ActivityBrancher, BranchOn};
+pub use brancher::BranchOn;
 pub use learner::{Learner, Pause, SearchEnd};

@@ -7,18 +7,16 @@
 //! Floating point picks the multipliers, the bounds and the divisor. Any choice gives a valid cut,
 //! which is derived in exact integers.
 
-use super::super::form::{Bounds, Form, Row};
-use super::super::program::Program;
+use crate::lp::form::{Bounds, Form, Row};
+use crate::lp::program::Program;
+use crate::params::lp::Cuts;
 
 /// What the integer multipliers make of a weight of 1, and what stands for 1 in the cut.
 const ONE: i128 = 1 << 40;
 /// No multiplier or divisor is above this.
-const LARGEST_FACTOR: i128 = 1 << 60;
+const MAX_FACTOR: i128 = 1 << 60;
 /// The largest weight of a cut on narrow columns. It has many divisors, so simple ratios stay exact.
-const FINENESS: i128 = 55_440;
-/// A remainder must be this part of the divisor away from both ends.
-const MIN_REMAINDER: f64 = 0.02;
-const MAX_DIVISORS: usize = 6;
+const MAX_WEIGHT: i128 = 55_440;
 
 #[derive(Clone, Copy)]
 enum Unknown {
@@ -58,7 +56,7 @@ impl Term {
 /// The terms add up to 0.
 pub struct Equation {
     terms: Vec<Term>,
-    /// What they lack to that when each is at its near bound.
+    /// The right-hand side `b`, with each term measured from its near bound.
     rest: i128,
 }
 
@@ -68,7 +66,7 @@ impl Equation {
         let (mut weights, mut terms) = (vec![0; values.len()], Vec::new());
         for &(index, multiplier) in multipliers {
             let (row, unknown) = (&program.rows[index], Unknown::Activity(index));
-            let factor = ((multiplier * ONE as f64).round() as i128).clamp(-LARGEST_FACTOR, LARGEST_FACTOR);
+            let factor = ((multiplier * ONE as f64).round() as i128).clamp(-MAX_FACTOR, MAX_FACTOR);
             row.entries.iter().for_each(|&(column, weight)| weights[column] += factor * i128::from(weight));
             terms.push(Term::new(unknown, -factor, (row.low, row.high), row.activity(values), row.norm()));
             *work += 20 + 6 * row.entries.len();
@@ -83,10 +81,10 @@ impl Equation {
     }
 
     /// An estimate of the distance by which the cut would pass the optimum.
-    fn efficacy(&self, divisor: i128, work: &mut usize) -> f64 {
+    fn efficacy(&self, divisor: i128, params: &Cuts, work: &mut usize) -> f64 {
         let part = |number: f64| number / divisor as f64 - (number / divisor as f64).floor();
         let remainder = part(self.rest as f64);
-        if !(MIN_REMAINDER..1.0 - MIN_REMAINDER).contains(&remainder) {
+        if !(params.min_remainder..1.0 - params.min_remainder).contains(&remainder) {
             return 0.0;
         }
         let (mut violation, mut squares) = (1.0, 1e-9);
@@ -100,6 +98,7 @@ impl Equation {
         violation / squares.sqrt()
     }
 
+    /// Measures a term from its other bound.
     fn flip(&mut self, place: usize) {
         let term = &mut self.terms[place];
         self.rest += term.weight * i128::from(term.near - term.far);
@@ -108,21 +107,27 @@ impl Equation {
     }
 
     /// The best cut that a few divisors and choices of bounds give (Marchand and Wolsey, 2001).
-    pub fn round(mut self, program: &Program, values: &[f64], work: &mut usize) -> Option<Row> {
+    pub fn round(
+        mut self,
+        program: &Program,
+        values: &[f64],
+        params: &Cuts,
+        work: &mut usize,
+    ) -> Option<Row> {
         let mut inside: Vec<_> =
             (0..self.terms.len()).filter(|&place| self.terms[place].is_inside()).collect();
-        inside.retain(|&place| (ONE >> 12..LARGEST_FACTOR).contains(&self.terms[place].weight.abs()));
+        inside.retain(|&place| (ONE >> 12..MAX_FACTOR).contains(&self.terms[place].weight.abs()));
         inside.sort_by_key(|&place| -self.terms[place].weight.abs());
-        inside.truncate(MAX_DIVISORS);
+        inside.truncate(params.max_divisors);
         let mut best_of = |divisors: Vec<i128>| {
-            let rated = divisors.into_iter().map(|divisor| (self.efficacy(divisor, work), divisor));
+            let rated = divisors.into_iter().map(|divisor| (self.efficacy(divisor, params, work), divisor));
             rated.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > 1e-4)
         };
         let (_, whole) = best_of(inside.iter().map(|&place| self.terms[place].weight.abs()).collect())?;
         let (mut best, divisor) = best_of([8, 4, 2, 1].map(|parts| whole / parts).into())?;
         for place in inside {
             self.flip(place);
-            match self.efficacy(divisor, work) {
+            match self.efficacy(divisor, params, work) {
                 better if better > 1.001 * best => best = better,
                 _ => self.flip(place),
             }
@@ -156,7 +161,7 @@ fn coarsen(mut form: Form, bounds: &[Bounds], values: &[f64]) -> Option<Row> {
     let range = |column: usize| i128::from(bounds[column].1 - bounds[column].0);
     let open = || form.entries.iter().filter(|entry| range(entry.0) > 0);
     let widest = open().map(|entry| range(entry.0)).max()?;
-    let unit = (open().map(|entry| entry.1.abs()).max()? / (FINENESS * (widest / 64).max(1))).max(1);
+    let unit = (open().map(|entry| entry.1.abs()).max()? / (MAX_WEIGHT * (widest / 64).max(1))).max(1);
     for (column, weight) in &mut form.entries {
         let ((low, high), (down, over)) =
             (bounds[*column], (weight.div_euclid(unit), weight.rem_euclid(unit)));

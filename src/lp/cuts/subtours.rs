@@ -1,11 +1,9 @@
 //! Subtour elimination (Dantzig, Fulkerson and Johnson, 1954): a circuit that visits a node in a set and
 //! one outside it leaves the set.
 
-use super::super::form::{Bounds, Form, Row};
-use super::super::program::Tour;
-
-const MIN_VIOLATION: f64 = 0.05;
-const MAX_SETS: usize = 20;
+use crate::lp::form::{Bounds, Form, Row};
+use crate::lp::program::Tour;
+use crate::params::lp::Cuts;
 
 /// The arcs in use at the optimum, without their direction.
 struct Support {
@@ -44,7 +42,7 @@ impl Support {
     }
 
     /// Grows a set from `start` by the node that is tied to it most, and keeps its most violated stage.
-    fn grow(&self, start: usize, work: &mut usize) -> Option<Subtour> {
+    fn grow(&self, start: usize, min_violation: f64, work: &mut usize) -> Option<Subtour> {
         let count = self.visits.len();
         let (mut is_member, mut ties, mut frontier) = (vec![false; count], vec![0.0; count], vec![start]);
         let (mut leaving, mut inside, mut best) = (0.0, start, None::<Subtour>);
@@ -62,7 +60,7 @@ impl Support {
             *work += 30 + 3 * frontier.len();
             let Some(&outside) = self.ranking.iter().find(|&&other| !is_member[other]) else { break };
             let violation = self.visits[inside] + self.visits[outside] - 1.0 - leaving;
-            if violation > best.as_ref().map_or(MIN_VIOLATION, |best| best.violation + 1e-6) {
+            if violation > best.as_ref().map_or(min_violation, |best| best.violation + 1e-6) {
                 best =
                     Some(Subtour { is_member: is_member.clone(), witnesses: [inside, outside], violation });
             }
@@ -80,8 +78,8 @@ impl Subtour {
             size += i128::from(self.is_member[tail] == side);
             for arc in arcs {
                 let is_within = self.is_member[tail] == side && self.is_member[arc.head] == side;
-                let is_excuse = arc.head == tail && self.witnesses.contains(&tail);
-                if is_within != is_excuse {
+                let is_witness_loop = arc.head == tail && self.witnesses.contains(&tail);
+                if is_within != is_witness_loop {
                     arc.add_to(&mut form, if is_within { 1 } else { -1 });
                 }
             }
@@ -90,16 +88,16 @@ impl Subtour {
     }
 }
 
-pub fn separate(tour: &Tour, bounds: &[Bounds], values: &[f64], work: &mut usize) -> Vec<Row> {
+pub fn separate(tour: &Tour, bounds: &[Bounds], values: &[f64], params: &Cuts, work: &mut usize) -> Vec<Row> {
     let (support, arcs) = (Support::new(tour, values), tour.iter().map(Vec::len).sum::<usize>());
     let (mut rows, mut is_covered) = (Vec::new(), vec![false; tour.len()]);
-    // A node on whole arcs only is found from one with a fractional arc, or else from any of its cycle.
+    // Nodes with fractional arcs are the best starts. Any node finds a whole cycle, so a sample will do.
     let (fractional, whole): (Vec<usize>, Vec<usize>) =
         support.ranking.iter().partition(|&&node| support.neighbours[node].len() > 2);
     for start in fractional.into_iter().chain(whole.into_iter().step_by(3)) {
         if !is_covered[start]
-            && rows.len() < MAX_SETS
-            && let Some(subtour) = support.grow(start, work)
+            && rows.len() < params.max_subtours
+            && let Some(subtour) = support.grow(start, params.min_subtour_violation, work)
         {
             is_covered.iter_mut().zip(&subtour.is_member).for_each(|(covered, member)| *covered |= member);
             rows.extend(subtour.row(tour, bounds).filter(|row| !rows.contains(row)));

@@ -2,11 +2,11 @@
 
 use fastrand::Rng;
 
-use super::super::simplex::Solved;
-use super::super::solver::Solver;
-use super::super::{Arc, Column, Form, Program, Tour};
 use crate::cp::kernel::Network;
 use crate::flat::term::Var;
+use crate::lp::lazy::LazyLp;
+use crate::lp::simplex::LpStatus;
+use crate::lp::{Arc, Column, Form, Program, Tour};
 use crate::model::Domain;
 use crate::testing::{enumerate, rounds};
 
@@ -44,15 +44,15 @@ fn rounding_keeps_every_solution() {
             points.iter().map(|point| point.iter().map(|&value| value as f64).collect()).collect();
         // The sums stay below 2^53, so they are exact.
         solutions.retain(|point| program.rows.iter().all(|row| row.excess(point) <= 0.0));
-        let mut solver = Solver::new(program);
-        solver.follow(&network);
+        let mut lp = LazyLp::new(program, Default::default());
+        lp.load_bounds(&network);
         for _ in 0..6 {
-            if solver.optimise(f64::INFINITY, solver.simplex.work + 1_000_000) == Solved::Optimal {
-                let cuts = super::roundings(&solver, &mut rng, &mut 0);
+            if lp.optimise(f64::INFINITY, lp.simplex.work + 1_000_000) == LpStatus::Optimal {
+                let cuts = super::mixed_integer_roundings(&lp, &Default::default(), &mut rng, &mut 0);
                 let is_valid = |point: &Vec<f64>| cuts.iter().all(|cut| cut.excess(point) <= 0.0);
                 assert!(solutions.iter().all(is_valid), "seed {seed}");
                 count += cuts.len() as u64;
-                solver.add_cuts(cuts, 0);
+                lp.add_cuts(cuts, 0);
             }
         }
     }
@@ -80,7 +80,9 @@ fn subtour_rows_keep_every_circuit() {
     for _ in 0..rounds(500) {
         let ([a, b], part) = ([(); 2].map(|()| point(rng.choice(&permutations).unwrap())), rng.f64().powi(3));
         let mixture: Vec<_> = a.iter().zip(&b).map(|(a, b)| part * a + (1.0 - part) * b).collect();
-        for row in super::subtours::separate(&tour, &[(0, 1); NODES * NODES], &mixture, &mut 0) {
+        for row in
+            super::subtours::separate(&tour, &[(0, 1); NODES * NODES], &mixture, &Default::default(), &mut 0)
+        {
             assert!(row.excess(&mixture) > 0.0 && circuits.iter().all(|circuit| row.excess(circuit) <= 0.0));
             count += 1;
         }

@@ -4,10 +4,12 @@ use rustc_hash::FxHashMap;
 
 use crate::cp::kernel::Network;
 use crate::flat::term::{Lit, Test, Var, View};
-use crate::lp::{Bounds, Column, Form, LARGEST_NUMBER, Program, Row, Tour};
+use crate::lp::{Bounds, Column, Form, MAX_MAGNITUDE, Program, Row, Tour};
+use crate::params::lp::Lp;
 
 pub struct Builder<'a> {
     pub network: &'a Network,
+    pub params: Lp,
     pub columns: Vec<Column>,
     pub bounds: Vec<Bounds>,
     pub places: FxHashMap<Column, usize>,
@@ -16,23 +18,23 @@ pub struct Builder<'a> {
     /// Wide columns that equal a sum of two-valued ones.
     definitions: Vec<(usize, Form)>,
     /// A variable that has no column, and the sum that stands for it.
-    spelt_out: Option<(Var, Form)>,
+    inlined: Option<(Var, Form)>,
     pub entries: usize,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(network: &'a Network) -> Self {
+    pub fn new(network: &'a Network, params: Lp) -> Self {
         let (columns, bounds, places, tours, rows, definitions) = Default::default();
-        Self { network, columns, bounds, places, tours, rows, definitions, spelt_out: None, entries: 0 }
+        Self { network, params, columns, bounds, places, tours, rows, definitions, inlined: None, entries: 0 }
     }
 
     /// From now on, `sum` stands for `view`. A column for the cost would sit at the bound that the
     /// relaxation itself has given it, and hide the effect of a decision.
-    pub fn spell_out(&mut self, view: View, sum: &Form) {
+    pub fn inline(&mut self, view: View, sum: &Form) {
         // A flag must stay a two-valued column.
         let is_wide = self.network.max(view) - self.network.min(view) > 1;
-        let is_small = sum.magnitude(&self.bounds).max(sum.constant.abs()) < LARGEST_NUMBER;
-        self.spelt_out = (is_wide && is_small).then(|| (view.var, inner(view, sum)));
+        let is_small = sum.magnitude(&self.bounds).max(sum.constant.abs()) < MAX_MAGNITUDE;
+        self.inlined = (is_wide && is_small).then(|| (view.var, inner(view, sum)));
     }
 
     pub fn sum(&mut self, terms: &[(i64, Var)], flags: &[(i64, Lit)]) -> Form {
@@ -61,7 +63,7 @@ impl<'a> Builder<'a> {
         }
         form.constant += weight * i128::from(view.offset);
         let weight = if view.negated { -weight } else { weight };
-        match &self.spelt_out {
+        match &self.inlined {
             Some((var, sum)) if *var == view.var => form.add(weight, sum),
             _ => form.entries.push((self.place(Column::Var(view.var)), weight)),
         }
@@ -100,8 +102,7 @@ impl<'a> Builder<'a> {
 
     /// Adds `view = form`, where `form` has only two-valued columns.
     pub fn define(&mut self, view: View, mut form: Form) {
-        if self.network.max(view) - self.network.min(view) > 1
-            && form.magnitude(&self.bounds) < LARGEST_NUMBER
+        if self.network.max(view) - self.network.min(view) > 1 && form.magnitude(&self.bounds) < MAX_MAGNITUDE
         {
             let column = self.place(Column::Var(view.var));
             self.definitions.push((column, inner(view, &form)));
@@ -144,7 +145,7 @@ impl<'a> Builder<'a> {
             let ends = [network.min(cost.var), network.max(cost.var), cost.offset].map(i128::from);
             ends.into_iter()
                 .chain([sum.magnitude(bounds), sum.constant])
-                .all(|number| number.abs() < LARGEST_NUMBER)
+                .all(|number| number.abs() < MAX_MAGNITUDE)
         };
         let is_kept = is_small(&sum, &self.bounds).then(|| self.substitute(&mut sum))?;
         let mut costs = vec![0; self.columns.len()];

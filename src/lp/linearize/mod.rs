@@ -1,8 +1,6 @@
 //! The linear relaxation of a flat problem. What has no useful linear form is left out.
 
 mod builder;
-#[cfg(test)]
-mod tests;
 
 use std::collections::BTreeMap;
 
@@ -11,32 +9,28 @@ use rustc_hash::FxHashMap;
 use crate::cp::kernel::Network;
 use crate::flat::term::{Lit, Test, Var, View};
 use crate::flat::{Comparison, Flat, Linear, LinearObjective, Primitive};
-use crate::lp::{Arc, Column, Form, LARGEST_NUMBER, Program};
+use crate::lp::{Arc, Column, Form, MAX_MAGNITUDE, Program};
 use crate::model::Table;
 use builder::Builder;
 
-const MAX_ENTRIES: usize = 400_000;
-/// A variable with more values gets no column for each.
-const MAX_ENCODED: u32 = 256;
-
 /// `None` if the cost is too large for it, or no row bears on the cost.
-pub fn relax(flat: &Flat, goal: &LinearObjective, network: &Network) -> Option<Program> {
-    let mut builder = Builder::new(network);
-    let mut cost = builder.sum(&goal.terms, &goal.flags);
-    cost.constant += i128::from(goal.constant);
-    builder.spell_out(goal.cost, &cost);
+pub fn relax(flat: &Flat, objective: &LinearObjective, network: &Network) -> Option<Program> {
+    let mut builder = Builder::new(network, flat.params.lp);
+    let mut cost = builder.sum(&objective.terms, &objective.flags);
+    cost.constant += i128::from(objective.constant);
+    builder.inline(objective.cost, &cost);
     // The primitives that are linear as they stand go first, in case not all fit.
     let (direct, other): (Vec<_>, Vec<_>) = flat
         .primitives
         .iter()
         .partition(|primitive| matches!(primitive, Primitive::Linear(linear) if linear.guard == Lit::TRUE));
     for primitive in direct.into_iter().chain(other) {
-        if builder.entries < MAX_ENTRIES {
+        if builder.entries < flat.params.lp.max_entries {
             builder.primitive(primitive);
         }
     }
     builder.link_flags();
-    builder.finish(cost, goal.cost)
+    builder.finish(cost, objective.cost)
 }
 
 impl Builder<'_> {
@@ -55,7 +49,7 @@ impl Builder<'_> {
                 self.element(items, *index, *result)
             }
             Primitive::Table { vars, table, supports: true }
-                if vars.len() <= 3 && table.len() <= MAX_ENTRIES / 10 && !table.has_stars() =>
+                if vars.len() <= 3 && table.len() <= self.params.max_entries / 10 && !table.has_stars() =>
             {
                 self.table(vars, table);
             }
@@ -63,7 +57,7 @@ impl Builder<'_> {
             Primitive::Inverse { forward, .. } => self.assignment(forward),
             Primitive::Circuit { successors } => self.circuit(successors),
             Primitive::Cardinality { items, values, counts }
-                if items.len() * values.len() < MAX_ENTRIES / 4 =>
+                if items.len() * values.len() < self.params.max_entries / 4 =>
             {
                 for (&value, &count) in values.iter().zip(counts) {
                     let mut form = self.flags(items.iter().map(|item| (1, item.is(value))));
@@ -114,7 +108,7 @@ impl Builder<'_> {
         self.guarded(linear.guard, form, linear.comparison, linear.rhs.into());
     }
 
-    /// A false guard lifts each side by just enough to let anything pass.
+    /// The big-M form: a false guard moves each side by just enough to let anything pass.
     fn guarded(&mut self, guard: Lit, form: Form, comparison: Comparison, rhs: i128) {
         if comparison == Comparison::Ne {
             return;
@@ -124,11 +118,9 @@ impl Builder<'_> {
             self.row(form, is_equation.then_some(rhs), Some(rhs));
         } else {
             let (low, high) = form.range(&self.bounds);
-            for (lift, sides) in [(high - rhs, (None, Some(rhs))), (low - rhs, (Some(rhs), None))]
-                .into_iter()
-                .take(1 + usize::from(is_equation))
-                .filter(|side| side.0.abs() < LARGEST_NUMBER)
-            {
+            let mut lifts = vec![(high - rhs, (None, Some(rhs)))];
+            lifts.extend(is_equation.then_some((low - rhs, (Some(rhs), None))));
+            for (lift, sides) in lifts.into_iter().filter(|(lift, _)| lift.abs() < MAX_MAGNITUDE) {
                 let mut form = form.clone();
                 self.add_flag(&mut form, -lift, !guard);
                 self.row(form, sides.0, sides.1);
@@ -194,7 +186,8 @@ impl Builder<'_> {
             )
         };
         let Some(result) = (0..vars.len()).max_by_key(merit) else { return };
-        for key in (0..vars.len()).filter(|&key| key != result && network.size(vars[key]) <= MAX_ENCODED) {
+        let max_encoded = self.params.max_encoded;
+        for key in (0..vars.len()).filter(|&key| key != result && network.size(vars[key]) <= max_encoded) {
             let bounds = spans(key, result);
             self.entries += table.len() / 10;
             self.select(vars[key].into(), vars[result].into(), |value| bounds.get(&value).copied());
@@ -206,7 +199,7 @@ impl Builder<'_> {
         let cases: Vec<_> =
             self.network.values(key).filter_map(|value| Some((key.is(value), bounds(value)?))).collect();
         let is_exact = cases.iter().all(|(_, (low, high))| low == high);
-        for is_lower in [true, false].into_iter().take(if is_exact { 1 } else { 2 }) {
+        for is_lower in [true, false] {
             let weights = || cases.iter().map(|&(lit, (low, high))| (if is_lower { low } else { high }, lit));
             if weights().any(|case| weights().next().is_some_and(|first| first.0 != case.0)) {
                 let mut form = self.flags(weights());
@@ -221,7 +214,7 @@ impl Builder<'_> {
 
     fn is_assignable(&self, items: &[View]) -> bool {
         let size: usize = items.iter().map(|&item| self.network.size(item) as usize).sum();
-        size < MAX_ENTRIES / 8 && items.iter().all(|&item| self.is_encodable(item))
+        size < self.params.max_entries / 8 && items.iter().all(|&item| self.is_encodable(item))
     }
 
     /// An assignment, whose subtours are cut off as they appear.
@@ -303,6 +296,6 @@ impl Builder<'_> {
     }
 
     fn is_encodable(&self, view: View) -> bool {
-        self.network.size(view) <= MAX_ENCODED
+        self.network.size(view) <= self.params.max_encoded
     }
 }

@@ -6,11 +6,15 @@
 
 mod pivoting;
 mod sifting;
+#[cfg(test)]
+mod tests;
+
+use crate::params::lp::Lp;
 
 const NONBASIC: usize = usize::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Solved {
+pub enum LpStatus {
     Optimal,
     /// The multipliers combine the rows into a contradiction.
     Infeasible,
@@ -26,13 +30,13 @@ struct Variable {
     reduced_cost: f64,
     /// Its place in the basis.
     place: usize,
-    /// Whether pivots see it. Else its reduced cost may be out of date.
-    is_live: bool,
+    /// Whether it is in the working set of sifting. Else its reduced cost may be out of date.
+    is_working: bool,
 }
 
 impl Variable {
     fn new(low: f64, high: f64, value: f64, reduced_cost: f64, place: usize) -> Self {
-        Self { low, high, value, reduced_cost, place, is_live: true }
+        Self { low, high, value, reduced_cost, place, is_working: true }
     }
 
     /// How fast the cost falls as it leaves its bound.
@@ -44,13 +48,14 @@ impl Variable {
 /// The columns come first among the variables, then the activity of each row.
 #[derive(Default)]
 pub struct Simplex {
+    params: Lp,
     costs: Vec<f64>,
     variables: Vec<Variable>,
-    /// The entries of each row start with those of the live columns.
+    /// The entries of each row start with those of the working columns.
     rows: Vec<Vec<(usize, f64)>>,
-    live_counts: Vec<usize>,
-    /// How many open columns were not live at the last look.
-    open_asleep: usize,
+    working_counts: Vec<usize>,
+    /// How many open columns were outside the working set when last priced.
+    open_outside: usize,
     last_sift: usize,
     columns: Vec<Vec<(usize, f64)>>,
     basis: Vec<usize>,
@@ -60,6 +65,7 @@ pub struct Simplex {
     /// The pivot row, and where it is not zero.
     alphas: Vec<f64>,
     touched: Vec<usize>,
+    /// After infeasibility, the multipliers that show it.
     ray: Vec<f64>,
     cost: f64,
     /// In steps of about a nanosecond.
@@ -67,9 +73,9 @@ pub struct Simplex {
 }
 
 impl Simplex {
-    pub fn new(costs: Vec<f64>) -> Self {
+    pub fn new(costs: Vec<f64>, params: Lp) -> Self {
         let variables = costs.iter().map(|&cost| Variable::new(0.0, 0.0, 0.0, cost, NONBASIC)).collect();
-        Self { variables, columns: vec![Vec::new(); costs.len()], costs, ..Self::default() }
+        Self { variables, columns: vec![Vec::new(); costs.len()], costs, params, ..Self::default() }
     }
 
     /// The values of the columns.
@@ -95,8 +101,8 @@ impl Simplex {
     }
 
     /// A row's multiplier: positive where its lower side binds.
-    pub fn multiplier(&self, row: usize, solved: Solved) -> f64 {
-        if solved == Solved::Infeasible {
+    pub fn multiplier(&self, row: usize, status: LpStatus) -> f64 {
+        if status == LpStatus::Infeasible {
             self.ray[row]
         } else {
             self.variables[self.costs.len() + row].reduced_cost
@@ -126,8 +132,8 @@ impl Simplex {
         let value = entries.iter().map(|&(column, weight)| weight * self.variables[column].value).sum();
         self.variables.push(Variable::new(low, high, value, 0.0, row));
         self.rows.push(entries);
-        self.live_counts.push(0);
-        self.put_live_first(row);
+        self.working_counts.push(0);
+        self.put_working_first(row);
     }
 
     /// Drops a slack row. The last row takes its number.
@@ -142,7 +148,7 @@ impl Simplex {
         }
         self.inverse.iter_mut().for_each(|line| _ = line.swap_remove(row));
         self.variables.swap_remove(activity);
-        self.live_counts.swap_remove(row);
+        self.working_counts.swap_remove(row);
         for (column, _) in self.rows.swap_remove(row) {
             self.columns[column].retain(|entry| entry.0 != row);
         }
@@ -178,18 +184,18 @@ impl Simplex {
         super::retain(&mut self.variables, &is_kept);
         super::retain(&mut self.columns, &is_kept);
         super::retain(&mut self.costs, &is_kept);
-        (0..self.rows.len()).for_each(|row| self.put_live_first(row));
+        (0..self.rows.len()).for_each(|row| self.put_working_first(row));
         self.add_up_cost();
     }
 
     /// An estimate of the cost with other bounds on a basic column, after some `work`. The basis stays as it was.
-    pub fn probe(&mut self, column: usize, low: f64, high: f64, cutoff: f64, work: usize) -> f64 {
+    pub fn strong_branch(&mut self, column: usize, low: f64, high: f64, cutoff: f64, work: usize) -> f64 {
         let saved =
             (self.variables.clone(), self.basis.clone(), self.inverse.clone(), self.norms.clone(), self.cost);
         self.work += 4 * self.variables.len() + self.basis.len() * (30 + self.basis.len() / 3);
         self.set_bounds(column, low, high);
         let cost =
-            if self.iterate(cutoff, self.work + work) == Solved::Infeasible { cutoff } else { self.cost };
+            if self.iterate(cutoff, self.work + work) == LpStatus::Infeasible { cutoff } else { self.cost };
         (self.variables, self.basis, self.inverse, self.norms, self.cost) = saved;
         cost
     }
@@ -205,7 +211,7 @@ impl Simplex {
     }
 
     /// Moves these variables, unless basic, to the bounds that they favour, and the basic ones along.
-    fn settle(&mut self, variables: impl Iterator<Item = usize>) {
+    fn move_to_bounds(&mut self, variables: impl Iterator<Item = usize>) {
         let mut shift = Vec::new();
         for index in variables {
             self.work += 2;
@@ -241,8 +247,8 @@ impl Simplex {
         }
         let rows = std::mem::take(&mut self.rows);
         self.columns.iter_mut().for_each(Vec::clear);
-        (self.basis, self.inverse, self.norms, self.live_counts) = Default::default();
-        self.settle(0..self.costs.len());
+        (self.basis, self.inverse, self.norms, self.working_counts) = Default::default();
+        self.move_to_bounds(0..self.costs.len());
         rows.into_iter()
             .zip(activities)
             .for_each(|(row, activity)| self.add_row(row, activity.low, activity.high));

@@ -1,33 +1,33 @@
-//! The steps of the dual method, on the live columns: steepest-edge pricing and bound flipping.
+//! The steps of the dual method, on the working columns: steepest-edge pricing and bound flipping.
 
-use super::{NONBASIC, Simplex, Solved, Variable, add_multiple, squared_norm};
+use super::{LpStatus, NONBASIC, Simplex, Variable, add_multiple, squared_norm};
 
 const TOLERANCE: f64 = 1e-6;
-const SMALLEST_PIVOT: f64 = 1e-7;
+const MIN_PIVOT: f64 = 1e-7;
 
 impl Variable {
     /// Whether its move from its bound would lessen `excess`, which falls by `alpha` as it rises.
     pub(super) fn helps(&self, alpha: f64, excess: f64) -> bool {
-        let is_movable = self.place == NONBASIC && self.low < self.high && alpha.abs() > SMALLEST_PIVOT;
+        let is_movable = self.place == NONBASIC && self.low < self.high && alpha.abs() > MIN_PIVOT;
         is_movable && (alpha * excess > 0.0) == (self.value <= self.low)
     }
 }
 
 impl Simplex {
     /// Pivots until the optimum, until the cost passes `cutoff`, or until `work` passes `work_limit`.
-    pub(super) fn iterate(&mut self, cutoff: f64, work_limit: usize) -> Solved {
+    pub(super) fn iterate(&mut self, cutoff: f64, work_limit: usize) -> LpStatus {
         while let Some((place, excess)) = self.leaving() {
             if self.work > work_limit || self.cost > cutoff {
-                return Solved::Stopped;
+                return LpStatus::Stopped;
             }
             self.price(place);
             let Some(entering) = self.entering(excess) else {
                 self.ray = self.inverse[place].iter().map(|entry| entry * excess.signum()).collect();
-                return Solved::Infeasible;
+                return LpStatus::Infeasible;
             };
             self.pivot(place, entering, excess);
         }
-        Solved::Optimal
+        LpStatus::Optimal
     }
 
     /// The place of the basic variable that is furthest out of bounds, and by how much it is above them.
@@ -50,7 +50,7 @@ impl Simplex {
         self.touched.drain(..).for_each(|index| self.alphas[index] = 0.0);
         self.alphas.resize(self.alphas.len().max(self.variables.len()), 0.0);
         for (row, &factor) in self.inverse[place].iter().enumerate().filter(|entry| entry.1.abs() > 1e-11) {
-            let entries = &self.rows[row][..self.live_counts[row]];
+            let entries = &self.rows[row][..self.working_counts[row]];
             self.work += 5 + 3 * entries.len();
             for &(index, weight) in entries.iter().chain(&[(self.costs.len() + row, -1.0)]) {
                 let alpha = &mut self.alphas[index];
@@ -59,6 +59,7 @@ impl Simplex {
                 }
                 *alpha += factor * weight;
                 if *alpha == 0.0 {
+                    // Zero means untouched, and would list it twice.
                     *alpha = 1e-100;
                 }
             }
@@ -104,7 +105,7 @@ impl Simplex {
         let direction: Vec<f64> = self.inverse.iter().map(along).collect();
         self.work += self.basis.len() * (2 + 2 * entries.len()) + 3 * self.touched.len();
         let (leaving, alpha) = (self.basis[place], direction[place]);
-        if !(..1e12).contains(&self.norms[place]) || alpha.abs() < SMALLEST_PIVOT / 2.0 {
+        if !(..1e12).contains(&self.norms[place]) || alpha.abs() < MIN_PIVOT / 2.0 {
             return self.reset();
         }
         let (dual_step, step) = (self.variables[entering].reduced_cost / alpha, excess / alpha);
@@ -142,7 +143,7 @@ impl Simplex {
         self.variables[leaving] =
             Variable { value, reduced_cost: -dual_step, place: NONBASIC, ..self.variables[leaving] };
         let touched = std::mem::take(&mut self.touched);
-        self.settle(touched.iter().copied());
+        self.move_to_bounds(touched.iter().copied());
         self.touched = touched;
     }
 }

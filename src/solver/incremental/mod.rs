@@ -9,7 +9,7 @@ mod tests;
 
 use crate::cp::branching::restarts;
 use crate::cp::kernel::Network;
-use crate::cp::learning::{ActivityBrancher, BranchOn, Learner, SearchEnd};
+use crate::cp::learning::{BranchOn, Learner, SearchEnd};
 use crate::cp::post::extend;
 use crate::flat::MAGNITUDE;
 use crate::flat::flatten::{Freedom, flatten};
@@ -90,13 +90,13 @@ impl Incremental {
     pub fn new() -> Self {
         let mut network = Network::new(true);
         network.add_var(&Domain::range(0, 0));
-        let brancher = ActivityBrancher::new(&network, Vec::new(), Vec::new());
+
         Self {
             pending: Model::new(),
             pending_ids: Vec::new(),
             vars: Vec::new(),
             entries: Vec::new(),
-            learner: Learner::new(network, brancher),
+            learner: Learner::new(network, Vec::new(), Vec::new(), Default::default()),
             stop: Stop::default(),
         }
     }

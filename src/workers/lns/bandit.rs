@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-use super::neighbourhood::Shape;
+use super::neighbourhood::Neighbourhood;
+use crate::params::workers::Lns;
 
 /// What a neighbourhood chooses among, and what becomes of the rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,25 +16,27 @@ pub enum Pool {
     Starts,
 }
 
+/// An arm of the bandit: a kind of neighbourhood on a pool, and its record.
 pub struct Arm {
-    pub shape: Shape,
+    pub neighbourhood: Neighbourhood,
     pub pool: Pool,
     /// The share of the pool to release, moved so that about half of the rounds run to their end.
     pub share: f64,
     rounds: u32,
-    /// Fading totals.
+    /// Totals that decay with each round.
     successes: f64,
     ticks: f64,
 }
 
 impl Arm {
-    pub fn new(shape: Shape, pool: Pool) -> Self {
-        Self { shape, pool, share: 0.2, rounds: 0, successes: 0.0, ticks: 0.0 }
+    pub fn new(neighbourhood: Neighbourhood, pool: Pool, params: &Lns) -> Self {
+        Self { neighbourhood, pool, share: params.initial_share, rounds: 0, successes: 0.0, ticks: 0.0 }
     }
 
-    pub fn resize(&mut self, was_easy: bool) {
+    /// Grows the share after an easy round, else shrinks it, in steps that get smaller near 0 and 1.
+    pub fn resize(&mut self, was_easy: bool, params: &Lns) {
         self.rounds += 1;
-        let factor = 1.0 + (1.0 / f64::from(self.rounds + 1).sqrt()).max(0.05);
+        let factor = 1.0 + (1.0 / f64::from(self.rounds + 1).sqrt()).max(params.min_share_step);
         let (share, rest) = (self.share, 1.0 - self.share);
         let moved = if was_easy {
             (share * factor).min(1.0 - rest / factor)
@@ -43,15 +46,15 @@ impl Arm {
         self.share = moved.clamp(0.0001, 0.98);
     }
 
-    pub fn reward(&mut self, success: f64, ticks: u64) {
-        self.successes = 0.95 * self.successes + success;
-        self.ticks = 0.95 * self.ticks + ticks as f64;
+    pub fn reward(&mut self, has_improved: bool, ticks: u64, params: &Lns) {
+        self.successes = params.reward_decay * self.successes + f64::from(has_improved);
+        self.ticks = params.reward_decay * self.ticks + ticks as f64;
     }
 }
 
-/// Draws an arm with odds that follow its successes for the work, with a floor so that none starves.
-pub fn draw(arms: &[Arm], rng: &mut Rng) -> usize {
-    let odds = |arm: &Arm| (arm.successes + 0.2) / arm.ticks;
+/// An arm that is untried, or else a random one, with odds in proportion to its successes per tick.
+pub fn draw(arms: &[Arm], params: &Lns, rng: &mut Rng) -> usize {
+    let odds = |arm: &Arm| (arm.successes + params.reward_prior) / arm.ticks;
     arms.iter().position(|arm| arm.ticks == 0.0).unwrap_or_else(|| {
         let mut left = rng.f64() * arms.iter().map(odds).sum::<f64>();
         let reaches = |arm: &Arm| {

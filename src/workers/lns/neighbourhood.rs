@@ -6,7 +6,7 @@ use super::structure::Structure;
 use crate::flat::term::Var;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub enum Neighbourhood {
     Random,
     /// Neighbours in the order of declaration, such as the rows of a matrix.
     Stretches,
@@ -20,12 +20,12 @@ pub enum Shape {
     Window,
 }
 
-impl Shape {
+impl Neighbourhood {
     pub const ALL: [Self; 6] =
         [Self::Random, Self::Stretches, Self::Constraints, Self::Region, Self::Values, Self::Window];
 }
 
-/// One choice in the making.
+/// Chooses the free variables of one round.
 pub struct Picker<'a> {
     pub structure: &'a Structure,
     /// The variables to choose among, and how many more are wanted.
@@ -41,20 +41,21 @@ pub struct Picker<'a> {
 
 impl Picker<'_> {
     /// Clears `is_kept` for the wanted number of variables.
-    pub fn pick(&mut self, shape: Shape) {
+    pub fn pick(&mut self, neighbourhood: Neighbourhood) {
         let mut pool = self.pool.to_vec();
-        match shape {
-            Shape::Random => {}
-            Shape::Stretches => {
+        match neighbourhood {
+            Neighbourhood::Random => {}
+            Neighbourhood::Stretches => {
                 let length = self.wanted.div_ceil(self.rng.usize(1..=4));
                 for _ in 0..4 {
                     let first = self.rng.usize(..pool.len());
                     pool.iter().cycle().skip(first).take(length).for_each(|&var| self.release(var));
                 }
             }
-            Shape::Constraints => self.constraints(),
-            Shape::Region => self.region(),
-            Shape::Values => {
+            Neighbourhood::Constraints => self.constraints(),
+            Neighbourhood::Region => self.region(),
+            Neighbourhood::Values => {
+                // Sorting by a salted hash of the value puts the values in a random order.
                 let salt = self.rng.u64(..) | 1;
                 self.rng.shuffle(&mut pool);
                 pool.sort_by_key(|var| {
@@ -62,7 +63,7 @@ impl Picker<'_> {
                 });
                 pool.iter().for_each(|&var| self.release(var));
             }
-            Shape::Window => {
+            Neighbourhood::Window => {
                 let centre = self.solution[pool[self.rng.usize(..pool.len())].index()];
                 self.rng.shuffle(&mut pool);
                 pool.sort_by_key(|var| self.solution[var.index()].abs_diff(centre));

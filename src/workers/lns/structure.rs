@@ -1,4 +1,4 @@
-//! What neighbourhoods need to know of a problem: who is linked to whom, and what is really chosen.
+//! What neighbourhoods need to know of a problem: its constraint graph, its decision variables and its tasks.
 
 use std::sync::Arc;
 
@@ -38,7 +38,7 @@ impl Structure {
         for (place, scope) in scopes.iter().enumerate() {
             scope.iter().for_each(|var| scopes_of[var.index()].push(place as u32));
         }
-        let is_cost = |var: Var| flat.objective.as_ref().is_some_and(|goal| goal.cost.var == var);
+        let is_cost = |var: Var| flat.objective.as_ref().is_some_and(|objective| objective.cost.var == var);
         let inputs: Vec<_> =
             flat.input_vars().into_iter().filter(|var| is_open(var) && !is_cost(*var)).collect();
         let is_computed = computed_vars(flat, network);

@@ -1,8 +1,8 @@
-//! Every solution satisfies the program, and has its cost there.
+//! Every solution satisfies the linear program of a posted network, and has its cost there.
 
-use super::relax;
 use crate::cp::post::{Settings, post};
 use crate::flat::flatten::{Freedom, flatten};
+use crate::lp::linearize::relax;
 use crate::testing::{flat_solutions, random_linear_model, random_model, rounds};
 
 #[test]
@@ -12,8 +12,10 @@ fn every_solution_satisfies_the_program() {
         let model = if seed % 10 == 0 { random_linear_model(seed, 12) } else { random_model(seed) };
         let flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
         let mut network = post(&flat, Settings { explaining: true, ..Settings::default() }).network;
-        let goal = flat.objective.as_ref().filter(|_| network.propagate().is_ok());
-        let Some(program) = goal.and_then(|goal| relax(&flat, goal, &network)) else { continue };
+        let objective = flat.objective.as_ref().filter(|_| network.propagate().is_ok());
+        let Some(program) = objective.and_then(|objective| relax(&flat, objective, &network)) else {
+            continue;
+        };
         for solution in flat_solutions(&flat) {
             let values: Vec<_> = program.columns.iter().map(|column| column.value(&solution)).collect();
             let point: Vec<_> = values.iter().map(|&value| value as f64).collect();

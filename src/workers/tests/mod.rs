@@ -1,0 +1,192 @@
+//! Each worker alone on an exchange, so that no other can deliver for it.
+
+mod linearization;
+pub mod models;
+mod parameters;
+
+use std::sync::atomic::AtomicBool;
+
+use super::exchange::{Cube, Enumerator, Exchange, Progress, Worker};
+use super::{BranchAndCut, Cores, Enumeration, Lcg, Lns, Mac, SatSearch};
+use crate::cp::post::{Posted, Settings, post};
+use crate::flat::Flat;
+use crate::flat::flatten::{Freedom, flatten};
+use crate::model::Model;
+use crate::params::Params;
+use crate::sat::Config;
+use crate::testing::{Recorder, best_cost, random_csp, random_linear_model, random_model, rounds, solutions};
+
+/// Slices are short, so that each worker is often paused and resumed.
+const SLICE_TICKS: u64 = 500;
+/// Far more than any problem here needs.
+const AMPLE_TICKS: u64 = 20_000_000;
+
+pub fn flattened(model: &Model) -> Flat {
+    flatten(model, Freedom::KeepSolutions, &Default::default()).unwrap()
+}
+
+pub fn posted(flat: &Flat, explaining: bool) -> Posted {
+    post(flat, Settings { explaining, ..Settings::default() })
+}
+
+/// What a worker has found and proved.
+#[derive(Debug)]
+struct Run {
+    is_satisfiable: bool,
+    cost: Option<i64>,
+    bound: Option<i64>,
+    /// Whether it has shown that no better solution exists.
+    is_proved: bool,
+    ticks: u64,
+}
+
+/// Runs a worker for about `ticks`, with `start` as the first incumbent.
+fn run_alone(model: &Model, mut worker: impl Worker, start: Option<&[i64]>, ticks: u64) -> Run {
+    let (recorder, interrupted) = (Recorder::new(model), AtomicBool::new(false));
+    let exchange = Exchange::new(&recorder, &interrupted);
+    if let Some(values) = start {
+        exchange.submit(values.to_vec());
+    }
+    let mut progress = Progress::Paused;
+    while progress == Progress::Paused && !exchange.should_stop() && worker.ticks() < ticks {
+        progress = worker.run(SLICE_TICKS, &exchange);
+    }
+    let (cost, is_proved) = (exchange.cutoff(), progress == Progress::Exhausted || exchange.is_optimal());
+    let bound = if is_proved { cost } else { exchange.lower_bound() };
+    Run { is_satisfiable: exchange.incumbent().is_some(), cost, bound, is_proved, ticks: worker.ticks() }
+}
+
+/// Checks a complete worker against brute force. `run` gives `None` if the worker does not take the model.
+fn check_complete(run: impl Fn(&Model, &Flat, u64) -> Option<Run>) {
+    let mut checked = 0;
+    for seed in 0..rounds(300) {
+        let model = if seed % 3 == 0 { random_linear_model(seed / 3, 12) } else { random_model(seed) };
+        let Some(run) = run(&model, &flattened(&model), seed) else { continue };
+        assert_eq!(run.is_satisfiable, !solutions(&model).is_empty(), "seed {seed}");
+        assert_eq!(run.cost, best_cost(&model), "seed {seed}");
+        assert!(run.is_proved || (run.is_satisfiable && model.objectives.is_empty()), "seed {seed}");
+        checked += 1;
+    }
+    assert!(checked >= rounds(100), "{checked}");
+}
+
+#[test]
+fn mac_alone_agrees_with_brute_force() {
+    check_complete(|model, flat, seed| {
+        Some(run_alone(model, Mac::new(flat, posted(flat, false), seed), None, AMPLE_TICKS))
+    });
+}
+
+#[test]
+fn lcg_alone_agrees_with_brute_force() {
+    check_complete(|model, flat, seed| {
+        Some(run_alone(model, Lcg::new(flat, posted(flat, true), seed, false), None, AMPLE_TICKS))
+    });
+}
+
+#[test]
+fn sat_alone_agrees_with_brute_force() {
+    check_complete(|model, flat, seed| {
+        let config = Config::diversified(seed, 0, &flat.params);
+        Some(run_alone(model, SatSearch::new(flat, config, false), None, AMPLE_TICKS))
+    });
+}
+
+#[test]
+fn cores_alone_agrees_with_brute_force() {
+    check_complete(|model, flat, seed| {
+        let worker = Cores::new(flat, flat.objective.as_ref()?, posted(flat, true), seed);
+        Some(run_alone(model, worker, None, AMPLE_TICKS))
+    });
+}
+
+/// The weights go up to where floating point loses whole units. The root's relaxation stalls on a few
+/// models. The worker need not finish those, but it must not be wrong.
+#[test]
+fn branch_and_cut_alone_agrees_with_brute_force() {
+    let mut params = Params::default();
+    params.lp.root_work = 500_000;
+    params.rins.min_ticks = 100_000;
+    let (mut proved, mut unproved) = (0, 0);
+    for seed in 0..rounds(700) {
+        let heaviest = [12, 12, 1000, 1 << 20, 1 << 33, 1 << 37, 1 << 50][seed as usize % 7];
+        let model = random_linear_model(seed, heaviest);
+        let Ok(flat) = flatten(&model, Freedom::KeepSolutions, &params) else { continue };
+        let Some(worker) = BranchAndCut::new(&flat, posted(&flat, true), seed) else { continue };
+        let (run, optimum) = (run_alone(&model, worker, None, 500_000), best_cost(&model));
+        if run.is_proved {
+            assert_eq!(run.cost, optimum, "seed {seed}");
+            proved += 1;
+        } else {
+            assert!(run.bound <= optimum, "seed {seed}: {run:?}");
+            unproved += 1;
+        }
+    }
+    assert!(proved > rounds(200) && proved > 20 * unproved, "{proved} {unproved}");
+}
+
+/// Checks that a worker proves the optimum, and that LCG's bound is still below it after twice the work.
+fn check_beats_lcg(model: &Model, flat: &Flat, worker: impl Worker, optimum: i64) {
+    let run = run_alone(model, worker, None, AMPLE_TICKS);
+    assert_eq!((run.cost, run.bound), (Some(optimum), Some(optimum)));
+    let lcg = run_alone(model, Lcg::new(flat, posted(flat, true), 0, false), None, 2 * run.ticks);
+    assert!(lcg.bound < Some(optimum), "{lcg:?}");
+}
+
+#[test]
+fn cores_prove_a_bound_that_lcg_does_not() {
+    let problem = models::cycle_cover(12, 4);
+    let flat = flattened(&problem.model);
+    let worker = Cores::new(&flat, flat.objective.as_ref().unwrap(), posted(&flat, true), 0);
+    check_beats_lcg(&problem.model, &flat, worker, problem.optimum);
+}
+
+/// The relaxation of the assignment is exact. That of the cover is not, until it has cuts.
+#[test]
+fn branch_and_cut_proves_a_bound_that_lcg_does_not() {
+    for problem in [models::assignment(12, 0), models::cycle_cover(20, 5)] {
+        let flat = flattened(&problem.model);
+        let worker = BranchAndCut::new(&flat, posted(&flat, true), 0).unwrap();
+        check_beats_lcg(&problem.model, &flat, worker, problem.optimum);
+    }
+}
+
+#[test]
+fn lns_alone_takes_a_poor_solution_to_the_optimum() {
+    for problem in [models::cycle_cover(10, 5), models::assignment(7, 0), models::single_machine(8, 0)] {
+        let flat = flattened(&problem.model);
+        let worker = Lns::new(&flat, flat.objective.as_ref().unwrap(), posted(&flat, true), 0);
+        let run = run_alone(&problem.model, worker, Some(&problem.poor_solution), 500_000);
+        assert_eq!(run.cost, Some(problem.optimum));
+        assert!(!run.is_proved && run.bound.is_none(), "a neighbourhood proves nothing");
+    }
+}
+
+/// After each slice the worker gives away a part of its cube, and takes that up later.
+#[test]
+fn enumeration_alone_reports_each_solution_once() {
+    let mut splits = 0;
+    for seed in 0..rounds(300) {
+        let model = random_csp(seed);
+        let (flat, recorder, interrupted) =
+            (flattened(&model), Recorder::new(&model), AtomicBool::new(false));
+        let exchange = Exchange::new(&recorder, &interrupted);
+        let mut worker = Enumeration::new(&flat, posted(&flat, false), seed);
+        let mut cubes = vec![Cube::default()];
+        while let Some(cube) = cubes.pop() {
+            worker.begin(&cube);
+            while worker.run(100, &exchange) == Progress::Paused {
+                let mut rest = worker.remainder();
+                if let Some(part) = rest.split() {
+                    cubes.push(part);
+                    worker.begin(&rest);
+                    splits += 1;
+                }
+            }
+        }
+        let expected = solutions(&model);
+        assert_eq!(worker.take_found(), expected.len() as u64, "seed {seed}");
+        assert_eq!(recorder.sorted_solutions(), expected, "seed {seed}");
+    }
+    assert!(splits > rounds(100), "{splits}");
+}

@@ -17,8 +17,12 @@ fn work_limited(args: &str, input: &str) -> (Value, u64) {
 fn the_work_limit_stops_every_algorithm_at_the_same_point_each_time() {
     let (ruler, formula) = (generated("golomb 11"), generated("3sat 300 1350"));
     let short_board = generated("queens 20 --rows 19 --pairwise");
+    let two_stages =
+        ruler.replace("<objectives>", r#"<objectives combination="lexico"> <minimize> x[1] </minimize>"#);
+    assert_ne!(two_stages, ruler);
     let cases = [
         ("--alg auto", &ruler),
+        ("--alg mac", &two_stages),
         ("--alg lcg", &ruler),
         ("--alg sat", &ruler),
         ("--alg violation", &ruler),

@@ -13,7 +13,7 @@ use super::{Config, Solver};
 pub enum Answer {
     /// [`Solver::value`] gives a model of the clauses and the assumptions.
     Satisfiable,
-    /// There is no such model. [`Solver::failed_assumptions`] tells which assumptions are to blame.
+    /// There is no such model. [`Solver::failed_assumptions`] tells which assumptions cause this.
     Unsatisfiable,
     /// The ticks ran out, the caller asked to stop, or the proof could not be written.
     Paused,
@@ -28,7 +28,7 @@ pub(super) struct Call {
     /// The last model found, by outer variable.
     model: Vec<bool>,
     failed: Vec<Lit>,
-    /// Room for the clause being added.
+    /// A buffer for the clause being added.
     clause: Vec<Lit>,
 }
 
@@ -145,8 +145,8 @@ impl Solver {
             self.extend_model(&mut model);
             self.call.model = model;
         } else if answer == Answer::Unsatisfiable && !self.inconsistent {
-            let culprits = self.analyze_final();
-            self.call.failed.extend(culprits.into_iter().map(|position| assumptions[position]));
+            let positions = self.analyze_final();
+            self.call.failed.extend(positions.into_iter().map(|position| assumptions[position]));
         }
         answer
     }

@@ -150,8 +150,8 @@ impl Solver {
         self.discard(clause);
     }
 
-    /// Replaces a clause that is not watched by one that follows by unit propagation and is no
-    /// longer. With fewer than two literals it leaves the arena.
+    /// Replaces a clause that is not watched by one that follows by unit propagation and has no
+    /// more literals. With fewer than two literals it leaves the arena.
     pub(super) fn replace(&mut self, clause: ClauseRef, lits: &[Lit]) {
         if lits.len() < 2 {
             self.derive(lits, Header::IRREDUNDANT);
@@ -196,7 +196,7 @@ impl Solver {
         }
     }
 
-    /// Rids the detached formula of the variables that are fixed so far.
+    /// Removes the variables that are fixed so far from the detached formula.
     pub(super) fn purge(&mut self) {
         if std::mem::replace(&mut self.purged, self.trail.len()) == self.trail.len() {
             return;
@@ -255,7 +255,7 @@ impl Solver {
         }
     }
 
-    /// Rids the attached formula of fixed variables. If there are any, this goes to the root.
+    /// Removes the fixed variables from the attached formula. If there are any, this goes to the root.
     pub(super) fn purge_attached(&mut self) {
         if self.purged < self.trail.end_of(0) && !self.inconsistent {
             self.detach();

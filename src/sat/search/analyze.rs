@@ -182,7 +182,7 @@ impl Solver {
         analysis.reason_pause = (length / 2, length / 2);
     }
 
-    /// Leaves the last few learnt clauses to the next reduction if the new one subsumes them.
+    /// Marks those of the last few learnt clauses that the new one subsumes, for the next reduction.
     fn subsume_eagerly(&mut self, learnt: &[Lit], reason: Reason) {
         self.set_marks(learnt, true);
         for slot in &mut self.analysis.recent {

@@ -84,6 +84,7 @@ impl Queue {
     pub fn bump(&mut self, vars: &[Var], keys: &mut Vec<u64>) {
         self.make_room(vars.len());
         keys.clear();
+        // A key is the stamp above the variable, so that sorting compares plain words.
         keys.extend(vars.iter().map(|&var| u64::from(self.stamp(var)) << 32 | u64::from(var.0)));
         keys.sort_unstable();
         for var in keys.iter().map(|&key| Var(key as u32)) {

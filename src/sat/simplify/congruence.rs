@@ -47,10 +47,10 @@ impl Solver {
 struct Closure<'a> {
     solver: &'a mut Solver,
     circuit: &'a Circuit,
-    /// A forest of equivalent literals. Fixed ones hang under the constant.
+    /// A union-find forest of equivalent literals. Fixed ones are in the class of the constant.
     parents: ByVar<Lit>,
     /// The gates with an input in the class of a representative, under its positive literal.
-    readers: Lists<u32>,
+    fanouts: Lists<u32>,
     /// The gates to normalise and look up again.
     pending: Vec<u32>,
     is_pending: Vec<bool>,
@@ -61,10 +61,10 @@ struct Closure<'a> {
 impl<'a> Closure<'a> {
     fn new(solver: &'a mut Solver, circuit: &'a Circuit) -> Self {
         let read = |&gate: &Gate| circuit.inputs(gate).iter().map(|lit| lit.var().lit());
-        let mut readers =
+        let mut fanouts =
             Lists::with_capacities(2 * solver.var_count(), circuit.gates.iter().flat_map(read), 0);
         for (number, gate) in circuit.gates.iter().enumerate() {
-            read(gate).for_each(|lit| readers.push(lit, number as u32));
+            read(gate).for_each(|lit| fanouts.push(lit, number as u32));
         }
         let mut parents = ByVar::default();
         parents.extend(solver.vars().map(|var| match solver.trail.value(var.lit()) {
@@ -73,7 +73,7 @@ impl<'a> Closure<'a> {
         }));
         let count = circuit.gates.len();
         let (pending, is_pending) = ((0..count as u32).rev().collect(), vec![true; count]);
-        Self { solver, circuit, parents, readers, pending, is_pending, known: FxHashMap::default() }
+        Self { solver, circuit, parents, fanouts, pending, is_pending, known: FxHashMap::default() }
     }
 
     fn close(&mut self, mut budget: Budget) {
@@ -88,12 +88,12 @@ impl<'a> Closure<'a> {
                     self.merge(output, inputs.first().copied().unwrap_or(Lit::TRUE), &[gate]);
                 }
                 _ => {
-                    let twin = *self.known.entry(FxBuildHasher.hash_one(&function)).or_insert(number);
-                    if twin != number {
-                        let twin = self.circuit.gates[twin as usize];
-                        let (twin_output, twin_function) = self.normalize(twin);
-                        if twin_function == function {
-                            self.merge(output, twin_output, &[gate, twin]);
+                    let other = *self.known.entry(FxBuildHasher.hash_one(&function)).or_insert(number);
+                    if other != number {
+                        let other = self.circuit.gates[other as usize];
+                        let (other_output, other_function) = self.normalize(other);
+                        if other_function == function {
+                            self.merge(output, other_output, &[gate, other]);
                         }
                     }
                 }
@@ -172,14 +172,14 @@ impl<'a> Closure<'a> {
             return;
         }
         self.solver.stats.congruent += 1;
-        // The class with fewer readers moves, and never that of the constant.
-        let weight = |lit: Lit| (lit.var() == Lit::TRUE.var(), self.readers[lit.var().lit()].len());
+        // The class with fewer fanouts moves, and never that of the constant.
+        let weight = |lit: Lit| (lit.var() == Lit::TRUE.var(), self.fanouts[lit.var().lit()].len());
         if weight(a) > weight(b) {
             (a, b) = (b, a);
         }
-        // Propagation sees through AND gates. The others need a case for each value of their inputs.
-        let opaque = gates.iter().filter(|gate| gate.kind != Kind::And && self.solver.proof.is_on());
-        let cases = self.support(opaque.flat_map(|&gate| self.circuit.inputs(gate)));
+        // For AND gates the clauses follow by propagation. The others need a case for each value of their inputs.
+        let needing_cases = gates.iter().filter(|gate| gate.kind != Kind::And && self.solver.proof.is_on());
+        let cases = self.support(needing_cases.flat_map(|&gate| self.circuit.inputs(gate)));
         for mut clause in [vec![a, !b], vec![!a, b]] {
             if self.solver.normalize(&mut clause) {
                 self.prove_cases(&mut clause, &cases);
@@ -191,9 +191,9 @@ impl<'a> Closure<'a> {
             return;
         }
         self.parents[a.var()] = b.negated_if(a.is_negative());
-        for offset in self.readers.range(a.var().lit()) {
-            let reader = *self.readers.at(offset);
-            self.readers.push(b.var().lit(), reader);
+        for offset in self.fanouts.range(a.var().lit()) {
+            let reader = self.fanouts.at(offset);
+            self.fanouts.push(b.var().lit(), reader);
             if !std::mem::replace(&mut self.is_pending[reader as usize], true) {
                 self.pending.push(reader);
             }

@@ -170,7 +170,7 @@ impl<'a> Eliminator<'a> {
         let rarer = var.lit().negated_if(formula.counts[!var.lit()] < formula.counts[var.lit()]);
         for lit in [rarer, !rarer] {
             for offset in formula.lists.range(lit) {
-                let clause = *formula.lists.at(offset);
+                let clause = formula.lists.at(offset);
                 if lit == rarer || !one_shot {
                     let solver = &mut *formula.solver;
                     solver.extension.push(&solver.names, lit, solver.arena.lits(clause));

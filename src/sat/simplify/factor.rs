@@ -29,7 +29,7 @@ impl Solver {
         let before = self.stats.added;
         let formula = Occurrences::new(self);
         let budget = formula.solver.budget(effort * percent / 100, stop);
-        Factorizer { tally: ByLit::filled(0, formula.counts.len()), formula }.factor_all(budget);
+        Factorizer { match_counts: ByLit::filled(0, formula.counts.len()), formula }.factor_all(budget);
         self.simplifier.factor_delay.report(self.stats.added > before);
         self.attach();
     }
@@ -38,7 +38,7 @@ impl Solver {
 struct Factorizer<'a> {
     formula: Occurrences<'a>,
     /// Matches by literal, all 0 between uses.
-    tally: ByLit<usize>,
+    match_counts: ByLit<usize>,
 }
 
 impl Factorizer<'_> {
@@ -89,12 +89,12 @@ impl Factorizer<'_> {
                 let mut others = arena.lits(clause).iter().filter(|&&lit| !marks[lit]);
                 if let (Some(&lit), None) = (others.next(), others.next())
                     && lit.var() != first.var()
-                    && std::mem::replace(&mut self.tally[lit], 1) == 0
+                    && std::mem::replace(&mut self.match_counts[lit], 1) == 0
                 {
                     matches.push(Match { row, lit, clause });
                 }
             }
-            matches[start..].iter().for_each(|found| self.tally[found.lit] = 0);
+            matches[start..].iter().for_each(|found| self.match_counts[found.lit] = 0);
             remainder.for_each(|lit| marks[lit] = false);
         }
         matches
@@ -107,9 +107,9 @@ impl Factorizer<'_> {
         let (mut lits, mut rows, mut chosen) = (vec![first], Vec::new(), Vec::new());
         loop {
             self.formula.solver.stats.ticks += matches.len() as u64 / 2;
-            matches.iter().for_each(|found| self.tally[found.lit] += 1);
-            let best = matches.iter().map(|found| (self.tally[found.lit], Reverse(found.lit))).max();
-            matches.iter().for_each(|found| self.tally[found.lit] = 0);
+            matches.iter().for_each(|found| self.match_counts[found.lit] += 1);
+            let best = matches.iter().map(|found| (self.match_counts[found.lit], Reverse(found.lit))).max();
+            matches.iter().for_each(|found| self.match_counts[found.lit] = 0);
             let Some((count, Reverse(next))) = best else { break };
             if lits.len() > 1 && saving(lits.len() + 1, count) <= saving(lits.len(), rows.len()) {
                 break;
@@ -152,7 +152,7 @@ impl Factorizer<'_> {
         let var = solver.new_var(Some(outer));
         self.formula.lists.add_var();
         self.formula.counts.extend([0; 2]);
-        self.tally.extend([0; 2]);
+        self.match_counts.extend([0; 2]);
         var.lit()
     }
 }

@@ -31,7 +31,7 @@ pub(super) struct Simplifier {
     factor_delay: Delay,
 }
 
-/// Skips more and more rounds of a technique while it is fruitless.
+/// Skips more and more rounds of a technique while it finds nothing.
 #[derive(Default)]
 struct Delay {
     remaining: u32,
@@ -45,8 +45,8 @@ impl Delay {
         skips
     }
 
-    fn report(&mut self, fruitful: bool) {
-        self.length = if fruitful { self.length / 2 } else { 2 * self.length + 1 };
+    fn report(&mut self, succeeded: bool) {
+        self.length = if succeeded { self.length / 2 } else { 2 * self.length + 1 };
         self.remaining = self.length;
     }
 }

@@ -110,7 +110,7 @@ impl<'a> Occurrences<'a> {
             for lit in [unit, !unit] {
                 self.clean(lit);
                 for offset in self.lists.range(lit) {
-                    let clause = *self.lists.at(offset);
+                    let clause = self.lists.at(offset);
                     if lit == unit { self.delete(clause) } else { self.strengthen(clause, lit) }
                 }
                 self.lists.truncate(lit, 0);

@@ -10,14 +10,14 @@ impl Solver {
         let mut budget = self.budget(effort * self.config.params.probe_percent / 100, stop);
         let count = 2 * self.var_count() as u32;
         // A literal that is implied by one that did not fail will not fail either.
-        let mut harmless = ByLit::filled(false, count as usize);
+        let mut cannot_fail = ByLit::filled(false, count as usize);
         for _ in 0..count {
             if self.inconsistent || budget.is_spent(self.stats.ticks) {
                 return;
             }
             self.simplifier.next_probe = (self.simplifier.next_probe + 1) % count;
             let probe = Lit(self.simplifier.next_probe);
-            if harmless[probe]
+            if cannot_fail[probe]
                 || self.trail.is_assigned(probe.var())
                 || self.watches.partners(!probe).next().is_none()
             {
@@ -25,15 +25,15 @@ impl Solver {
             }
             self.trail.decide(probe);
             if let Some(conflict) = self.propagate() {
-                let culprit = self.dominator(conflict);
+                let dominator = self.dominator(conflict);
                 self.retract(0);
                 self.stats.failed += 1;
-                for unit in [!culprit, !probe] {
+                for unit in [!dominator, !probe] {
                     self.derive_unit(unit);
                     self.propagate_root();
                 }
             } else {
-                self.trail.lits()[self.trail.end_of(0)..].iter().for_each(|&lit| harmless[lit] = true);
+                self.trail.lits()[self.trail.end_of(0)..].iter().for_each(|&lit| cannot_fail[lit] = true);
                 self.retract(0);
             }
         }

@@ -8,20 +8,20 @@ use crate::sat::lit::Lit;
 pub struct ClauseRef(u32);
 
 impl ClauseRef {
-    /// No clause: a slot in which propagation spells out a falsified binary clause.
+    /// No clause: a slot in which propagation writes a falsified binary clause.
     pub const BINARY: Self = Self(0);
     /// Where the clauses begin.
     pub const FIRST: Self = Self(LITERALS as u32 + 2);
 
-    fn at(self, field: usize) -> usize {
+    pub(super) fn at(self, field: usize) -> usize {
         self.0 as usize + field
     }
 }
 
 const HEADER: usize = 0;
-const SPARE: usize = 1;
-const LENGTH: usize = 2;
-const LITERALS: usize = 3;
+pub(super) const SPARE: usize = 1;
+pub(super) const LENGTH: usize = 2;
+pub(super) const LITERALS: usize = 3;
 /// Fills the words that a shortened clause leaves behind. No header looks like it.
 const PADDING: Lit = Lit(u32::MAX);
 
@@ -82,7 +82,7 @@ impl Header {
 }
 
 pub struct Arena {
-    words: Table<usize, Lit>,
+    pub(super) words: Table<usize, Lit>,
     first_garbage: Option<ClauseRef>,
 }
 
@@ -131,10 +131,6 @@ impl Arena {
 
     pub fn lit(&self, clause: ClauseRef, position: usize) -> Lit {
         self.words[clause.at(LITERALS + position)]
-    }
-
-    pub fn set_lit(&mut self, clause: ClauseRef, position: usize, lit: Lit) {
-        self.words[clause.at(LITERALS + position)] = lit;
     }
 
     pub fn lits(&self, clause: ClauseRef) -> &[Lit] {

@@ -34,7 +34,7 @@ struct Span {
 /// A list that outgrows its room moves to the end of the pool. The others keep their offsets.
 pub struct Lists<T> {
     spans: ByLit<Span>,
-    pool: Table<usize, T>,
+    pub(super) pool: Table<usize, T>,
     /// The room that moved lists have left behind.
     abandoned: usize,
 }
@@ -72,8 +72,8 @@ impl<T: Copy> Lists<T> {
         start as usize..start as usize + len as usize
     }
 
-    pub fn at(&mut self, offset: usize) -> &mut T {
-        &mut self.pool[offset]
+    pub fn at(&self, offset: usize) -> T {
+        self.pool[offset]
     }
 
     pub fn prefetch(&self, lit: Lit) {

@@ -4,6 +4,7 @@ mod arena;
 mod lists;
 mod table;
 mod trail;
+mod unchecked;
 
 pub(super) use arena::{Arena, ClauseRef, Header};
 pub(super) use lists::{Lists, Watch};

@@ -1,12 +1,4 @@
-//! Vectors with typed keys, and the only unchecked indexing of the SAT core.
-//!
-//! # Safety
-//! Indexing is checked only with debug assertions, so every key must be in range. Keys never come
-//! from outside: a caller's literal is translated through checked vectors in `names`. An inner
-//! variable is made by `Solver::new_var`, which grows every table, and is dropped by compaction,
-//! which renumbers every literal that is stored. Offsets are made by the arena and the lists that
-//! own the table, and are all rewritten when those move their contents. The tests run with checks.
-#![allow(unsafe_code)]
+//! Vectors with typed keys.
 
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
@@ -51,20 +43,17 @@ impl<K, T> Table<K, T> {
 
     #[inline(always)]
     pub fn slice(&self, start: usize, len: usize) -> &[T] {
-        debug_assert!(start + len <= self.0.len());
-        // SAFETY: in range, see the module's documentation.
-        unsafe { self.0.get_unchecked(start..start + len) }
+        &self.0[start..start + len]
     }
 
     #[inline(always)]
     pub fn slice_mut(&mut self, start: usize, len: usize) -> &mut [T] {
-        debug_assert!(start + len <= self.0.len());
-        // SAFETY: in range, see the module's documentation.
-        unsafe { self.0.get_unchecked_mut(start..start + len) }
+        &mut self.0[start..start + len]
     }
 
     /// Hints that an entry will be read soon. The key may be out of range.
     #[inline(always)]
+    #[allow(unsafe_code)]
     pub fn prefetch(&self, offset: usize) {
         let _address = self.0.as_ptr().wrapping_add(offset);
         #[cfg(target_arch = "x86_64")]
@@ -87,14 +76,14 @@ impl<K: Key, T> Index<K> for Table<K, T> {
 
     #[inline(always)]
     fn index(&self, key: K) -> &T {
-        &self.slice(key.offset(), 1)[0]
+        &self.0[key.offset()]
     }
 }
 
 impl<K: Key, T> IndexMut<K> for Table<K, T> {
     #[inline(always)]
     fn index_mut(&mut self, key: K) -> &mut T {
-        &mut self.slice_mut(key.offset(), 1)[0]
+        &mut self.0[key.offset()]
     }
 }
 

@@ -37,7 +37,7 @@ pub struct Assignment {
 #[derive(Default)]
 pub struct Trail {
     /// 1 for true, -1 for false, 0 for unassigned.
-    values: ByLit<i8>,
+    pub(super) values: ByLit<i8>,
     assignments: ByVar<Assignment>,
     /// A slot for each variable, of which the first `len` are in use.
     lits: Table<usize, Lit>,

@@ -31,7 +31,7 @@ pub(super) struct Goal {
     place: u32,
 }
 
-/// What hangs on a variable.
+/// The attributes of a variable: what must be found again when it is bound.
 #[derive(Debug, Default)]
 struct Attributes {
     /// The goals in which it is written, in any state.
@@ -110,7 +110,7 @@ impl Goals {
         self.attributes.resize_with(terms.variable_count(), Attributes::default);
     }
 
-    /// Hangs a goal on its variables, or takes it off them.
+    /// Adds a goal to the attributes of its variables, or removes it from them.
     pub fn attach(&mut self, id: GoalId, terms: &Terms, on: bool) {
         for &arg in &self.goals[id as usize].args {
             terms.written_variables(arg, |variable| set(&mut self.attributes[variable].goals, id, on));

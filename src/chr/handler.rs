@@ -12,7 +12,7 @@ use super::terms::{Functor, Node, Table, Term};
 /// The most heads in a rule, which bounds the recursion of matching.
 const MAX_HEADS: usize = 16;
 
-/// A set of rules, posted. Cloning it is cheap.
+/// A set of rules, compiled. Cloning it is cheap.
 #[derive(Clone, Debug)]
 pub struct Handler(pub(super) Arc<Rules>);
 
@@ -115,9 +115,9 @@ impl Rules {
             }
             // Removed heads come first, so that of two equal constraints the new one goes.
             for active in (rule.kept.len()..heads.len()).chain(0..rule.kept.len()) {
-                let mut poster = Poster { rules: &mut rules, slots: FxHashMap::default(), count: 0 };
-                let occurrence = poster.occurrence(number as u32, rule, &heads, active)?;
-                let (slots, functor) = (poster.count, occurrence.heads[0].call.functor);
+                let mut compiler = Compiler { rules: &mut rules, slots: FxHashMap::default(), count: 0 };
+                let occurrence = compiler.occurrence(number as u32, rule, &heads, active)?;
+                let (slots, functor) = (compiler.count, occurrence.heads[0].call.functor);
                 rules.slots = rules.slots.max(slots);
                 rules.occurrences.resize_with(rules.occurrences.len().max(functor + 1), Vec::new);
                 rules.occurrences[functor].push(occurrence);
@@ -150,13 +150,13 @@ pub(super) fn unknown_constraint<'a>(at: &'a str, name: &str, arity: usize) -> F
 }
 
 /// Compiles one occurrence.
-struct Poster<'r, 'a> {
+struct Compiler<'r, 'a> {
     rules: &'r mut Rules,
     slots: FxHashMap<&'a str, usize>,
     count: usize,
 }
 
-impl<'a> Poster<'_, 'a> {
+impl<'a> Compiler<'_, 'a> {
     fn occurrence(
         &mut self,
         number: u32,

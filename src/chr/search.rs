@@ -196,7 +196,10 @@ impl Search {
 
     /// Takes back the latest of some decisions, in increasing order, that cannot stand together.
     fn resolve(&mut self, mut conflict: Vec<Label>) {
-        let Some(culprit) = conflict.pop() else { return self.is_exhausted = true };
+        let Some(culprit) = conflict.pop() else {
+            self.is_exhausted = true;
+            return;
+        };
         if culprit < self.floor {
             return self.flip(culprit);
         }

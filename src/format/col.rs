@@ -103,18 +103,18 @@ pub(super) fn renumbered(model: &Model, colours: &[i64]) -> Parsed<Vec<i64>> {
     let mut numbers = FxHashMap::default();
     for vertex in symmetry_breakers.flat_map(Constraint::scope).chain(model.vars()) {
         let next = numbers.len() as i64 + 1;
-        let most = model.domain(vertex).max();
-        if *numbers.entry(colours[vertex.index()]).or_insert(next) > most {
+        let max = model.domain(vertex).max();
+        if *numbers.entry(colours[vertex.index()]).or_insert(next) > max {
             return Err(Position::START.unsupported(format_args!(
-                "checking a colouring with more than the {most} colours of a greedy one"
+                "checking a colouring with more than the {max} colours of a greedy one"
             )));
         }
     }
     Ok(colours.iter().map(|colour| numbers[colour]).collect())
 }
 
-/// The search stops early at a clique of `most` vertices.
-fn greedy_clique(neighbours: &[Vec<usize>], order: &[usize], most: usize) -> Vec<usize> {
+/// The search stops early at a clique of `max` vertices.
+fn greedy_clique(neighbours: &[Vec<usize>], order: &[usize], max: usize) -> Vec<usize> {
     let grow = |&first: &usize| {
         let (mut clique, mut candidates) = (vec![first], neighbours[first].clone());
         while let Some(&next) = candidates.iter().max_by_key(|&&vertex| neighbours[vertex].len()) {
@@ -126,7 +126,7 @@ fn greedy_clique(neighbours: &[Vec<usize>], order: &[usize], most: usize) -> Vec
     let mut best = Vec::new();
     for clique in order.iter().take(CLIQUE_STARTS).map(grow) {
         best = std::cmp::max_by_key(clique, best, Vec::len);
-        if best.len() == most {
+        if best.len() == max {
             break;
         }
     }

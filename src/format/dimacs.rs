@@ -71,7 +71,7 @@ impl Clauses {
             }
             let is_plain =
                 (1..=10).contains(&(end - start)) && text.get(end).is_some_and(u8::is_ascii_whitespace);
-            if !is_plain || value > CNF_VARIABLES.most as u64 || (value == 0 && end > next + 1) {
+            if !is_plain || value > CNF_VARIABLES.max as u64 || (value == 0 && end > next + 1) {
                 break;
             }
             self.push(if start > next { -(value as i32) } else { value as i32 }, line);
@@ -116,7 +116,7 @@ pub(super) fn read(source: &mut Source, header: Option<Header>, warnings: &mut V
                 if source.skip_to(|byte| !b"%0 \t\n".contains(&byte))?.is_some() {
                     warnings.push(source.position().fault("the text after `%` is ignored"));
                 }
-                // Reading on notices a damaged archive.
+                // The rest is still read, so that a damaged archive is noticed.
                 source.skip_to(|_| false).and(Ok(0))?
             }
             (0, Some(_)) => clauses.take_word(text, at)?,

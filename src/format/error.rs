@@ -64,11 +64,11 @@ impl Fault {
     }
 }
 
-/// Text from an input made fit for a message: on one line, and of at most `most` letters.
-pub(super) fn one_line(text: &str, most: usize) -> String {
+/// Text from an input made fit for a message: on one line, and of at most `max` letters.
+pub(super) fn one_line(text: &str, max: usize) -> String {
     let mut letters =
         text.chars().map(|letter| if letter.is_control() || letter.is_whitespace() { ' ' } else { letter });
-    let kept: String = letters.by_ref().take(most).collect();
+    let kept: String = letters.by_ref().take(max).collect();
     if letters.next().is_some() { kept + "..." } else { kept }
 }
 

@@ -7,37 +7,37 @@ use super::error::{Parsed, Position};
 
 #[derive(Clone, Copy)]
 pub(super) struct Limit {
-    pub most: usize,
+    pub max: usize,
     what: &'static str,
 }
 
 /// Walks over a model recurse this deep, which fits a stack of 2 MiB even without optimisation.
-pub(super) const CALLS: Limit = Limit { most: 1000, what: "levels of nesting in an expression" };
+pub(super) const CALLS: Limit = Limit { max: 1000, what: "levels of nesting in an expression" };
 /// Of elements, of brackets, and of the dimensions of an array.
-pub(super) const DEPTH: Limit = Limit { most: 100, what: "levels of nesting" };
-pub(super) const VARIABLES: Limit = Limit { most: 10_000_000, what: "variables" };
-pub(super) const CNF_VARIABLES: Limit = Limit { most: 100_000_000, what: "variables in a formula" };
-pub(super) const LIST: Limit = Limit { most: 10_000_000, what: "items in one list" };
-pub(super) const TABLE: Limit = Limit { most: 100_000_000, what: "cells in one table" };
+pub(super) const DEPTH: Limit = Limit { max: 100, what: "levels of nesting" };
+pub(super) const VARIABLES: Limit = Limit { max: 10_000_000, what: "variables" };
+pub(super) const CNF_VARIABLES: Limit = Limit { max: 100_000_000, what: "variables in a formula" };
+pub(super) const LIST: Limit = Limit { max: 10_000_000, what: "items in one list" };
+pub(super) const TABLE: Limit = Limit { max: 100_000_000, what: "cells in one table" };
 pub(super) const ELEMENTS: Limit =
-    Limit { most: 2_000_000, what: "elements in one constraint or declaration" };
+    Limit { max: 2_000_000, what: "elements in one constraint or declaration" };
 /// One line of a `.csp` or `.col` file, or one text or tag of XML.
-pub(super) const PIECE: Limit = Limit { most: 400 << 20, what: "bytes in one piece of text" };
-pub(super) const BYTES: Limit = Limit { most: 32usize.saturating_mul(1 << 30), what: "unpacked bytes" };
-/// It binds beyond the first [`FREE_BYTES`].
-pub(super) const EXPANSION: Limit = Limit { most: 500, what: "unpacked bytes for each packed byte" };
+pub(super) const PIECE: Limit = Limit { max: 400 << 20, what: "bytes in one piece of text" };
+pub(super) const BYTES: Limit = Limit { max: 32usize.saturating_mul(1 << 30), what: "unpacked bytes" };
+/// It applies only beyond the first [`FREE_BYTES`].
+pub(super) const EXPANSION: Limit = Limit { max: 500, what: "unpacked bytes for each packed byte" };
 pub(super) const FREE_BYTES: usize = 32 << 20;
-/// It binds beyond the first [`FREE_ITEMS`].
-const ITEMS: Limit = Limit { most: 1000, what: "expanded items for each byte of text" };
+/// It applies only beyond the first [`FREE_ITEMS`].
+const ITEMS: Limit = Limit { max: 1000, what: "expanded items for each byte of text" };
 const FREE_ITEMS: usize = 16_000_000;
 
 impl Limit {
     pub fn message(self) -> String {
-        format!("the limit of {} {} is passed", self.most, self.what)
+        format!("the limit of {} {} is passed", self.max, self.what)
     }
 
     pub fn check(self, count: usize, at: Position) -> Parsed<()> {
-        if count > self.most { Err(at.fault(self.message())) } else { Ok(()) }
+        if count > self.max { Err(at.fault(self.message())) } else { Ok(()) }
     }
 }
 
@@ -58,7 +58,7 @@ impl Budget {
     #[inline]
     pub fn spend(&self, items: usize, at: Position) -> Parsed<()> {
         self.spent.set(self.spent.get().saturating_add(items));
-        let allowed = self.bytes.get().saturating_mul(ITEMS.most).saturating_add(FREE_ITEMS);
+        let allowed = self.bytes.get().saturating_mul(ITEMS.max).saturating_add(FREE_ITEMS);
         if self.spent.get() > allowed { Err(at.fault(ITEMS.message())) } else { Ok(()) }
     }
 }

@@ -82,7 +82,7 @@ pub(super) fn expression(cursor: &mut Cursor, leaf: &Leaf) -> Parsed<Expr> {
 }
 
 fn operator(word: &str, start: &Cursor, depth: usize) -> Parsed<Op> {
-    if depth >= limits::CALLS.most {
+    if depth >= limits::CALLS.max {
         return Err(start.position().fault(limits::CALLS.message()));
     }
     OPERATORS.iter().find(|entry| entry.0 == word).map(|entry| entry.1).ok_or_else(|| {

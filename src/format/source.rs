@@ -114,7 +114,7 @@ impl<'a> Source<'a> {
         for (limit, count) in
             [(limits::BYTES, unpacked), (limits::EXPANSION, expansion), (limits::PIECE, self.piece)]
         {
-            if count > limit.most {
+            if count > limit.max {
                 return Err(io::Error::other(limit.message()));
             }
         }

@@ -1,4 +1,4 @@
-//! Undoes compression and UTF-16, which the first bytes give away.
+//! Undoes compression and UTF-16, which are recognised by the first bytes.
 
 use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
 

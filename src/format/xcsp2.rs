@@ -229,9 +229,10 @@ fn global(name: &str, parameters: Option<&[Parameter]>, scope: Vec<Expr>) -> Opt
         }
         ("weightedsum", Some([List(terms), Parameter::Relation(relation), Item(limit)])) => {
             let term = |term: &Parameter| match term {
-                List(pair) if let [Item(coeff), Item(item)] = &pair[..] => {
-                    Some((item.clone(), coeff.as_const()?))
-                }
+                List(pair) => match &pair[..] {
+                    [Item(coeff), Item(item)] => Some((item.clone(), coeff.as_const()?)),
+                    _ => None,
+                },
                 _ => None,
             };
             let (list, coeffs) = terms.iter().map(term).collect::<Option<_>>()?;

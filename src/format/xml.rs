@@ -9,7 +9,7 @@ use super::limits::{self, Budget};
 use super::source::{Source, unreadable};
 
 /// Attributes that never change a meaning.
-const IDLE_ATTRIBUTES: [&str; 3] = ["id", "class", "note"];
+const IGNORED_ATTRIBUTES: [&str; 3] = ["id", "class", "note"];
 
 /// An element, with its content once that has been read. Names have no namespace prefix.
 pub(super) struct Element {
@@ -91,7 +91,7 @@ impl Element {
         match self
             .attributes
             .iter()
-            .find(|(name, _)| !known.contains(&&**name) && !IDLE_ATTRIBUTES.contains(&&**name))
+            .find(|(name, _)| !known.contains(&&**name) && !IGNORED_ATTRIBUTES.contains(&&**name))
         {
             Some((name, _)) => {
                 Err(self.unknown(format_args!("the attribute {name} of <{}>", self.name), name, known))
@@ -199,7 +199,7 @@ impl<'a> Document<'a> {
                     return Err(at.fault("broken XML: the text ends inside an element"));
                 }
                 Event::Eof => return Ok(None),
-                // XML would join the two words, and their author hardly meant that.
+                // XML would join the two words, which is unlikely to be meant.
                 Event::Text(piece) if comment_follows_word && piece.starts_with(char::is_alphanumeric) => {
                     return Err(at.fault("a comment touches a word on each side; put a blank beside it"));
                 }

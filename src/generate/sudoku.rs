@@ -48,10 +48,14 @@ pub fn sudoku_clues(order: usize, clues: usize, seed: u64) -> Result<Vec<u8>, Ba
             break;
         }
         let digit = std::mem::take(&mut grid[cell]);
-        let mut rival = sudoku(&grid, Distinct::AllDifferent)?;
-        let var = rival.vars().nth(cell).expect("each cell is a variable");
-        relate(&mut rival, var, Op::Ne, i64::from(digit));
-        let outcome = crate::solve(&rival.into(), &Options::default());
+        let mut other_solution = sudoku(&grid, Distinct::AllDifferent)?;
+        let var = other_solution.vars().nth(cell).expect("each cell is a variable");
+        relate(&mut other_solution, var, Op::Ne, i64::from(digit));
+        // The cell is needed if the puzzle has a solution with another digit there. Deciding that is
+        // NP-complete, and large grids need allDifferent's propagation, so this is the one place
+        // where a generator calls the solver. Only the yes or no is used: the puzzle does not
+        // depend on how the solver searches.
+        let outcome = crate::solve(&other_solution.into(), &Options::default());
         match outcome.map_err(|error| BadParameters(error.to_string()))?.status {
             Status::Unsatisfiable => left -= 1,
             _ => grid[cell] = digit,

@@ -1,6 +1,6 @@
 //! What each constraint means, as a test on a full assignment.
 //!
-//! Every answer passes these tests before it is reported, so they share no code with any engine.
+//! Every answer passes these tests before it is reported, so they share no code with any worker.
 
 use std::collections::BTreeMap;
 

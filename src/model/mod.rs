@@ -76,7 +76,7 @@ pub struct Model {
     pub(crate) constraints: Vec<Constraint>,
     /// One for each constraint.
     pub(crate) origins: Vec<Origin>,
-    /// By lexicographic priority. An engine optimises the first and ignores the others.
+    /// By lexicographic priority. A worker optimises the first and ignores the others.
     pub(crate) objectives: Vec<Objective>,
     /// The variables that the author suggests branching on.
     pub(crate) decision: Vec<VarId>,

@@ -1,4 +1,4 @@
-//! The readers and writers against brute force, apart from any engine.
+//! The readers and writers against brute force, apart from any search.
 
 mod errors;
 mod forms;

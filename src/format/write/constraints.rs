@@ -109,7 +109,7 @@ impl Markup<'_> {
                         tag("occurs", spaced(amounts)),
                     ],
                 );
-                // What <occurs> cannot say takes a count of its own.
+                // A condition that <occurs> cannot express becomes a separate <count>.
                 let unsaid = values.iter().zip(occurs).filter(|(_, occurs)| amount(occurs).is_none());
                 let counts = spaced(unsaid.map(|(value, occurs)| {
                     element("count", &[items(list), tag("values", self.expr(value)), closing(occurs)])

@@ -28,7 +28,7 @@ use terms::{Scope, Term};
 const SECTIONS: [&str; 4] = ["variables", "constraints", "objectives", "annotations"];
 
 /// What is kept of an id or a note.
-const LABEL_LETTERS: usize = 200;
+const MAX_LABEL_LETTERS: usize = 200;
 
 struct Reader {
     model: Model,
@@ -103,8 +103,8 @@ impl Reader {
         let same = previous.filter(|label| {
             (&label.element, label.id.as_deref(), label.note.as_deref()) == (&element.name, id, note)
         });
-        let [id, note] =
-            [id, note].map(|text| text.filter(|_| same.is_none()).map(|text| one_line(text, LABEL_LETTERS)));
+        let [id, note] = [id, note]
+            .map(|text| text.filter(|_| same.is_none()).map(|text| one_line(text, MAX_LABEL_LETTERS)));
         same.or_else(|| Some(Arc::new(Label { element: element.name.clone(), id, note })))
     }
 

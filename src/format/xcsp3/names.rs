@@ -7,7 +7,7 @@ use crate::format::error::{Parsed, hint};
 use crate::model::{Declaration, Model};
 
 /// A hint is sought among this many declarations.
-const HINTS: usize = 10_000;
+const MAX_HINT_CANDIDATES: usize = 10_000;
 
 #[derive(Default)]
 pub(in crate::format) struct Names {
@@ -57,7 +57,10 @@ impl Names {
             .take(identifier)
             .ok_or_else(|| start.expected("a variable, an integer or an expression"))?;
         let Some(declaration) = self.declared.get(name).map(|&place| &declarations[place]) else {
-            let hint = hint(name, declarations.iter().take(HINTS).map(|declaration| &*declaration.name));
+            let hint = hint(
+                name,
+                declarations.iter().take(MAX_HINT_CANDIDATES).map(|declaration| &*declaration.name),
+            );
             return Err(start.position().fault(format_args!("the variable {name} is not declared{hint}")));
         };
         Slice::parse(declaration, cursor, &start)

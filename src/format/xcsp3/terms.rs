@@ -109,7 +109,7 @@ impl Scope<'_> {
         let start = *cursor;
         let mut reserve = |count: usize| {
             *items = items.saturating_add(count);
-            if *items > limits::LIST.most {
+            if *items > limits::LIST.max {
                 Err(start.position().fault(limits::LIST.message()))
             } else {
                 Ok(count)
@@ -162,7 +162,7 @@ impl Scope<'_> {
     fn leaf(self, cursor: &mut Cursor) -> Parsed<Expr> {
         let start = *cursor;
         if cursor.eat("%") {
-            let number = cursor.natural().filter(|&number| number < limits::LIST.most);
+            let number = cursor.natural().filter(|&number| number < limits::LIST.max);
             return number
                 .map(|number| VarId((FIRST_PARAMETER + number) as u32).into())
                 .ok_or_else(|| start.expected("a numbered parameter"));

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::model::{Constraint, Expr, Model, Predicate, Table, VarId};
 
 /// Longer tables are looked up by hash.
-const LONGEST_SCANNED: usize = 16;
+const MAX_SCANNED: usize = 16;
 
 type Rows = Arc<FxHashSet<Box<[i64]>>>;
 
@@ -52,7 +52,7 @@ impl Checker {
 
     fn definition(&mut self, constraint: &Constraint) -> Definition {
         let hash = |table: &Table| {
-            (table.len() > LONGEST_SCANNED && !table.has_stars())
+            (table.len() > MAX_SCANNED && !table.has_stars())
                 .then(|| Arc::new(table.rows().map(Box::from).collect()))
         };
         if let Constraint::Extension { list, table, supports } = constraint

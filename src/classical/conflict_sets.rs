@@ -1,4 +1,4 @@
-//! Resolves the engine's reasons down to the decisions behind them.
+//! Resolves the kernel's reasons down to the decisions behind them.
 //!
 //! The conflict set of a literal is worked out when it is first needed, and kept while it is true.
 
@@ -25,25 +25,25 @@ struct Task {
 }
 
 #[derive(Default)]
-pub struct Blame {
+pub struct ConflictSets {
     /// For each time, its first entry.
     heads: Vec<u32>,
     entries: Vec<Entry>,
     free: Vec<u32>,
     /// The events that the search made, by increasing time, each with its conflict set.
-    granted: Vec<(usize, Levels)>,
+    causes: Vec<(usize, Levels)>,
     tasks: Vec<Task>,
 }
 
-impl Blame {
+impl ConflictSets {
     /// Notes that the event at `time` rests on `levels`.
-    pub fn grant(&mut self, time: usize, levels: Levels) {
-        self.granted.push((time, levels));
+    pub fn set_cause(&mut self, time: usize, levels: Levels) {
+        self.causes.push((time, levels));
     }
 
     /// Forgets the events from `time` on.
     pub fn forget(&mut self, time: usize) {
-        while self.granted.pop_if(|granted| granted.0 >= time).is_some() {}
+        while self.causes.pop_if(|causes| causes.0 >= time).is_some() {}
         for mut entry in self.heads.drain(time.min(self.heads.len())..) {
             while entry != NONE {
                 self.free.push(entry);
@@ -77,9 +77,9 @@ impl Blame {
                 if event.reason == Reason::DECISION {
                     levels.insert(network.level_at(time));
                 } else if event.reason.propagator().is_none()
-                    && let Ok(place) = self.granted.binary_search_by_key(&time, |granted| granted.0)
+                    && let Ok(place) = self.causes.binary_search_by_key(&time, |causes| causes.0)
                 {
-                    levels.unite(&self.granted[place].1);
+                    levels.unite(&self.causes[place].1);
                 }
                 self.tasks.push(std::mem::replace(
                     &mut task,

@@ -3,7 +3,7 @@
 use crate::flat::term::Var;
 
 /// Constraints with more variables are left alone: their supports could not be searched for.
-const LARGEST_ARITY: usize = 10;
+const MAX_ARITY: usize = 10;
 
 pub struct Conjunction {
     pub members: Vec<usize>,
@@ -22,7 +22,7 @@ pub fn conjoin<'a>(
     let single = |(member, scope): (usize, &[Var])| {
         let mut scope = scope.to_vec();
         scope.sort_unstable();
-        (2..=LARGEST_ARITY).contains(&scope.len()).then(|| Conjunction {
+        (2..=MAX_ARITY).contains(&scope.len()).then(|| Conjunction {
             members: vec![member],
             largest_member: scope.len(),
             scope,
@@ -41,8 +41,7 @@ pub fn conjoin<'a>(
                 let arity = set.scope.len() + other.scope.len() - shared;
                 shared >= 2
                     && arity
-                        <= LARGEST_ARITY
-                            .min(set.largest_member.max(other.largest_member).saturating_add(slack))
+                        <= MAX_ARITY.min(set.largest_member.max(other.largest_member).saturating_add(slack))
             };
             let mut neighbours = set.scope.iter().flat_map(|var| &sets_of[var.index()]).copied();
             let Some(other) = neighbours

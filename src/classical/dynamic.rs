@@ -12,12 +12,12 @@ use super::levels::Levels;
 use super::options::Lookback;
 use super::path::Path;
 use super::trace::Step;
-use super::{FIRST_LEVEL, Moved, Walk};
+use super::{FIRST_LEVEL, SearchState, StepResult};
 use crate::flat::term::Lit;
 
 struct Assignment {
     lit: Lit,
-    /// For Baker's variant: if its value was the only one left, the levels that saw to that.
+    /// For Baker's variant: if its value was the only one left, the levels that removed the others.
     forced_by: Levels,
 }
 
@@ -30,47 +30,47 @@ pub struct Dynamic {
 }
 
 impl Dynamic {
-    pub fn step(&mut self, walk: &mut Walk) -> Moved {
-        let path = &mut walk.path;
+    pub fn step(&mut self, state: &mut SearchState) -> StepResult {
+        let path = &mut state.path;
         let result = if std::mem::take(&mut self.is_unsettled) {
-            path.settle().inspect_err(|conflict| path.narrate_conflict_set(conflict))
+            path.settle().inspect_err(|conflict| path.trace_conflict_set(conflict))
         } else if let Some(kept) = self.assignments.get(path.decisions.len()) {
             Self::keep(path, kept.lit)
         } else {
-            let Some((var, mut values)) = walk.ordering.choose(path) else { return Moved::Solution };
+            let Some((var, mut values)) = state.ordering.choose(path) else { return StepResult::Solution };
             let lit = var.is(values.next(&path.network, var).unwrap_or(path.network.min(var)));
             let is_forced = path.plan.lookback == Lookback::Fbt && path.network.is_fixed(var);
             self.assignments.push_back(Assignment {
                 lit,
-                forced_by: if is_forced { path.blame_domain(var) } else { Levels::default() },
+                forced_by: if is_forced { path.domain_conflict_set(var) } else { Levels::default() },
             });
-            walk.try_decision(lit)
+            state.try_decision(lit)
         };
-        result.map_or_else(|conflict| self.look_back(&mut walk.path, conflict), |()| Moved::On)
+        result.map_or_else(|conflict| self.look_back(&mut state.path, conflict), |()| StepResult::Continue)
     }
 
     fn keep(path: &mut Path, lit: Lit) -> Result<(), Levels> {
         let depth = path.decisions.len() + 1;
-        path.narrator.tell(|words| Step::Kept { depth, choice: words.literal(lit) });
+        path.trace.log(|log| Step::Kept { depth, choice: log.literal(lit) });
         if path.network.is_false(lit) {
-            path.narrator.tell(|words| Step::Failure { cause: words.cause(None) });
+            path.trace.log(|log| Step::Failure { cause: log.cause(None) });
             path.premises.push(!lit);
             let mut conflict = path.resolve();
             conflict.insert(path.network.level() + 1);
             return Err(conflict);
         }
         path.push(lit);
-        path.look_ahead(lit).inspect_err(|conflict| path.narrate_conflict_set(conflict))
+        path.look_ahead(lit).inspect_err(|conflict| path.trace_conflict_set(conflict))
     }
 
-    pub fn look_back(&mut self, path: &mut Path, mut conflict: Levels) -> Moved {
-        let Some(culprit) = conflict.deepest() else { return Moved::Exhausted };
+    pub fn look_back(&mut self, path: &mut Path, mut conflict: Levels) -> StepResult {
+        let Some(culprit) = conflict.deepest() else { return StepResult::Exhausted };
         conflict.remove(culprit);
         let (from, to) = (path.decisions.len(), culprit + 1 - FIRST_LEVEL);
         if to < from {
-            path.narrator.tell(|_| Step::Jump { from, to });
+            path.trace.log(|_| Step::Jump { from, to });
         }
-        path.retreat(culprit - 1);
+        path.backtrack(culprit - 1);
         let lit = !self.assignments[culprit - FIRST_LEVEL].lit;
         let mut retracted = Levels::range(culprit, culprit);
         for (place, later) in self.assignments.iter().enumerate().skip(culprit + 1 - FIRST_LEVEL) {
@@ -90,6 +90,6 @@ impl Dynamic {
         }
         path.eliminations.waiting.push(Elimination { lit, because: conflict });
         self.is_unsettled = true;
-        Moved::On
+        StepResult::Continue
     }
 }

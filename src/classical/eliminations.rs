@@ -12,7 +12,7 @@ pub struct Elimination {
 pub struct Eliminations {
     /// Those that the network does not hold at present.
     pub waiting: Vec<Elimination>,
-    /// The others, by the level on which it was given them.
+    /// The others, each with the level on which it was posted.
     posted: Vec<(usize, Elimination)>,
 }
 

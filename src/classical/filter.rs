@@ -13,9 +13,9 @@ const MAX_FILTERED: i64 = 4096;
 
 impl Path<'_> {
     /// The conflict set of a dead end at `var`. The values in `failed` have their own sets, any other
-    /// value that it still has falls to `rest`, and those that it has lost have their reasons.
+    /// remaining value has the set `rest`, and the sets of removed values come from their reasons.
     pub fn filtered_union(&mut self, var: Var, rest: Levels, failed: &[(i64, Levels)]) -> Levels {
-        let mut union = self.blame_domain(var);
+        let mut union = self.domain_conflict_set(var);
         union.unite(&rest);
         failed.iter().for_each(|(_, levels)| union.unite(levels));
         let (min, max) = (self.network.root_min(var), self.network.root_max(var));
@@ -67,7 +67,7 @@ impl Path<'_> {
             });
             let others =
                 forbids.map(|group| self.groups.all[group].scope.iter().filter(|&&other| other != var));
-            // A sharp reason may already be part of the constraint's scope.
+            // The value's own set is better if it lies within the constraint's scope.
             match others.filter(|others| {
                 !own.iter().all(|level| others.clone().any(|other| self.level_of[other.index()] == level))
             }) {

@@ -1,4 +1,4 @@
-//! The model's constraints as groups of propagators, which a look-ahead lets in and holds back.
+//! The model's constraints as groups of propagators, which a look-ahead resumes and suspends.
 
 use super::checker::Checker;
 use super::conjoin::conjoin;
@@ -65,7 +65,7 @@ impl<'a> Groups<'a> {
             owners: Vec::new(),
             checker: Checker::new(model),
         };
-        posted.origins.iter().for_each(|&primitive| groups.adopt(owner(primitive as usize)));
+        posted.origins.iter().for_each(|&primitive| groups.add_propagator(owner(primitive as usize)));
 
         let mut primitives = vec![Vec::new(); count + 1];
         flat.primitives
@@ -100,7 +100,7 @@ impl<'a> Groups<'a> {
     }
 
     /// Gives the network's next propagator to a group.
-    fn adopt(&mut self, group: usize) {
+    fn add_propagator(&mut self, group: usize) {
         self.all[group].propagators.push(PropagatorId(self.owners.len() as u32));
         self.owners.push(group as u32);
     }
@@ -110,14 +110,14 @@ impl<'a> Groups<'a> {
         network: &mut Network,
         group: usize,
         members: &[usize],
-        most_open: usize,
-        most_tuples: u64,
+        max_open: usize,
+        max_tuples: u64,
     ) {
         let scope = self.all[group].scope.clone();
         let predicate =
             self.checker.predicate(self.model, members, scope.iter().copied().map(to_model).collect());
-        network.add(|_| SupportSearch::new(scope, predicate, most_tuples).with_max_open(most_open));
-        self.adopt(group);
+        network.add(|_| SupportSearch::new(scope, predicate, max_tuples).with_max_open(max_open));
+        self.add_propagator(group);
     }
 
     pub fn is_constraint(&self, group: usize) -> bool {
@@ -138,11 +138,11 @@ impl Group {
         Self { unassigned: scope.len(), scope, propagators: Vec::new(), predicate: None }
     }
 
-    pub fn hold(&self, network: &mut Network) {
+    pub fn suspend(&self, network: &mut Network) {
         self.propagators.iter().for_each(|&id| network.suspend(id));
     }
 
-    pub fn release(&self, network: &mut Network) {
+    pub fn resume(&self, network: &mut Network) {
         self.propagators.iter().for_each(|&id| network.resume(id));
     }
 }

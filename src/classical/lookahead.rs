@@ -1,6 +1,6 @@
 //! What follows a decision: checks, forward checking, partial look-ahead, or arc consistency.
 //!
-//! All four run the same propagators. They differ in when a constraint is let in: once at most
+//! All four run the same propagators. They differ in when a constraint becomes active: once at most
 //! `plan.arity` of its variables are unassigned.
 
 use super::levels::Levels;
@@ -29,7 +29,7 @@ impl Path<'_> {
         if self.plan.lookahead == Lookahead::None {
             self.check_in_order(lit, due)?;
         } else {
-            due.iter().for_each(|&group| self.groups.all[group].release(&mut self.network));
+            due.iter().for_each(|&group| self.groups.all[group].resume(&mut self.network));
             self.checks += due.len() as u64;
         }
         self.settle()?;
@@ -47,25 +47,25 @@ impl Path<'_> {
 
     fn propagate(&mut self) -> Result<(), Failure> {
         let result = self.network.propagate();
-        self.narrate();
+        self.trace_prunings();
         result.map_err(|Conflict| self.failure(Levels::default()))
     }
 
     /// Describes the network's conflict, whose refused literal rests on `levels` beside its reason.
     fn failure(&mut self, mut levels: Levels) -> Failure {
         let group = self.group_of(self.network.conflict_reason());
-        self.narrator.tell(|words| Step::Failure { cause: words.cause(group) });
+        self.trace.log(|log| Step::Failure { cause: log.cause(group) });
         if !self.plan.keeps_conflict_sets() {
             return levels;
         }
         self.network.explain_conflict(&mut self.premises);
-        let obstacle = self.premises.swap_remove(0);
+        let refused = self.premises.swap_remove(0);
         levels.unite(&self.resolve());
-        if self.plan.lookback == Lookback::Vscbj && self.is_future(obstacle.var) {
+        if self.plan.lookback == Lookback::Vscbj && self.is_future(refused.var) {
             // A domain was wiped out: a dead end at that variable.
-            return self.filtered_union(obstacle.var, levels, &[]);
+            return self.filtered_union(refused.var, levels, &[]);
         }
-        self.premises.push(obstacle);
+        self.premises.push(refused);
         levels.unite(&self.resolve());
         levels
     }
@@ -91,7 +91,7 @@ impl Path<'_> {
             .and_then(|mark| mark.rejected_by)
             .filter(|&known| groups.iter().any(|&(depth, group)| group == known && depth < changed));
         if known.is_some() {
-            self.narrator.tell(|words| Step::Failure { cause: format!("{}, as before", words.cause(known)) });
+            self.trace.log(|log| Step::Failure { cause: format!("{}, as before", log.cause(known)) });
             return Err(Levels::default());
         }
         let (mut rejected_by, mut result) = (None, Ok(()));
@@ -100,7 +100,7 @@ impl Path<'_> {
                 continue;
             }
             self.checks += 1;
-            self.groups.all[group].release(&mut self.network);
+            self.groups.all[group].resume(&mut self.network);
             if let Err(mut levels) = self.propagate() {
                 if self.plan.lookback == Lookback::Bj {
                     levels = Self::all_levels(depth);
@@ -138,7 +138,7 @@ impl Path<'_> {
         let (level, start) = (self.network.level(), self.network.events().len());
         self.checks += 1;
         self.network.push_level();
-        self.groups.all[group].release(&mut self.network);
+        self.groups.all[group].resume(&mut self.network);
         let result = self.network.propagate().map_err(|Conflict| self.failure(Levels::default()));
         let changes =
             self.network.events()[start..].iter().filter(|event| event.var() == var && result.is_ok());
@@ -149,15 +149,14 @@ impl Path<'_> {
             self.premises.push(*lit);
             *levels = self.resolve();
         }
-        self.groups.all[group].hold(&mut self.network);
+        self.groups.all[group].suspend(&mut self.network);
         self.undo_events(level);
         result?;
         for (lit, levels) in changes {
-            self.narrator
-                .tell(|words| Step::Pruning { change: words.literal(lit), cause: words.cause(Some(group)) });
+            self.trace.log(|log| Step::Pruning { change: log.literal(lit), cause: log.cause(Some(group)) });
             self.infer(lit, &levels).map_err(|_| self.failure(levels))?;
         }
-        self.skip_narration();
+        self.mark_traced();
         self.propagate()
     }
 }

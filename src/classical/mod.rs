@@ -5,8 +5,8 @@
 //! its constraints one by one. A *pass* is one search from the top, under a bound on the cost and
 //! perhaps a limit on failures, discrepancies or breadth.
 
-mod blame;
 mod checker;
+mod conflict_sets;
 mod conjoin;
 mod dynamic;
 mod eliminations;
@@ -44,8 +44,8 @@ pub use options::{
 use ordering::Ordering;
 use path::Path;
 pub(crate) use plan::{Name, Plan, Variant};
-use trace::Narrator;
 pub use trace::Step;
+use trace::TraceLog;
 use tree::Tree;
 
 /// The level of the first decision. The one before holds the bound of the pass.
@@ -62,27 +62,28 @@ fn to_model(var: Var) -> VarId {
     VarId(var.0 - 1)
 }
 
-enum Moved {
-    On,
+/// The result of one step of the search.
+enum StepResult {
+    Continue,
     Solution,
     Exhausted,
 }
 
-/// What every look-back works with.
-struct Walk<'a> {
+/// The state of the search that all look-backs share.
+struct SearchState<'a> {
     path: Path<'a>,
     ordering: Ordering,
     nodes: u64,
     backtracks: u64,
 }
 
-impl Walk<'_> {
+impl SearchState<'_> {
     /// Visits a node. On failure, its level is still open.
     fn try_decision(&mut self, lit: Lit) -> Result<(), Failure> {
         let path = &mut self.path;
         let (depth, since) = (path.decisions.len() + 1, path.network.events().len());
         self.nodes += 1;
-        path.narrator.tell(|words| Step::Decision { depth, choice: words.literal(lit) });
+        path.trace.log(|log| Step::Decision { depth, choice: log.literal(lit) });
         path.push(lit);
         let result = path.look_ahead(lit);
         if let Some(weights) = &mut self.ordering.weights {
@@ -100,7 +101,7 @@ impl Walk<'_> {
             Ok(()) if path.network.is_fixed(lit.var) && !self.ordering.has_solution => {
                 self.ordering.saved[lit.var.index()] = path.network.value(lit.var);
             }
-            Err(conflict) if path.plan.keeps_conflict_sets() => path.narrate_conflict_set(conflict),
+            Err(conflict) if path.plan.keeps_conflict_sets() => path.trace_conflict_set(conflict),
             _ => {}
         }
         self.backtracks += u64::from(result.is_err());
@@ -108,29 +109,30 @@ impl Walk<'_> {
     }
 }
 
-enum Look {
+/// The state of the look-back in use.
+enum LookbackState {
     Tree(Tree),
     Dynamic(Dynamic),
 }
 
 struct Pass {
-    look: Look,
+    lookback: LookbackState,
     /// The cost that it asks for, at most.
     bound: Option<i64>,
-    /// The number of backtracks at which it gives way to a restart.
+    /// The number of backtracks at which it restarts.
     ends_at: u64,
 }
 
-/// A classical search as an engine. Its flat problem must be made with no freedom.
+/// A classical search as a worker. Its flat problem must keep the variables and constraints of the model.
 pub(crate) struct Classical<'a> {
     flat: &'a Flat,
-    walk: Walk<'a>,
+    state: SearchState<'a>,
     pass: Option<Pass>,
     /// The limit of the next pass on discrepancies or breadth.
     limit: u64,
     cutoffs: Box<dyn Iterator<Item = u64> + Send>,
     wants_sac: bool,
-    /// The solutions so far, if a later pass could come by them again.
+    /// The solutions so far, if a later pass could find them again.
     reported: Option<FxHashSet<Vec<i64>>>,
     passes: u64,
 }
@@ -160,14 +162,15 @@ impl<'a> Classical<'a> {
             posted.network,
             groups,
             flat.input_vars(),
-            Narrator::new(model, options.tracer.clone()),
+            TraceLog::new(model, options.tracer.clone()),
         );
+        let params = flat.params.classical;
         let repeats = plan.restarts != Restarts::None
             || matches!(plan.variant, Variant::Discrepancies | Variant::Broadening);
         Self {
             flat,
-            walk: Walk {
-                ordering: Ordering::new(model, &path, options, seed),
+            state: SearchState {
+                ordering: Ordering::new(model, &path, options, seed, params.failure_growth),
                 path,
                 nodes: 0,
                 backtracks: 0,
@@ -176,9 +179,11 @@ impl<'a> Classical<'a> {
             limit: Self::first_limit(plan),
             cutoffs: match plan.restarts {
                 Restarts::None => Box::new(std::iter::empty()),
-                Restarts::Luby => Box::new(restarts::luby(100)),
+                Restarts::Luby => Box::new(restarts::luby(params.restart_interval)),
                 Restarts::Geometric => {
-                    Box::new(std::iter::successors(Some(100), |&last: &u64| last.checked_add(last / 2)))
+                    Box::new(std::iter::successors(Some(params.restart_interval), |&last: &u64| {
+                        last.checked_add(last / 2)
+                    }))
                 }
             },
             wants_sac: options.sac,
@@ -192,8 +197,8 @@ impl<'a> Classical<'a> {
     }
 
     /// Goes to the top and sets the bound. `None` if the root has no solution.
-    fn begin_pass(&mut self, exchange: &Exchange) -> Option<(Pass, Moved)> {
-        let (plan, path) = (self.walk.path.plan, &mut self.walk.path);
+    fn begin_pass(&mut self, exchange: &Exchange) -> Option<(Pass, StepResult)> {
+        let (plan, path) = (self.state.path.plan, &mut self.state.path);
         if self.passes == 0 {
             if self.wants_sac {
                 sac::enforce(&mut path.network, &self.flat.input_vars(), exchange).ok()?;
@@ -202,10 +207,10 @@ impl<'a> Classical<'a> {
                 .all
                 .iter()
                 .filter(|group| group.unassigned > plan.arity)
-                .for_each(|group| group.hold(&mut path.network));
+                .for_each(|group| group.suspend(&mut path.network));
         }
         self.passes += 1;
-        path.retreat(0);
+        path.backtrack(0);
         (path.eliminations, path.marks) = Default::default();
         path.network.propagate().ok()?;
         let cost = self.flat.objective.as_ref().map(|goal| goal.cost);
@@ -222,25 +227,28 @@ impl<'a> Classical<'a> {
             (plan.variant == Variant::Broadening)
                 .then(|| format!("at most {} values for each variable", self.limit)),
         ];
-        path.narrator.tell(|_| Step::Start {
+        path.trace.log(|_| Step::Start {
             limit: limits.into_iter().flatten().reduce(|a, b| format!("{a} and {b}")),
         });
         path.network.push_level();
         let demand = cost.zip(bound).map_or(Lit::TRUE, |(cost, bound)| cost.at_most(bound));
         let is_open = path.network.impose(demand).is_ok() && path.settle().is_ok();
-        let look = if plan.is_dynamic() {
-            Look::Dynamic(Dynamic::default())
+        let lookback = if plan.is_dynamic() {
+            LookbackState::Dynamic(Dynamic::default())
         } else {
-            Look::Tree(Tree::new(self.limit))
+            LookbackState::Tree(Tree::new(self.limit))
         };
         let ends_at =
-            self.cutoffs.next().map_or(u64::MAX, |cutoff| self.walk.backtracks.saturating_add(cutoff));
-        Some((Pass { look, bound, ends_at }, if is_open { Moved::On } else { Moved::Exhausted }))
+            self.cutoffs.next().map_or(u64::MAX, |cutoff| self.state.backtracks.saturating_add(cutoff));
+        Some((
+            Pass { lookback, bound, ends_at },
+            if is_open { StepResult::Continue } else { StepResult::Exhausted },
+        ))
     }
 
     fn report(&mut self, exchange: &Exchange) {
-        let Walk { path, ordering, .. } = &mut self.walk;
-        path.narrator.tell(|_| Step::Solution);
+        let SearchState { path, ordering, .. } = &mut self.state;
+        path.trace.log(|_| Step::Solution);
         let values = self.flat.decode(|var| path.network.min(var));
         if self.flat.objective.is_some() {
             ordering.has_solution = true;
@@ -254,31 +262,33 @@ impl<'a> Classical<'a> {
 
     /// Takes one step. False when the whole search is over.
     fn step(&mut self, exchange: &Exchange) -> bool {
-        let mut moved = match &mut self.pass {
-            Some(Pass { look: Look::Tree(tree), .. }) => tree.step(&mut self.walk),
-            Some(Pass { look: Look::Dynamic(dynamic), .. }) => dynamic.step(&mut self.walk),
+        let mut result = match &mut self.pass {
+            Some(Pass { lookback: LookbackState::Tree(tree), .. }) => tree.step(&mut self.state),
+            Some(Pass { lookback: LookbackState::Dynamic(dynamic), .. }) => dynamic.step(&mut self.state),
             None => {
-                let Some((pass, moved)) = self.begin_pass(exchange) else { return false };
+                let Some((pass, result)) = self.begin_pass(exchange) else { return false };
                 self.pass = Some(pass);
-                moved
+                result
             }
         };
-        if matches!(moved, Moved::Solution) {
+        if matches!(result, StepResult::Solution) {
             self.report(exchange);
             if self.flat.objective.is_some() {
-                (self.pass, self.limit) = (None, Self::first_limit(self.walk.path.plan));
+                (self.pass, self.limit) = (None, Self::first_limit(self.state.path.plan));
             }
-            let path = &mut self.walk.path;
+            let path = &mut self.state.path;
             let everything = Path::all_levels(path.network.level());
-            moved = match &mut self.pass {
-                Some(Pass { look: Look::Tree(tree), .. }) => tree.look_back(path, everything),
-                Some(Pass { look: Look::Dynamic(dynamic), .. }) => dynamic.look_back(path, everything),
-                None => Moved::On,
+            result = match &mut self.pass {
+                Some(Pass { lookback: LookbackState::Tree(tree), .. }) => tree.look_back(path, everything),
+                Some(Pass { lookback: LookbackState::Dynamic(dynamic), .. }) => {
+                    dynamic.look_back(path, everything)
+                }
+                None => StepResult::Continue,
             };
         }
-        let is_over = matches!(moved, Moved::Exhausted);
-        match self.pass.take_if(|pass| is_over || self.walk.backtracks >= pass.ends_at) {
-            Some(Pass { look: Look::Tree(Tree { was_cut: true, .. }), .. }) => self.limit += 1,
+        let is_over = matches!(result, StepResult::Exhausted);
+        match self.pass.take_if(|pass| is_over || self.state.backtracks >= pass.ends_at) {
+            Some(Pass { lookback: LookbackState::Tree(Tree { was_cut: true, .. }), .. }) => self.limit += 1,
             Some(Pass { bound, .. }) if is_over => {
                 let Some(bound) = bound.filter(|&bound| Some(bound + 1) != exchange.cutoff()) else {
                     return false;
@@ -293,8 +303,8 @@ impl<'a> Classical<'a> {
 
 impl Worker for Classical<'_> {
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
-        let deadline = self.walk.path.network.ticks().saturating_add(ticks);
-        while self.walk.path.network.ticks() < deadline && !exchange.should_stop() {
+        let deadline = self.state.path.network.ticks().saturating_add(ticks);
+        while self.state.path.network.ticks() < deadline && !exchange.should_stop() {
             if !self.step(exchange) {
                 return Progress::Exhausted;
             }
@@ -303,11 +313,11 @@ impl Worker for Classical<'_> {
     }
 
     fn ticks(&self) -> u64 {
-        self.walk.path.network.ticks()
+        self.state.path.network.ticks()
     }
 
     fn counters(&self) -> Counters {
-        let Walk { path, nodes, backtracks, .. } = &self.walk;
+        let SearchState { path, nodes, backtracks, .. } = &self.state;
         let (checks, network) = (path.checks + path.network.checks, &path.network);
         vec![
             ("nodes", *nodes),

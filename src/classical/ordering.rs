@@ -60,7 +60,7 @@ pub struct Ordering {
 }
 
 impl Ordering {
-    pub fn new(model: &Model, path: &Path, options: &SearchOptions, seed: u64) -> Self {
+    pub fn new(model: &Model, path: &Path, options: &SearchOptions, seed: u64, failure_growth: f64) -> Self {
         let mut is_decision = vec![false; path.level_of.len()];
         let decision = if options.decision.is_empty() { &model.decision } else { &options.decision };
         decision.iter().for_each(|&var| is_decision[to_flat(var).index()] = true);
@@ -74,7 +74,7 @@ impl Ordering {
         let weights = weighting.map(|weighting| Weights::new(&path.network, weighting));
         let has_failures = (path.plan.var, path.plan.lookahead) == (VarOrder::DomThenDeg, Lookahead::Gac);
         Self {
-            failures: has_failures.then(|| Failures::new(&path.network)),
+            failures: has_failures.then(|| Failures::new(&path.network, failure_growth)),
             heuristic: options.heuristic.clone(),
             saved: vec![None; is_decision.len()],
             is_decision,
@@ -214,13 +214,13 @@ fn supports(path: &mut Path, var: Var, value: i64) -> usize {
 
 /// The values that the future variables keep after the look-ahead of `var = value`; none if it fails.
 fn values_left(path: &mut Path, var: Var, value: i64) -> u64 {
-    let (level, tracer) = (path.network.level(), path.narrator.mute());
+    let (level, tracer) = (path.network.level(), path.trace.mute());
     path.push(var.is(value));
     let left = path.look_ahead(var.is(value)).map_or(0, |()| {
         1 + path.unassigned().iter().map(|&var| u64::from(path.network.size(var))).sum::<u64>()
     });
-    path.retreat(level);
-    path.narrator.unmute(tracer);
+    path.backtrack(level);
+    path.trace.unmute(tracer);
     left
 }
 

@@ -1,13 +1,13 @@
 //! The current branch: its decisions, the network under them, and what is known of their failures.
 
 use super::FIRST_LEVEL;
-use super::blame::Blame;
+use super::conflict_sets::ConflictSets;
 use super::eliminations::Eliminations;
 use super::groups::Groups;
 use super::levels::Levels;
 use super::marks::Marks;
 use super::plan::Plan;
-use super::trace::{Narrator, Step};
+use super::trace::{Step, TraceLog};
 use crate::cp::kernel::{Conflict, Network, Reason};
 use crate::flat::term::{Lit, Test, Var};
 
@@ -32,12 +32,12 @@ pub struct Path<'a> {
     unassigned: usize,
     /// For each variable, its groups with another unassigned variable.
     pub degrees: Vec<u32>,
-    pub blame: Blame,
+    pub conflict_sets: ConflictSets,
     pub eliminations: Eliminations,
     pub marks: Marks,
-    pub narrator: Narrator<'a>,
-    /// The events before this time have been narrated.
-    narrated: usize,
+    pub trace: TraceLog<'a>,
+    /// The events before this time have been traced.
+    traced: usize,
     pub premises: Vec<Lit>,
     pub clock: u64,
     pub checks: u64,
@@ -49,7 +49,7 @@ impl<'a> Path<'a> {
         network: Network,
         groups: Groups<'a>,
         order: Vec<Var>,
-        narrator: Narrator<'a>,
+        trace: TraceLog<'a>,
     ) -> Self {
         let mut places = vec![0; groups.of_var.len()];
         order.iter().enumerate().for_each(|(place, var)| places[var.index()] = place);
@@ -59,10 +59,10 @@ impl<'a> Path<'a> {
             level_of: vec![0; places.len()],
             unassigned: order.len(),
             decisions: Vec::new(),
-            blame: Blame::default(),
+            conflict_sets: ConflictSets::default(),
             eliminations: Eliminations::default(),
             marks: Marks::default(),
-            narrated: 0,
+            traced: 0,
             premises: Vec::new(),
             clock: 0,
             checks: 0,
@@ -71,7 +71,7 @@ impl<'a> Path<'a> {
             groups,
             order,
             places,
-            narrator,
+            trace,
         }
     }
 
@@ -118,7 +118,7 @@ impl<'a> Path<'a> {
     }
 
     /// Undoes the decisions of the levels deeper than `level`.
-    pub fn retreat(&mut self, level: usize) {
+    pub fn backtrack(&mut self, level: usize) {
         while self.decisions.len() + FIRST_LEVEL > level + 1 {
             let Some(Decision { lit, .. }) = self.decisions.pop() else { break };
             if lit.test != Test::Eq {
@@ -134,7 +134,7 @@ impl<'a> Path<'a> {
                         .for_each(|var| self.degrees[var.index()] += 1);
                 }
                 if group.unassigned == self.plan.arity {
-                    group.hold(&mut self.network);
+                    group.suspend(&mut self.network);
                 }
                 group.unassigned += 1;
             }
@@ -147,25 +147,25 @@ impl<'a> Path<'a> {
 
     pub fn undo_events(&mut self, level: usize) {
         self.network.backtrack(level);
-        self.blame.forget(self.network.events().len());
-        self.narrated = self.narrated.min(self.network.events().len());
+        self.conflict_sets.forget(self.network.events().len());
+        self.traced = self.traced.min(self.network.events().len());
     }
 
-    /// Makes `lit` true because of `levels`. On failure, the conflict set is the network's and those.
+    /// Makes `lit` true because of `levels`. On failure, `levels` belong in the conflict set too.
     pub fn infer(&mut self, lit: Lit, levels: &Levels) -> Result<(), Conflict> {
         if !self.network.is_true(lit) {
-            self.blame.grant(self.network.events().len(), levels.clone());
+            self.conflict_sets.set_cause(self.network.events().len(), levels.clone());
         }
         self.network.infer(lit, &[])
     }
 
     /// The levels behind the literals in `premises`, which it empties.
     pub fn resolve(&mut self) -> Levels {
-        self.blame.resolve(&mut self.network, &mut self.premises)
+        self.conflict_sets.resolve(&mut self.network, &mut self.premises)
     }
 
     /// The levels behind the values that a variable has lost.
-    pub fn blame_domain(&mut self, var: Var) -> Levels {
+    pub fn domain_conflict_set(&mut self, var: Var) -> Levels {
         self.network.now().state_domain(var, &mut self.premises);
         self.resolve()
     }
@@ -179,32 +179,30 @@ impl<'a> Path<'a> {
         reason.propagator().map(|id| self.groups.owners[id.index()] as usize)
     }
 
-    /// Tells the prunings that have not been told.
-    pub fn narrate(&mut self) {
-        if !self.narrator.is_heard() {
+    /// Traces the prunings that have not been traced yet.
+    pub fn trace_prunings(&mut self) {
+        if !self.trace.is_on() {
             return;
         }
-        for time in std::mem::replace(&mut self.narrated, self.network.events().len())..self.narrated {
+        for time in std::mem::replace(&mut self.traced, self.network.events().len())..self.traced {
             let event = self.network.events()[time];
             if event.reason != Reason::DECISION && event.var().index() < self.level_of.len() {
                 let group = self.group_of(event.reason);
-                self.narrator.tell(|words| Step::Pruning {
-                    change: words.literal(event.lit),
-                    cause: words.cause(group),
-                });
+                self.trace
+                    .log(|log| Step::Pruning { change: log.literal(event.lit), cause: log.cause(group) });
             }
         }
     }
 
-    /// Notes that the latest prunings have been told in other words.
-    pub fn skip_narration(&mut self) {
-        self.narrated = self.network.events().len();
+    /// Notes that the latest prunings have already been traced by the caller.
+    pub fn mark_traced(&mut self) {
+        self.traced = self.network.events().len();
     }
 
-    pub fn narrate_conflict_set(&mut self, levels: &Levels) {
+    pub fn trace_conflict_set(&mut self, levels: &Levels) {
         let decisions = &self.decisions;
-        self.narrator.tell(|words| Step::ConflictSet {
-            choices: levels.iter().map(|level| words.literal(decisions[level - FIRST_LEVEL].lit)).collect(),
+        self.trace.log(|log| Step::ConflictSet {
+            choices: levels.iter().map(|level| log.literal(decisions[level - FIRST_LEVEL].lit)).collect(),
         });
     }
 }

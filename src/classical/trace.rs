@@ -47,13 +47,13 @@ impl fmt::Display for Step {
 }
 
 /// Puts steps into words for as long as someone listens.
-pub struct Narrator<'a> {
+pub struct TraceLog<'a> {
     model: &'a Model,
     tracer: Option<Tracer>,
     names: Vec<String>,
 }
 
-impl<'a> Narrator<'a> {
+impl<'a> TraceLog<'a> {
     pub fn new(model: &'a Model, tracer: Option<Tracer>) -> Self {
         let mut names = vec![String::new(); if tracer.is_some() { model.variable_count() } else { 0 }];
         for declaration in model.declarations.iter().filter(|_| tracer.is_some()) {
@@ -69,12 +69,12 @@ impl<'a> Narrator<'a> {
     }
 
     #[inline]
-    pub fn is_heard(&self) -> bool {
+    pub fn is_on(&self) -> bool {
         self.tracer.is_some()
     }
 
     #[inline]
-    pub fn tell(&mut self, step: impl FnOnce(&Self) -> Step) {
+    pub fn log(&mut self, step: impl FnOnce(&Self) -> Step) {
         if self.tracer.as_ref().is_some_and(|tracer| !(tracer.0)(&step(self))) {
             self.tracer = None;
         }

@@ -8,7 +8,7 @@ use super::ordering::Values;
 use super::path::Path;
 use super::plan::Variant;
 use super::trace::Step;
-use super::{FIRST_LEVEL, Moved, Walk};
+use super::{FIRST_LEVEL, SearchState, StepResult};
 use crate::flat::term::{Lit, Var};
 
 enum Branches {
@@ -45,10 +45,10 @@ impl Tree {
     }
 
     /// Opens a frame, tries a branch, or leaves a dead end.
-    pub fn step(&mut self, walk: &mut Walk) -> Moved {
-        let path = &mut walk.path;
+    pub fn step(&mut self, state: &mut SearchState) -> StepResult {
+        let path = &mut state.path;
         if self.frames.len() == path.decisions.len() {
-            let Some((var, mut values)) = walk.ordering.choose(path) else { return Moved::Solution };
+            let Some((var, mut values)) = state.ordering.choose(path) else { return StepResult::Solution };
             let (min, max) = (path.network.min(var), path.network.max(var));
             let branches = match path.plan.branching {
                 Branching::Step | Branching::Bisect if min < max => {
@@ -73,10 +73,10 @@ impl Tree {
         }
         let from = self.frames.len();
         let conflict = match self.next_branch(path) {
-            Some(lit) => match walk.try_decision(lit) {
-                Ok(()) => return Moved::On,
-                Err(mut conflict) if !walk.path.plan.keeps_conflict_sets() => {
-                    conflict.insert(walk.path.network.level());
+            Some(lit) => match state.try_decision(lit) {
+                Ok(()) => return StepResult::Continue,
+                Err(mut conflict) if !state.path.plan.keeps_conflict_sets() => {
+                    conflict.insert(state.path.network.level());
                     conflict
                 }
                 Err(conflict) => conflict,
@@ -85,9 +85,9 @@ impl Tree {
         };
         let to = conflict.deepest().map_or(0, |level| level + 1 - FIRST_LEVEL);
         if to + 1 < from {
-            walk.path.narrator.tell(|_| Step::Jump { from, to });
+            state.path.trace.log(|_| Step::Jump { from, to });
         }
-        self.look_back(&mut walk.path, conflict)
+        self.look_back(&mut state.path, conflict)
     }
 
     fn next_branch(&mut self, path: &Path) -> Option<Lit> {
@@ -116,16 +116,16 @@ impl Tree {
         };
         match (path.plan.lookback, branches) {
             (Lookback::Vscbj, _) => conflicts = path.filtered_union(var, conflicts, &by_value),
-            (Lookback::Cbj, Branches::Values(_)) => conflicts.unite(&path.blame_domain(var)),
+            (Lookback::Cbj, Branches::Values(_)) => conflicts.unite(&path.domain_conflict_set(var)),
             (Lookback::Bt, _) if path.network.level() >= FIRST_LEVEL => {
                 conflicts.insert(path.network.level())
             }
             _ => {}
         }
         if path.plan.keeps_conflict_sets() {
-            path.narrate_conflict_set(&conflicts);
+            path.trace_conflict_set(&conflicts);
         }
-        // Gaschnig's jump is sound only from a leaf: the frame that it reaches can but step back.
+        // Gaschnig's jump is sound only from a leaf: the frame that it reaches can only step back.
         if path.plan.lookback == Lookback::Bj {
             Path::all_levels(conflicts.deepest().unwrap_or(0))
         } else {
@@ -134,12 +134,12 @@ impl Tree {
     }
 
     /// Undoes the deepest decision of a conflict set, and gives the rest of the set to its frame.
-    pub fn look_back(&mut self, path: &mut Path, mut conflict: Levels) -> Moved {
-        let Some(level) = conflict.deepest() else { return Moved::Exhausted };
+    pub fn look_back(&mut self, path: &mut Path, mut conflict: Levels) -> StepResult {
+        let Some(level) = conflict.deepest() else { return StepResult::Exhausted };
         let lit = path.decision(level);
         conflict.remove(level);
         self.frames.truncate(level + 1 - FIRST_LEVEL);
-        path.retreat(level - 1);
+        path.backtrack(level - 1);
         let frame = &mut self.frames[level - FIRST_LEVEL];
         if path.plan.lookback == Lookback::Vscbj {
             path.eliminations.cut_at(level - 1);
@@ -151,6 +151,6 @@ impl Tree {
         } else if path.plan.lookback != Lookback::Bt {
             frame.conflicts.unite(&conflict);
         }
-        Moved::On
+        StepResult::Continue
     }
 }

@@ -10,6 +10,7 @@ use super::sum::Forest;
 use crate::flat::Flat;
 use crate::flat::term::{Lit, Test, Var, View};
 use crate::model::Domain;
+use crate::params::sat::Encode;
 
 /// Writes the clauses of a flat problem, one variable or primitive at a time.
 pub struct Encoder<'a> {
@@ -17,6 +18,7 @@ pub struct Encoder<'a> {
     /// The variables of `flat` that are yet to be declared.
     undeclared: std::iter::Zip<std::vec::IntoIter<Domain>, std::vec::IntoIter<Coding>>,
     posted: usize,
+    pub params: &'a Encode,
     pub policy: Policy,
     pub formula: Formula,
     /// The variables of `flat`, then the encoder's own.
@@ -35,8 +37,9 @@ impl<'a> Encoder<'a> {
             flat,
             undeclared: plan.domains.into_iter().zip(plan.codings),
             posted: 0,
+            params: &flat.params.encode,
             policy: plan.policy,
-            formula: Formula::new(),
+            formula: Formula::new(flat.params.encode),
             integers: Vec::new(),
             forest: Forest::default(),
             relations: Relations::default(),
@@ -65,12 +68,17 @@ impl<'a> Encoder<'a> {
 
     /// A new variable that stands in sums.
     pub fn declare_summand(&mut self, domain: Domain) -> Var {
-        let coding = if domain.size() > self.policy.widest { Coding::Log } else { Coding::Order };
+        let coding = if domain.size() > self.policy.max_values { Coding::Log } else { Coding::Order };
         self.declare(domain, coding)
     }
 
     pub fn integer(&self, var: Var) -> &Integer {
         &self.integers[var.index()]
+    }
+
+    /// The order and direct literals of `var` so far, each with what it states.
+    pub fn statements(&self, var: Var) -> impl Iterator<Item = (Bit, Lit)> {
+        self.integer(var).statements().map(move |(bit, test, value)| (bit, Lit { var, test, value }))
     }
 
     pub fn is_log(&self, view: View) -> bool {
@@ -121,7 +129,7 @@ impl<'a> Encoder<'a> {
         self.formula.clause_unless(unless, bits);
     }
 
-    /// Adds what another engine has proved, where that takes no new literals for a whole domain.
+    /// Adds what another worker has proved, where that takes no new literals for a whole domain.
     pub fn learn(&mut self, fact: Lit) {
         let integer = self.integer(fact.var);
         match (integer.coding, fact.test) {

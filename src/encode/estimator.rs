@@ -5,12 +5,13 @@ use super::encoder::bounds;
 use super::integer::Coding;
 use super::plan::Policy;
 use super::sum::Groups;
-use super::sum::layout::{self, ADDER, Method, Outline};
+use super::sum::layout::{self, ADDER, Method, TermSummary};
 use crate::flat::term::{Lit, Test, Var, View};
 use crate::flat::{Comparison, Flat, Linear, Primitive, Side};
 use crate::model::Domain;
+use crate::params::sat::Encode;
 
-/// What a primitive needs of a variable that is not too wide to give it.
+/// The literals that a primitive needs of a variable. A wide variable gets the log encoding anyway.
 #[derive(Clone, Copy)]
 enum Need {
     /// A direct literal for each value.
@@ -31,29 +32,34 @@ struct Uses {
 }
 
 impl Uses {
-    fn coding(&self, size: u64) -> Coding {
+    fn coding(&self, size: u64, params: &Encode) -> Coding {
         let [values, bounds, either, digits] = self.needs;
-        // A single literal can be a gate on the digits.
+        // Under the log encoding each single literal costs a gate, so few of them need no list of values.
         let worth_listing = 8 * (self.equalities + self.inequalities) + if digits { 0 } else { 64 };
-        match (values || 4 * self.equalities >= size, bounds || self.inequalities > 0) {
-            _ if !(values || bounds || either) && size > worth_listing => Coding::Log,
+        if !(values || bounds || either) && size > worth_listing {
+            return Coding::Log;
+        }
+        let wants_direct = values || 4 * self.equalities >= size;
+        let wants_order = bounds || self.inequalities > 0;
+        match (wants_direct, wants_order) {
             (true, true) => Coding::Both,
             (true, false) => Coding::Direct,
-            (false, false) if size <= 32 => Coding::Direct,
+            (false, false) if size <= params.max_direct_values => Coding::Direct,
             (false, _) => Coding::Order,
         }
     }
 }
 
-pub struct Survey<'a> {
+pub struct Estimator<'a> {
     domains: &'a [Domain],
     policy: Policy,
+    params: &'a Encode,
     uses: Vec<Uses>,
 }
 
-impl<'a> Survey<'a> {
-    pub fn new(domains: &'a [Domain], policy: Policy) -> Self {
-        Self { domains, policy, uses: vec![Uses::default(); domains.len()] }
+impl<'a> Estimator<'a> {
+    pub fn new(domains: &'a [Domain], policy: Policy, params: &'a Encode) -> Self {
+        Self { domains, policy, params, uses: vec![Uses::default(); domains.len()] }
     }
 
     /// The coding of each variable and about how many literals there will be in all.
@@ -62,14 +68,15 @@ impl<'a> Survey<'a> {
         for primitive in &flat.primitives {
             size += self.primitive(primitive)?;
         }
-        if let Some(goal) = &flat.objective {
-            // The search asks for bound after bound.
-            self.uses[goal.cost.var.index()].inequalities += 16;
+        if let Some(objective) = &flat.objective {
+            // The search will ask for many bounds on the cost.
+            self.uses[objective.cost.var.index()].inequalities += 16;
         }
         let mut codings = Vec::with_capacity(self.domains.len());
         for (uses, domain) in self.uses.iter().zip(self.domains) {
             let count = domain.size();
-            let coding = if count > self.policy.widest { Coding::Log } else { uses.coding(count) };
+            let coding =
+                if count > self.policy.max_values { Coding::Log } else { uses.coding(count, self.params) };
             let (count, digits) = (count as f64, ((domain.max() - domain.min()) as f64 + 1.0).log2());
             let channel = if uses.needs[Need::Digits as usize] { 6.0 } else { 0.0 };
             size += match coding {
@@ -91,13 +98,13 @@ impl<'a> Survey<'a> {
     }
 
     fn is_wide(&self, view: impl Into<View>) -> bool {
-        self.domain(view).size() > self.policy.widest
+        self.domain(view).size() > self.policy.max_values
     }
 
     /// Notes `need` for each of `views`, and returns how many values they have together.
     fn need<V: Into<View> + Copy>(&mut self, need: Need, views: &[V]) -> f64 {
         views.iter().for_each(|&view| self.uses[view.into().var.index()].needs[need as usize] = true);
-        views.iter().map(|&view| self.domain(view).size().min(self.policy.widest) as f64).sum()
+        views.iter().map(|&view| self.domain(view).size().min(self.policy.max_values) as f64).sum()
     }
 
     fn literal(&mut self, lit: Lit) {
@@ -132,7 +139,7 @@ impl<'a> Survey<'a> {
             Primitive::Cardinality { items, values, counts } => {
                 let takers = (self.need(Need::Values, items) as usize / values.len().max(1))
                     .clamp(1, items.len().max(1));
-                let flags = vec![Outline::flag(1); takers];
+                let flags = vec![TermSummary::flag(1); takers];
                 let term = |count: &View| (if count.negated { 1 } else { -1 }, count.var);
                 counts
                     .iter()
@@ -183,23 +190,23 @@ impl<'a> Survey<'a> {
     fn linear(&mut self, linear: &Linear) -> f64 {
         self.literal(linear.guard);
         let listed = |var: Var| Some(self.domain(var)).filter(|_| !self.is_wide(var));
-        let groups = Groups::new(&linear.terms, &linear.flags, listed);
+        let groups = Groups::new(&linear.terms, &linear.flags, listed, self.params);
         groups.flags.iter().for_each(|flag| self.literal(flag.1));
-        let mut outlines: Vec<_> = groups.flags.iter().map(|flag| Outline::flag(flag.0)).collect();
+        let mut summaries: Vec<_> = groups.flags.iter().map(|flag| TermSummary::flag(flag.0)).collect();
         let mut size = 0.0;
         for (var, images) in groups.functions {
             size += 4.0 * self.need(Need::Values, &[var]);
             let images = Domain::from_values(images);
-            outlines.extend((images.size() > 1).then(|| Outline::new(1, &images, false)));
+            summaries.extend((images.size() > 1).then(|| TermSummary::new(1, &images, false)));
         }
-        size + self.sum(&groups.terms, outlines, linear.comparison, linear.rhs)
+        size + self.sum(&groups.terms, summaries, linear.comparison, linear.rhs)
     }
 
-    /// The sum of `terms` and of what `outlines` stand for, compared with `rhs`.
+    /// The sum of `terms` and of what `summaries` stand for, compared with `rhs`.
     fn sum(
         &mut self,
         terms: &[(i64, Var)],
-        mut outlines: Vec<Outline>,
+        mut summaries: Vec<TermSummary>,
         comparison: Comparison,
         rhs: i64,
     ) -> f64 {
@@ -208,13 +215,13 @@ impl<'a> Survey<'a> {
             match self.domain(var).single() {
                 Some(value) => rhs -= i128::from(weight) * i128::from(value),
                 None => {
-                    outlines.push(Outline::new(weight, self.domain(var), self.is_wide(var)));
+                    summaries.push(TermSummary::new(weight, self.domain(var), self.is_wide(var)));
                     vars.push(var);
                 }
             }
         }
         let listed = !vars.iter().any(|&var| self.is_wide(var));
-        match (outlines.len(), comparison) {
+        match (summaries.len(), comparison) {
             (0 | 1, _) => {
                 let test = if comparison == Comparison::Le { Test::Le } else { Test::Eq };
                 vars.iter().for_each(|&var| self.literal(Lit { var, test, value: 0 }));
@@ -224,8 +231,8 @@ impl<'a> Survey<'a> {
             (2, Comparison::Eq) if listed => return 3.0 * self.need(Need::Either, &vars),
             _ => {}
         }
-        outlines.sort_by_key(Outline::order);
-        let (method, size) = layout::choose(&outlines, comparison, rhs, &self.policy);
+        summaries.sort_by_key(TermSummary::order);
+        let (method, size) = layout::choose(&summaries, comparison, rhs, &self.policy);
         self.need(if method == Method::Adders { Need::Digits } else { Need::Bounds }, &vars);
         size as f64
     }
@@ -276,7 +283,7 @@ impl<'a> Survey<'a> {
             return 1.5 * self.pair(if a <= b { right } else { left }, result, Comparison::Eq)
                 + (c.ilog2() as f64);
         }
-        let policy = if listed { self.policy } else { Policy { premium: 0, ..self.policy } };
+        let policy = if listed { self.policy } else { Policy { max_size_ratio: 0, ..self.policy } };
         let (size, by_pairs) = product_size(a, b, &policy);
         let monotone = [left, right].iter().all(|&view| bounds(self.domain(view), view).0 >= 0);
         let need = match (by_pairs, monotone) {

@@ -24,7 +24,7 @@ fn encoder(flat: &Flat) -> Result<Encoder<'_>, Unencodable> {
     }
 }
 
-/// A formula whose models, read by the [`legend`], are the solutions of `flat`. The goal is left out.
+/// A formula whose models, read by the [`legend`], are the solutions of `flat`. The objective is left out.
 pub fn to_cnf(flat: &Flat) -> Result<Cnf, Unencodable> {
     let (mut encoder, mut cnf) = (encoder(flat)?, Cnf::new(0));
     while encoder.step() {

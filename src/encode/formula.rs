@@ -4,6 +4,7 @@ use std::ops::Not;
 
 use rustc_hash::FxHashMap;
 
+use crate::params::sat::Encode;
 use crate::sat;
 
 /// A propositional literal, numbered as in DIMACS. Variable 1 is always true.
@@ -69,11 +70,12 @@ pub struct Formula {
     /// The clauses that have not been taken yet, each closed by 0.
     literals: Vec<i32>,
     gates: FxHashMap<Gate, Bit>,
+    params: Encode,
 }
 
 impl Formula {
-    pub fn new() -> Self {
-        Self { variables: 1, literals: vec![Bit::TRUE.0, 0], gates: FxHashMap::default() }
+    pub fn new(params: Encode) -> Self {
+        Self { variables: 1, literals: vec![Bit::TRUE.0, 0], gates: FxHashMap::default(), params }
     }
 
     pub fn variables(&self) -> usize {
@@ -215,12 +217,12 @@ impl Formula {
     /// the rows and columns of a grid (Chen 2010).
     pub fn at_most_one(&mut self, bits: &[Bit]) {
         match bits.len() {
-            0..=6 => {
+            count if count <= self.params.amo_max_pairwise => {
                 for (i, &a) in bits.iter().enumerate() {
                     bits[..i].iter().for_each(|&b| self.clause([!a, !b]));
                 }
             }
-            7..=20 => {
+            count if count <= self.params.amo_max_split => {
                 let (first, second) = bits.split_at(bits.len() / 2);
                 let in_first = self.fresh();
                 self.at_most_one(&[first, &[!in_first]].concat());

@@ -202,7 +202,7 @@ impl Integer {
     }
 
     /// Literals that are all true exactly when the integer has `value`, which is in its domain.
-    pub fn spelling(&self, value: i64) -> Vec<Bit> {
+    pub fn cube(&self, value: i64) -> Vec<Bit> {
         if let (Coding::Log, Some(binary)) = (self.coding, &self.binary) {
             return binary.agreements(value).collect();
         }

@@ -1,21 +1,23 @@
 //! Translates a flat problem into clauses.
 //!
-//! A [`plan`] surveys the primitives and gives each variable a coding. The [`encoder`] then writes
+//! A [`plan`] estimates the size of the primitives and gives each variable a coding. The [`encoder`] then writes
 //! [`integer`]s, [`sum`]s and the other [`constraint`]s into a [`formula`], which a worker solves
 //! or [`export`] hands out.
 
 mod constraint;
 pub mod encoder;
+mod estimator;
 mod export;
 pub mod formula;
 pub mod integer;
 pub mod plan;
 mod sum;
-mod survey;
 #[cfg(test)]
 mod tests;
 
 pub use export::{legend, to_cnf};
+#[cfg(test)]
+pub(crate) use tests::forced_plan;
 
 use crate::flat::Flat;
 use plan::Plan;

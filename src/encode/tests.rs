@@ -1,36 +1,31 @@
 //! Every encoding against brute force.
 
-use std::sync::atomic::AtomicBool;
-
 use fastrand::Rng;
 
+use super::encoder::Encoder;
 use super::integer::Coding;
 use super::plan::{Plan, Policy};
 use super::sum::layout::Shape;
 use super::{estimate, legend, to_cnf};
 use crate::flat::flatten::{Freedom, flatten};
 use crate::flat::term::{Lit, Var, View};
-use crate::flat::{Comparison, Flat, Linear, MAGNITUDE, Primitive};
-use crate::model::{Domain, Model};
-use crate::sat::Config;
+use crate::flat::{Comparison, Flat, Linear, Primitive};
+use crate::model::Domain;
+use crate::params::sat::Encode;
 use crate::sat::{self, Answer, Solver};
-use crate::testing::{
-    Recorder, best_cost, flat_solutions, random_csp, random_model, random_primitive, rounds, solutions,
-};
-use crate::workers::SatSearch;
-use crate::workers::exchange::{Exchange, Progress, Worker};
+use crate::testing::{flat_solutions, random_csp, random_primitive, rounds, solutions};
 
 const CODINGS: [Coding; 4] = [Coding::Direct, Coding::Order, Coding::Both, Coding::Log];
 
 /// Balanced trees, chains, and the compact encoding of everything.
 const POLICIES: [Policy; 3] = [
-    Policy { widest: 1 << 10, premium: 1 << 20, shapes: &[Shape::Balanced] },
-    Policy { widest: 1 << 10, premium: 1 << 20, shapes: &[Shape::Chain] },
+    Policy { max_values: 1 << 10, max_size_ratio: 1 << 20, shapes: &[Shape::Balanced] },
+    Policy { max_values: 1 << 10, max_size_ratio: 1 << 20, shapes: &[Shape::Chain] },
     Policy::new(3, 0),
 ];
 
 /// The plan for a seed: each policy in turn with each coding, with a mix, and with its own choice.
-fn forced_plan(flat: &Flat, seed: u64) -> Plan {
+pub fn forced_plan(flat: &Flat, seed: u64) -> Plan {
     let policy = POLICIES[seed as usize % POLICIES.len()];
     let mut plan = Plan::with_policy(flat, &flat.domains, policy).unwrap();
     let mut rng = Rng::with_seed(seed);
@@ -45,25 +40,30 @@ fn forced_plan(flat: &Flat, seed: u64) -> Plan {
     plan
 }
 
-/// Runs in slices so short that every phase is interrupted.
-fn finish(search: &mut SatSearch, exchange: &Exchange) {
-    while !exchange.should_stop() {
-        match search.run(300, exchange) {
-            Progress::Paused => {}
-            Progress::Exhausted => return,
-            Progress::GaveUp => panic!("the search gave up"),
-        }
-    }
+/// Moves the new clauses to the solver.
+fn load(solver: &mut Solver, encoder: &mut Encoder) {
+    encoder.formula.take_clauses(|clause| {
+        solver.add_clause(&clause.iter().copied().map(sat::Lit::from_dimacs).collect::<Vec<_>>());
+    });
 }
 
+/// The values of the inputs in the models of the formula, sorted.
 fn enumerate(flat: &Flat, seed: u64) -> Vec<Vec<i64>> {
-    let mut unconstrained = Model::new();
-    unconstrained.add_array("x", &[flat.inputs.len()], Domain::range(-MAGNITUDE + 1, MAGNITUDE - 1));
-    let (recorder, interrupted) = (Recorder::new(&unconstrained), AtomicBool::new(false));
-    let mut search = SatSearch::new(flat, Config::diversified(seed, 0, &flat.params), true);
-    search.start(forced_plan(flat, seed));
-    finish(&mut search, &Exchange::new(&recorder, &interrupted));
-    recorder.sorted_solutions()
+    let mut encoder = Encoder::new(flat, forced_plan(flat, seed));
+    while encoder.step() {}
+    let (mut solver, mut found) = (Solver::with_seed(seed), Vec::new());
+    (0..encoder.formula.variables()).for_each(|_| _ = solver.new_lit());
+    load(&mut solver, &mut encoder);
+    while solver.solve(&[], u64::MAX, &|| false) == Answer::Satisfiable {
+        let value = |var| encoder.integer(var).value(|bit| solver.value(bit.literal()));
+        found.push(flat.decode(value));
+        let cubes = flat.input_vars().into_iter().flat_map(|var| encoder.integer(var).cube(value(var)));
+        let blocking: Vec<_> = cubes.map(|bit| !bit).collect();
+        encoder.formula.clause(blocking);
+        load(&mut solver, &mut encoder);
+    }
+    found.sort_unstable();
+    found
 }
 
 fn brute_force(flat: &Flat) -> Vec<Vec<i64>> {
@@ -151,6 +151,24 @@ fn at_most_one_of_any_size_is_exact() {
 }
 
 #[test]
+fn the_least_parameters_keep_the_solutions() {
+    for seed in 0..rounds(300) {
+        let mut flat = random_primitive(seed);
+        flat.params.encode = Encode {
+            max_direct_values: 0,
+            amo_max_pairwise: 3,
+            amo_max_split: seed as usize % 8,
+            all_different_max_slack: 0,
+            max_value_pairs: 0,
+            max_values_per_flag: 0,
+            max_listed_sums: 0,
+            ..Encode::default()
+        };
+        assert_exact(&flat, [seed]);
+    }
+}
+
+#[test]
 fn circuits_and_near_permutations_are_exact() {
     let items: Vec<View> = (1..=6).map(|var| Var(var).into()).collect();
     let circuit = Primitive::Circuit { successors: items.clone() };
@@ -167,27 +185,6 @@ fn wide_domains_factor_a_number() {
     let flat = problem(domains, product);
     assert_eq!(enumerate(&flat, 0), [[1009, 2003], [2003, 1009]]);
     assert!(estimate(&flat).unwrap() < 100_000);
-}
-
-#[test]
-fn optima_bounds_and_facts_are_right() {
-    for seed in 0..rounds(1500) {
-        let model = random_model(seed);
-        let flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
-        let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
-        let exchange = Exchange::new(&recorder, &interrupted).parallel(true);
-        if flat.objective.is_none() {
-            continue;
-        }
-        // Two searches take turns, so each meets the solutions, bounds and facts of another.
-        let mut searches = [seed, seed + 1]
-            .map(|seed| SatSearch::new(&flat, Config::diversified(seed, seed as usize, &flat.params), false));
-        searches[0].start(forced_plan(&flat, seed));
-        while !exchange.should_stop()
-            && searches.iter_mut().all(|search| search.run(300, &exchange) == Progress::Paused)
-        {}
-        assert_eq!(exchange.cutoff(), best_cost(&model), "seed {seed}");
-    }
 }
 
 #[test]

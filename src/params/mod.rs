@@ -28,6 +28,7 @@ macro_rules! group {
     };
 }
 
+pub(crate) mod classical;
 pub(crate) mod cp;
 pub(crate) mod local;
 pub(crate) mod lp;
@@ -91,6 +92,9 @@ table! {
 
     sat: sat::Sat,
     encode: sat::Encode,
+    sat_search: sat::SatSearch,
+
+    classical: classical::Classical,
 }
 
 trait Group {

@@ -111,5 +111,57 @@ group! {
 group! {
     /// The encoding into clauses.
     Encode {
+        /// Above this many literals, policies 2 to 4 are tried in turn. Large formulas propagate slowly.
+        literal_budget: u64 = 20_000_000, 0..=400_000_000;
+        /// Under policy 1, a variable with more values gets the compact but weak log encoding.
+        max_values_1: u64 = 8192, 3..=65_536;
+        /// Under policy 1, how many times larger than the compact encoding a strong one may be.
+        max_size_ratio_1: u64 = 64, 0..=1_000_000;
+        /// Under policy 2, a variable with more values gets the compact but weak log encoding.
+        max_values_2: u64 = 4096, 3..=65_536;
+        /// Under policy 2, how many times larger than the compact encoding a strong one may be.
+        max_size_ratio_2: u64 = 16, 0..=1_000_000;
+        /// Under policy 3, a variable with more values gets the compact but weak log encoding.
+        max_values_3: u64 = 1024, 3..=65_536;
+        /// Under policy 3, how many times larger than the compact encoding a strong one may be.
+        max_size_ratio_3: u64 = 4, 0..=1_000_000;
+        /// Under policy 4, a variable with more values gets the compact but weak log encoding.
+        max_values_4: u64 = 128, 3..=65_536;
+        /// Under policy 4, how many times larger than the compact encoding a strong one may be.
+        max_size_ratio_4: u64 = 2, 0..=1_000_000;
+        /// A variable that could have either encoding is direct up to this many values, and order above.
+        max_direct_values: u64 = 32, 0..=65_536;
+        /// At-most-one is pairwise up to this many literals, where that is smallest.
+        amo_max_pairwise: usize = 6, 3..=1000;
+        /// At-most-one is split in halves up to this many literals. Above, the product encoding is smaller.
+        amo_max_split: usize = 20, 0..=1000;
+        /// An allDifferent with at most this many spare values also counts them, which resolution cannot.
+        all_different_max_slack: usize = 4, 0..=100;
+        /// A ternary equation with at most this many pairs of values also gets clauses on them, to prune more.
+        max_value_pairs: u64 = 2500, 0..=1_000_000;
+        /// Tests on one variable become one term of a sum, unless it has more values than this for each.
+        max_values_per_flag: u64 = 16, 0..=1000;
+        /// The values of a partial sum are listed, to skip its gaps, if that takes at most so many additions.
+        max_listed_sums: u64 = 16_384, 0..=10_000_000;
+    }
+}
+
+group! {
+    /// How the SAT worker optimises.
+    SatSearch {
+        /// The ticks of the first probes of the objective. Each round of failed probes adds half.
+        probe_ticks: u64 = 2_000_000, 1000..=10_000_000_000;
+        /// The linear search gets this many times a probe's ticks, as its clauses need no assumption.
+        linear_ticks_factor: u64 = 4, 1..=1000;
+        /// The step below the incumbent is divided by this when its probe times out.
+        upper_step_divisor: i64 = 8, 1..=1000;
+        /// The step above the lower bound is divided by this when its probe times out.
+        lower_step_divisor: i64 = 4, 1..=1000;
+        /// An objective made of adders is also bounded by a tree of at most so many literals, to prune more.
+        objective_tree_literals: u64 = 1_500_000, 0..=100_000_000;
+        /// All such trees together may have this many literals, since none is ever deleted.
+        objective_trees_literals: u64 = 4_500_000, 0..=400_000_000;
+        /// The ticks for each variable between two scans for fixed literals, which keeps their cost small.
+        publish_interval: u64 = 50, 0..=1_000_000;
     }
 }

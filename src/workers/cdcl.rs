@@ -1,4 +1,4 @@
-//! The CDCL core as an engine on a CNF formula.
+//! The CDCL core as a worker on a CNF formula.
 //!
 //! Models are enumerated without blocking clauses. The decisions that led to a model imply it, so
 //! they are a branch of a binary tree, and the rest of the tree is searched depth first by
@@ -34,17 +34,18 @@ pub(crate) struct Cdcl<'a> {
     learnt: Vec<Vec<Lit>>,
 }
 
-/// A literal as engines tell it to each other: the value of variable `k - 1` of a solution.
+/// A literal in the form that workers share: the value of variable `k - 1` of a solution.
 fn to_shared(lit: Lit) -> term::Lit {
     Var(lit.to_dimacs().unsigned_abs() - 1).is(i64::from(lit.to_dimacs() > 0))
 }
 
 fn from_shared(lit: term::Lit) -> Lit {
-    Lit::from_dimacs(if lit.holds(1) { 1 } else { -1 } * (lit.var.0 as i32 + 1))
+    let positive = Lit::from_dimacs(lit.var.0 as i32 + 1);
+    if lit.holds(1) { positive } else { !positive }
 }
 
 impl<'a> Cdcl<'a> {
-    /// An engine that looks for one model.
+    /// A worker that looks for one model.
     pub(crate) fn deciding(cnf: &'a Cnf, config: Config, proof: Option<Proof>) -> Self {
         let mut solver = Solver::with_config(Config { one_shot: true, ..config });
         if let Some((writer, format)) = proof {
@@ -123,7 +124,8 @@ impl<'a> Cdcl<'a> {
     /// Leaves the subtree under the first `depth` assumptions for the next one, if there is any.
     fn leave(&mut self, depth: usize) {
         let Some(last) = self.open[..depth].iter().rposition(|&open| open) else {
-            return self.outcome = Some(Progress::Exhausted);
+            self.outcome = Some(Progress::Exhausted);
+            return;
         };
         self.branch.truncate(last + 1);
         self.open.truncate(last + 1);
@@ -228,11 +230,11 @@ mod tests {
         }
     }
 
-    /// Runs the engine to its end in small slices, and returns the models sorted.
-    fn run(cnf: &Cnf, engine: &mut Cdcl) -> (Progress, Vec<u64>) {
+    /// Runs the worker to its end in small slices, and returns the models sorted.
+    fn run(cnf: &Cnf, worker: &mut Cdcl) -> (Progress, Vec<u64>) {
         let (collector, interrupted) = (Collector(cnf, Mutex::default()), AtomicBool::new(false));
         let exchange = Exchange::new(&collector, &interrupted);
-        let mut slices = std::iter::repeat_with(|| engine.run(50, &exchange));
+        let mut slices = std::iter::repeat_with(|| worker.run(50, &exchange));
         let end = slices.find(|&progress| progress != Progress::Paused).unwrap();
         let mut models = collector.1.lock().clone();
         models.sort_unstable();
@@ -276,9 +278,9 @@ mod tests {
                 ),
             );
             assert_eq!(first.len(), expected.len().min(1), "seed {seed}");
-            let mut engine = Cdcl::enumerating(&cnf, Config { seed, ..Config::default() });
-            assert_eq!(run(&cnf, &mut engine), (Progress::Exhausted, expected), "seed {seed}");
-            simplified += usize::from(!engine.counters().contains(&("compactions", 0)));
+            let mut worker = Cdcl::enumerating(&cnf, Config { seed, ..Config::default() });
+            assert_eq!(run(&cnf, &mut worker), (Progress::Exhausted, expected), "seed {seed}");
+            simplified += usize::from(!worker.counters().contains(&("compactions", 0)));
         }
         assert!(simplified > 0);
     }
@@ -289,8 +291,8 @@ mod tests {
         cnf.add_clause(&[1]);
         cnf.add_clause(&[-1]);
         let full = Box::new(io::Cursor::new([0; 0]));
-        let mut engine = Cdcl::deciding(&cnf, Config::default(), Some((full, ProofFormat::Binary)));
-        assert_eq!(run(&cnf, &mut engine).0, Progress::GaveUp);
-        assert_eq!(engine.finish().unwrap_err().kind(), io::ErrorKind::WriteZero);
+        let mut worker = Cdcl::deciding(&cnf, Config::default(), Some((full, ProofFormat::Binary)));
+        assert_eq!(run(&cnf, &mut worker).0, Progress::GaveUp);
+        assert_eq!(worker.finish().unwrap_err().kind(), io::ErrorKind::WriteZero);
     }
 }

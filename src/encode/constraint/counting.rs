@@ -1,13 +1,10 @@
-//! Constraints on who takes which value: allDifferent, cardinality, inverse and precedence.
+//! Constraints on how often and where values occur: allDifferent, cardinality, inverse and precedence.
 
 use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
 use crate::encode::sum::Sum;
 use crate::flat::Comparison;
 use crate::flat::term::View;
-
-/// An allDifferent that leaves at most this many values free also says that the rest are taken.
-const MAX_SLACK: usize = 4;
 
 impl Encoder<'_> {
     pub(super) fn post_all_different(&mut self, items: &[View], except: &[i64]) {
@@ -18,28 +15,28 @@ impl Encoder<'_> {
                 self.post_sum(&exempt, Sum::difference(item, other), Comparison::Ne);
             }
         }
-        let (mut claims, mut exempt) = (Vec::new(), false);
+        let (mut assignments, mut exempt) = (Vec::new(), false);
         for &item in &listed {
             for value in self.values(item) {
                 if except.contains(&value) {
                     exempt = true;
                 } else {
-                    claims.push((value, self.bit(item.is(value))));
+                    assignments.push((value, self.bit(item.is(value))));
                 }
             }
         }
-        claims.sort_by_key(|claim| claim.0);
-        let by_value = claims.chunk_by(|a, b| a.0 == b.0);
-        let rivals: Vec<Vec<_>> =
-            by_value.map(|claims| claims.iter().map(|claim| claim.1).collect()).collect();
-        rivals.iter().for_each(|bits| self.formula.at_most_one(bits));
-        // Resolution cannot count pigeons, so it is told how many holes are filled.
-        match rivals.len().checked_sub(listed.len()) {
+        assignments.sort_by_key(|assignment| assignment.0);
+        let by_value = assignments.chunk_by(|a, b| a.0 == b.0);
+        let bits_by_value: Vec<Vec<_>> =
+            by_value.map(|assignments| assignments.iter().map(|assignment| assignment.1).collect()).collect();
+        bits_by_value.iter().for_each(|bits| self.formula.at_most_one(bits));
+        // Resolution needs exponentially many steps to count, so the number of unused values is stated.
+        match bits_by_value.len().checked_sub(listed.len()) {
             _ if exempt => {}
             None => self.formula.clause([]),
-            Some(0) => rivals.into_iter().for_each(|bits| self.formula.clause(bits)),
-            Some(slack) if slack <= MAX_SLACK && 2 * slack < listed.len() => {
-                let free = Sum::count(rivals.iter().map(|bits| !self.formula.any(bits)));
+            Some(0) => bits_by_value.into_iter().for_each(|bits| self.formula.clause(bits)),
+            Some(slack) if slack <= self.params.all_different_max_slack && 2 * slack < listed.len() => {
+                let free = Sum::count(bits_by_value.iter().map(|bits| !self.formula.any(bits)));
                 self.post_sum(&[], free.plus_constant(-(slack as i64)), Comparison::Le);
             }
             Some(_) => {}

@@ -4,7 +4,7 @@ use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
 use crate::encode::plan::Policy;
 use crate::encode::sum::Sum;
-use crate::encode::sum::layout::{self, ADDER, Outline};
+use crate::encode::sum::layout::{self, ADDER, TermSummary};
 use crate::flat::term::View;
 use crate::flat::{Comparison, Side, Task};
 use crate::model::Domain;
@@ -25,20 +25,24 @@ pub fn cumulative_size(
         tasks.iter().map(|task| (width(task) + bounds(task.length).1 as f64).min(horizon)).sum();
     // The tasks that may run at a typical time.
     let running = tasks.iter().step_by(((count * horizon / windows) as usize).max(1));
-    let mut load: Vec<_> = running.map(|task| Outline::flag(bounds(task.height).1.max(1))).collect();
-    let (least, most) = bounds(capacity);
-    if least < most {
-        load.push(Outline::new(-1, &Domain::range(0, most - least), (most - least) as u64 >= policy.widest));
+    let mut load: Vec<_> = running.map(|task| TermSummary::flag(bounds(task.height).1.max(1))).collect();
+    let (min, max) = bounds(capacity);
+    if min < max {
+        load.push(TermSummary::new(
+            -1,
+            &Domain::range(0, max - min),
+            (max - min) as u64 >= policy.max_values,
+        ));
     }
-    load.sort_by_key(Outline::order);
-    let load_size = layout::choose(&load, Comparison::Le, least.into(), policy).1 as f64;
+    load.sort_by_key(TermSummary::order);
+    let load_size = layout::choose(&load, Comparison::Le, min.into(), policy).1 as f64;
     let comparison = match tasks.iter().map(width).sum::<f64>() / count {
-        width if width <= policy.widest as f64 => 6.0 * width,
+        width if width <= policy.max_values as f64 => 6.0 * width,
         width => 2.0 * ADDER as f64 * width.log2(),
     };
     let by_time = horizon * load_size + 7.0 * windows;
     let by_task = count * (load_size + 2.0 * comparison * load.len() as f64);
-    let listed = tasks.iter().all(|task| width(task) <= policy.widest as f64);
+    let listed = tasks.iter().all(|task| width(task) <= policy.max_values as f64);
     if listed && by_time <= 3.0 * by_task { (by_time as u64, true) } else { (by_task as u64, false) }
 }
 
@@ -169,7 +173,7 @@ impl Encoder<'_> {
         let mut excess = Sum::default().plus(-1, capacity);
         for (task, &runs) in tasks.iter().zip(running).filter(|pair| *pair.1 != Bit::FALSE) {
             excess = match self.bounds(task.height) {
-                (least, most) if least == most => excess.plus_flag(least, runs),
+                (min, max) if min == max => excess.plus_flag(min, runs),
                 _ if runs == Bit::TRUE => excess.plus(1, task.height),
                 heights => {
                     let used = self.declare_summand(Domain::from_ranges([(0, 0), heights])).into();

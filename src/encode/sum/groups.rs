@@ -2,9 +2,7 @@
 
 use crate::flat::term::{Lit, Test, Var};
 use crate::model::Domain;
-
-/// Flags are merged unless their variable has more than this many values for each.
-const VALUES_PER_FLAG: u64 = 16;
+use crate::params::sat::Encode;
 
 /// A sum in three parts.
 pub struct Groups {
@@ -20,15 +18,16 @@ impl Groups {
         terms: &[(i64, Var)],
         flags: &[(i64, Lit)],
         listed: impl Fn(Var) -> Option<&'d Domain>,
+        params: &Encode,
     ) -> Self {
         let mut groups = Self { terms: terms.to_vec(), flags: Vec::new(), functions: Vec::new() };
         let mut flags = flags.to_vec();
         flags.sort_by_key(|flag| flag.1.var);
         for group in flags.chunk_by(|a, b| a.1.var == b.1.var) {
             let (var, count) = (group[0].1.var, group.len() as u64);
-            match listed(var)
-                .filter(|domain| count > 1 && (3..=VALUES_PER_FLAG * count).contains(&domain.size()))
-            {
+            match listed(var).filter(|domain| {
+                count > 1 && (3..=params.max_values_per_flag * count).contains(&domain.size())
+            }) {
                 Some(domain) => groups.functions.push((var, images(domain, group))),
                 None => groups.flags.extend(group),
             }

@@ -7,20 +7,20 @@ use crate::model::Domain;
 /// The literals of a full adder.
 pub const ADDER: u64 = 50;
 
-/// An outline of the values of a term or partial sum: `count` of `min, min + step, .., max`.
+/// The values of a term or partial sum, roughly: `count` members of `min, min + step, .., max`.
 #[derive(Clone, Copy, Debug)]
-pub struct Span {
+pub struct Progression {
     pub min: i64,
     pub max: i64,
     pub step: i64,
     pub count: u64,
 }
 
-impl Span {
-    pub fn plus(self, other: Span) -> Span {
+impl Progression {
+    pub fn plus(self, other: Progression) -> Progression {
         let (min, max, step) = (self.min + other.min, self.max + other.max, gcd(self.step, other.step));
-        let sum = Span { min, max, step, count: self.count.saturating_mul(other.count) };
-        Span { count: sum.count.min(sum.slots()), ..sum }
+        let sum = Progression { min, max, step, count: self.count.saturating_mul(other.count) };
+        Progression { count: sum.count.min(sum.slots()), ..sum }
     }
 
     /// The length of the whole progression.
@@ -31,7 +31,7 @@ impl Span {
 
 /// What the choice of an encoding needs to know of `weight * x`, where `x` has two or more values.
 #[derive(Clone, Copy, Debug)]
-pub struct Outline {
+pub struct TermSummary {
     pub min: i128,
     pub max: i128,
     step: u128,
@@ -41,7 +41,7 @@ pub struct Outline {
     is_log: bool,
 }
 
-impl Outline {
+impl TermSummary {
     pub fn new(weight: i64, domain: &Domain, is_log: bool) -> Self {
         let (a, b) = (weight as i128 * domain.min() as i128, weight as i128 * domain.max() as i128);
         let step = match domain.ranges() {
@@ -65,13 +65,13 @@ impl Outline {
         Self { min, max, step: step.into(), count: 2, digits: step.count_ones().into(), is_log: false }
     }
 
-    /// Terms are laid out in this order, so that like meets like and the largest is nearest the root.
+    /// Terms are laid out in this order, so that similar terms are added first and the largest is nearest the root.
     pub fn order(&self) -> (u32, u128) {
         ((self.count - 1).max(1).ilog2(), self.step)
     }
 
-    pub fn span(&self) -> Span {
-        Span { min: self.min as i64, max: self.max as i64, step: self.step as i64, count: self.count }
+    pub fn span(&self) -> Progression {
+        Progression { min: self.min as i64, max: self.max as i64, step: self.step as i64, count: self.count }
     }
 }
 
@@ -87,7 +87,7 @@ pub enum Shape {
 impl Shape {
     /// The two children of each inner node, the root last. Terms are nodes `0..n`, and the inner
     /// nodes follow.
-    pub fn pairs(self, terms: &[Outline]) -> Vec<(usize, usize)> {
+    pub fn pairs(self, terms: &[TermSummary]) -> Vec<(usize, usize)> {
         fn halve(range: std::ops::Range<usize>, leaves: usize, pairs: &mut Vec<(usize, usize)>) -> usize {
             if range.len() == 1 {
                 return range.start;
@@ -114,9 +114,9 @@ impl Shape {
     }
 
     /// About how many literals the tree takes to compare the sum with `rhs` one way.
-    fn size(self, terms: &[Outline], rhs: i64) -> u64 {
+    fn size(self, terms: &[TermSummary], rhs: i64) -> u64 {
         let pairs = self.pairs(terms);
-        let mut spans: Vec<_> = terms.iter().map(Outline::span).collect();
+        let mut spans: Vec<_> = terms.iter().map(TermSummary::span).collect();
         for &(left, right) in &pairs {
             spans.push(spans[left].plus(spans[right]));
         }
@@ -148,7 +148,7 @@ pub enum Method {
 
 /// The smallest tree for `terms`, which are in their order, with its size. None if the terms have
 /// no order literals or are too large for a tree's arithmetic.
-pub fn smallest_tree(terms: &[Outline], rhs: i128, policy: &Policy) -> Option<(Shape, u64)> {
+pub fn smallest_tree(terms: &[TermSummary], rhs: i128, policy: &Policy) -> Option<(Shape, u64)> {
     let magnitude: i128 = terms.iter().map(|term| term.max.max(-term.min)).sum();
     if magnitude.max(rhs.abs()) > i128::from(MAGNITUDE / 2) || terms.iter().any(|term| term.is_log) {
         return None;
@@ -157,7 +157,7 @@ pub fn smallest_tree(terms: &[Outline], rhs: i128, policy: &Policy) -> Option<(S
 }
 
 /// The method for one or more `terms`, which are in their order, and about how many literals it takes.
-pub fn choose(terms: &[Outline], comparison: Comparison, rhs: i128, policy: &Policy) -> (Method, u64) {
+pub fn choose(terms: &[TermSummary], comparison: Comparison, rhs: i128, policy: &Policy) -> (Method, u64) {
     let adders = ADDER * terms.iter().map(|term| term.digits).sum::<u64>();
     let directions = if comparison == Comparison::Le { 1 } else { 2 };
     match smallest_tree(terms, rhs, policy).map(|(shape, size)| (shape, size.saturating_mul(directions))) {

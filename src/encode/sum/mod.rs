@@ -14,11 +14,7 @@ use super::formula::Bit;
 use crate::flat::Comparison;
 use crate::flat::term::{Lit, Var, View};
 use crate::model::Domain;
-use layout::{Method, Outline};
-
-/// An equation over three variables also gets clauses on their values if no two of them have more
-/// pairs of values than this.
-const MAX_VALUE_PAIRS: u64 = 2500;
+use layout::{Method, TermSummary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Operand {
@@ -72,7 +68,7 @@ impl Sum {
 /// A sum without repeated or constant operands, to be compared with `rhs`.
 struct Normal {
     terms: Vec<Term>,
-    outlines: Vec<Outline>,
+    summaries: Vec<TermSummary>,
     rhs: i128,
 }
 
@@ -80,7 +76,7 @@ impl Encoder<'_> {
     /// The sum of a linear constraint. Several flags on one variable become one term.
     pub fn sum(&mut self, terms: &[(i64, Var)], flags: &[(i64, Lit)]) -> Sum {
         let listed = |var: Var| Some(&self.integer(var).domain).filter(|_| !self.is_log(var.into()));
-        let groups = Groups::new(terms, flags, listed);
+        let groups = Groups::new(terms, flags, listed, self.params);
         let mut sum =
             groups.terms.iter().fold(Sum::default(), |sum, &(weight, var)| sum.plus(weight, var.into()));
         for (weight, lit) in groups.flags {
@@ -112,30 +108,30 @@ impl Encoder<'_> {
             kept.weight += if repeated { next.weight } else { 0 };
             repeated
         });
-        let mut outlined = Vec::with_capacity(terms.len());
+        let mut summarised = Vec::with_capacity(terms.len());
         for term in terms.into_iter().filter(|term| term.weight != 0) {
-            let outline = match term.operand {
+            let summary = match term.operand {
                 Operand::Flag(Bit::TRUE) => {
                     constant += i128::from(term.weight);
                     continue;
                 }
-                Operand::Flag(_) => Outline::flag(term.weight),
+                Operand::Flag(_) => TermSummary::flag(term.weight),
                 Operand::Var(var) => {
-                    Outline::new(term.weight, &self.integer(var).domain, self.is_log(var.into()))
+                    TermSummary::new(term.weight, &self.integer(var).domain, self.is_log(var.into()))
                 }
             };
-            if outline.min == outline.max {
-                constant += outline.min;
+            if summary.min == summary.max {
+                constant += summary.min;
             } else {
-                outlined.push((term, outline));
+                summarised.push((term, summary));
             }
         }
-        outlined.sort_by_key(|(_, outline)| outline.order());
-        let (terms, outlines) = outlined.into_iter().unzip();
-        Normal { terms, outlines, rhs: -constant }
+        summarised.sort_by_key(|(_, summary)| summary.order());
+        let (terms, summaries) = summarised.into_iter().unzip();
+        Normal { terms, summaries, rhs: -constant }
     }
 
-    /// `sum` compares so with 0, unless one of `unless` is true.
+    /// `sum` is in the relation `comparison` to 0, unless one of `unless` is true.
     pub fn post_sum(&mut self, unless: &[Bit], sum: Sum, comparison: Comparison) {
         if unless.contains(&Bit::TRUE) {
             return;
@@ -143,7 +139,7 @@ impl Encoder<'_> {
         let unless: Vec<_> = unless.iter().copied().filter(|&bit| bit != Bit::FALSE).collect();
         let sum = self.normalise(sum);
         let (min, max) =
-            sum.outlines.iter().fold((0, 0), |(min, max), term| (min + term.min, max + term.max));
+            sum.summaries.iter().fold((0, 0), |(min, max), term| (min + term.min, max + term.max));
         let decided = match comparison {
             Comparison::Le => (sum.rhs < min || max <= sum.rhs).then_some(max <= sum.rhs),
             _ if sum.rhs < min || max < sum.rhs => Some(comparison == Comparison::Ne),
@@ -159,10 +155,11 @@ impl Encoder<'_> {
         if self.post_by_values(&unless, &sum, comparison) {
             return;
         }
-        match (layout::choose(&sum.outlines, comparison, sum.rhs, &self.policy).0, comparison) {
+        match (layout::choose(&sum.summaries, comparison, sum.rhs, &self.policy).0, comparison) {
             (Method::Adders, _) => self.weighted_bits(&sum).post(&mut self.formula, &unless, comparison),
             (Method::Tree(shape), Comparison::Ne) => {
-                let (root, below) = (self.plant(&sum.terms, &sum.outlines, shape), self.formula.fresh());
+                let (root, below) =
+                    (self.build_tree(&sum.terms, &sum.summaries, shape), self.formula.fresh());
                 self.bound_tree(&[&unless[..], &[!below]].concat(), -root, 1 - sum.rhs as i64);
                 self.bound_tree(&[&unless[..], &[below]].concat(), root, 1 + sum.rhs as i64);
             }
@@ -171,7 +168,7 @@ impl Encoder<'_> {
                 for &sign in signs {
                     let slack = if sign > 0 { sum.rhs - min } else { max - sum.rhs };
                     if !self.post_boolean(&unless, &sum, sign, slack) {
-                        let root = self.plant(&sum.terms, &sum.outlines, shape);
+                        let root = self.build_tree(&sum.terms, &sum.summaries, shape);
                         self.bound_tree(&unless, if sign > 0 { -root } else { root }, -sign * sum.rhs as i64);
                     }
                 }
@@ -182,9 +179,10 @@ impl Encoder<'_> {
     /// `sum <= 0` as a tree, if that takes at most `limit` literals.
     pub fn post_small_tree(&mut self, sum: Sum, limit: u64) {
         let sum = self.normalise(sum);
-        let tree = (sum.terms.len() > 1).then(|| layout::smallest_tree(&sum.outlines, sum.rhs, &self.policy));
+        let tree =
+            (sum.terms.len() > 1).then(|| layout::smallest_tree(&sum.summaries, sum.rhs, &self.policy));
         let Some((shape, _)) = tree.flatten().filter(|tree| tree.1 <= limit) else { return };
-        let root = self.plant(&sum.terms, &sum.outlines, shape);
+        let root = self.build_tree(&sum.terms, &sum.summaries, shape);
         self.bound_tree(&[], -root, -sum.rhs as i64);
     }
 
@@ -213,11 +211,11 @@ impl Encoder<'_> {
     /// Posts a bound on two-valued terms that is a clause or an at-most-one, and tells if it was.
     /// `sign` times the sum may exceed its least value by `slack`.
     fn post_boolean(&mut self, unless: &[Bit], sum: &Normal, sign: i64, slack: i128) -> bool {
-        if sum.outlines.iter().any(|term| term.span().count > 2) {
+        if sum.summaries.iter().any(|term| term.span().count > 2) {
             return false;
         }
-        // Two-valued terms are sorted by their rise.
-        let rises: Vec<_> = sum.outlines.iter().map(|term| term.max - term.min).collect();
+        // Two-valued terms are sorted by their rise: the difference between their two values.
+        let rises: Vec<_> = sum.summaries.iter().map(|term| term.max - term.min).collect();
         let total: i128 = rises.iter().sum();
         let is_clause = total > slack && total - rises[0] <= slack;
         let is_exclusive = unless.is_empty() && rises[0] + rises[1] > slack;
@@ -225,8 +223,8 @@ impl Encoder<'_> {
             return false;
         }
         let mut raised = Vec::with_capacity(rises.len());
-        for (&term, outline) in sum.terms.iter().zip(&sum.outlines) {
-            raised.push(self.compare_term(term, Comparison::Le, outline.min).equal_to(sign < 0));
+        for (&term, summary) in sum.terms.iter().zip(&sum.summaries) {
+            raised.push(self.compare_term(term, Comparison::Le, summary.min).equal_to(sign < 0));
         }
         let (allowed, forbidden) = raised.split_at(rises.partition_point(|&rise| rise <= slack));
         if is_clause {
@@ -252,11 +250,13 @@ impl Encoder<'_> {
         }
         let by_bounds = integers.clone().all(|integer| integer.favours_bounds());
         let without_values = integers.filter(|integer| !integer.favours_values()).count();
-        let sizes: Vec<_> = sum.outlines.iter().map(|term| term.span().count).collect();
+        let sizes: Vec<_> = sum.summaries.iter().map(|term| term.span().count).collect();
         let (wanted, suffices) = match (&sizes[..], comparison) {
             ([_, _], Comparison::Ne) => (true, true),
             ([_, _], _) => (!by_bounds || without_values == 0, !by_bounds),
-            (&[a, b, c], Comparison::Eq) => (without_values <= 1 && a > 2 && b * c <= MAX_VALUE_PAIRS, false),
+            (&[a, b, c], Comparison::Eq) => {
+                (without_values <= 1 && a > 2 && b * c <= self.params.max_value_pairs, false)
+            }
             _ => (false, false),
         };
         if wanted {
@@ -271,7 +271,7 @@ impl Encoder<'_> {
         suffices
     }
 
-    /// For all values of `others`, `target` compares so with what they leave of `rhs`.
+    /// For all values of `others`, `target` is compared with `rhs` minus their sum.
     fn imply_remainder(
         &mut self,
         unless: &mut Vec<Bit>,

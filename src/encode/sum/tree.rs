@@ -8,13 +8,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::layout::{Outline, Shape, Span};
+use super::layout::{Progression, Shape, TermSummary};
 use super::{Operand, Term};
 use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
-
-/// The values of a partial sum are listed if that takes no more additions than this.
-const MAX_LISTED: u64 = 1 << 14;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Kind {
@@ -24,7 +21,7 @@ enum Kind {
 
 struct Node {
     kind: Kind,
-    span: Span,
+    span: Progression,
     /// The values in increasing order. If empty, all of `span` are taken to occur.
     listed: Vec<i64>,
 }
@@ -40,7 +37,7 @@ impl Node {
 
     /// The least value from `value` up; there is one.
     fn ceiling(&self, value: i64) -> i64 {
-        let Span { min, step, .. } = self.span;
+        let Progression { min, step, .. } = self.span;
         match self.listed.is_empty() {
             true if step == 1 => value.max(min),
             true => min + ((value - min).max(0) + step - 1) / step * step,
@@ -50,7 +47,7 @@ impl Node {
 
     /// The greatest value from `value` down; there is one.
     fn floor(&self, value: i64) -> i64 {
-        let Span { min, max, step, .. } = self.span;
+        let Progression { min, max, step, .. } = self.span;
         match self.listed.is_empty() {
             true if step == 1 => value.min(max),
             true => min + (value.min(max) - min) / step * step,
@@ -91,7 +88,7 @@ pub struct Forest {
 }
 
 impl Forest {
-    fn node(&mut self, kind: Kind, values: impl FnOnce(&[Node]) -> (Span, Vec<i64>)) -> usize {
+    fn node(&mut self, kind: Kind, values: impl FnOnce(&[Node]) -> (Progression, Vec<i64>)) -> usize {
         *self.by_kind.entry(kind).or_insert_with(|| {
             let (mut span, mut listed) = values(&self.nodes);
             listed.sort_unstable();
@@ -106,13 +103,14 @@ impl Forest {
         })
     }
 
-    fn pair(&mut self, left: usize, right: usize) -> usize {
+    /// The sum of two nodes. Its values are listed if that takes at most `max_listed` additions.
+    fn pair(&mut self, left: usize, right: usize, max_listed: u64) -> usize {
         self.node(Kind::Pair(left, right), |nodes| {
             let (left, right) = (&nodes[left], &nodes[right]);
             let gapless =
                 left.listed.is_empty() && right.listed.is_empty() && left.span.step == right.span.step;
             let mut listed = Vec::new();
-            if !gapless && left.span.count.saturating_mul(right.span.count) <= MAX_LISTED {
+            if !gapless && left.span.count.saturating_mul(right.span.count) <= max_listed {
                 let addends = left.values();
                 right.values().iter().for_each(|b| listed.extend(addends.iter().map(|a| a + b)));
             }
@@ -146,12 +144,12 @@ impl Forest {
 
 impl Encoder<'_> {
     /// The root of the tree over `terms`. It has no clauses yet.
-    pub(super) fn plant(&mut self, terms: &[Term], outlines: &[Outline], shape: Shape) -> Signed {
+    pub(super) fn build_tree(&mut self, terms: &[Term], summaries: &[TermSummary], shape: Shape) -> Signed {
         // A sum and its negation share one tree.
         let negated = terms[0].weight < 0;
         let mut nodes = Vec::with_capacity(2 * terms.len());
-        for (&term, outline) in terms.iter().zip(outlines) {
-            let (mut term, mut span) = (term, outline.span());
+        for (&term, summary) in terms.iter().zip(summaries) {
+            let (mut term, mut span) = (term, summary.span());
             if negated {
                 (term.weight, span.min, span.max) = (-term.weight, -span.max, -span.min);
             }
@@ -162,8 +160,8 @@ impl Encoder<'_> {
             let listed = values.iter().map(|value| value * term.weight);
             nodes.push(self.forest.node(Kind::Leaf(term), |_| (span, listed.collect())));
         }
-        for (left, right) in shape.pairs(outlines) {
-            nodes.push(self.forest.pair(nodes[left], nodes[right]));
+        for (left, right) in shape.pairs(summaries) {
+            nodes.push(self.forest.pair(nodes[left], nodes[right], self.params.max_listed_sums));
         }
         Signed { node: nodes[nodes.len() - 1], negated }
     }
@@ -176,8 +174,8 @@ impl Encoder<'_> {
         }
     }
 
-    /// Bounds `sum` by its children: for each way to fall short, one of them is greater. With
-    /// `inline`, a leaf's own literals stand for the thresholds of its sibling.
+    /// Writes `sum >= value` as the clauses `right > r or left >= value - r` on its children. With
+    /// `inline`, if `right` is a leaf, the bounds on `left` are written out and get no literals.
     fn split_bound(&mut self, unless: &[Bit], sum: Signed, value: i64, inline: bool) {
         let within = self.forest.min(sum) < value && value <= self.forest.max(sum);
         let Some((left, right)) = self.forest.children(sum).filter(|_| within) else {

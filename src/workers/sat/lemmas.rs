@@ -1,4 +1,4 @@
-//! Translates the lemmas that a SAT search trades with other engines.
+//! Translates the lemmas that a SAT search trades with other workers.
 
 use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
@@ -7,7 +7,7 @@ use crate::flat::term::Lit;
 use crate::sat::{self, Solver};
 use crate::workers::exchange::{Exchange, Lemma};
 
-pub struct Interpreter {
+pub struct LemmaTranslator {
     /// What each propositional literal says about the flat problem, if anything.
     meanings: Vec<Option<Lit>>,
     /// The solver's lemmas that go out with the next trade.
@@ -15,14 +15,13 @@ pub struct Interpreter {
     seen: usize,
 }
 
-impl Interpreter {
+impl LemmaTranslator {
     pub fn new(flat: &Flat, encoder: &Encoder) -> Self {
         let mut meanings = vec![None; 2 * encoder.formula.variables()];
         for var in flat.vars() {
-            for (bit, test, value) in encoder.integer(var).statements() {
-                let (index, lit) = (bit.literal().index(), Lit { var, test, value });
-                meanings[index].get_or_insert(lit);
-                meanings[index ^ 1].get_or_insert(!lit);
+            for (bit, lit) in encoder.statements(var) {
+                meanings[bit.literal().index()].get_or_insert(lit);
+                meanings[(!bit).literal().index()].get_or_insert(!lit);
             }
         }
         Self { meanings, own: Vec::new(), seen: 0 }
@@ -37,7 +36,7 @@ impl Interpreter {
     }
 }
 
-/// `None` also if the lemma is true by the encoded domains alone.
+/// The clause of a lemma. `None` if a literal has no counterpart, or the encoded domains make it true.
 fn clause(lemma: &Lemma, encoder: &Encoder) -> Option<Vec<sat::Lit>> {
     let bits = lemma.iter().map(|lit| encoder.integer(lit.var).existing(lit.test, lit.value));
     bits.filter(|&bit| bit != Some(Bit::FALSE))

@@ -1,7 +1,9 @@
-//! The engine that encodes a flat problem and hands it to the CDCL solver.
+//! The worker that encodes a flat problem and hands it to the CDCL solver.
 
-mod descent;
 mod lemmas;
+mod probing;
+#[cfg(test)]
+mod tests;
 
 use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
@@ -11,46 +13,43 @@ use crate::flat::{Flat, LinearObjective};
 use crate::model::Domain;
 use crate::sat::{self, Answer, Config, Solver};
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
-use descent::Descent;
-use lemmas::Interpreter;
+use lemmas::LemmaTranslator;
+use probing::ObjectiveProbing;
 
 /// What it costs to write a literal and to load it.
 const TICKS_PER_LITERAL: u64 = 5;
-
-/// An objective that adders define is bounded by a tree as well, once that takes no more literals.
-const OBJECTIVE_TREE: u64 = 1_500_000;
 
 /// Complete search by translation to clauses.
 pub struct SatSearch<'a> {
     flat: &'a Flat,
     config: Config,
     enumerate: bool,
-    /// Made in the first slice, when the most is known about the domains.
-    session: Option<Session<'a>>,
+    /// Made in the first slice, so that it encodes only the values that other workers have left.
+    encoded: Option<Encoded<'a>>,
 }
 
 impl<'a> SatSearch<'a> {
     /// With `enumerate`, reports each assignment of [`Flat::input_vars`] that has a solution, once.
     pub(crate) fn new(flat: &'a Flat, config: Config, enumerate: bool) -> Self {
-        Self { flat, config, enumerate, session: None }
+        Self { flat, config, enumerate, encoded: None }
     }
 
-    /// A search that follows `plan`.
-    pub(crate) fn start(&mut self, plan: Plan) -> &mut Session<'a> {
-        self.session.insert(Session::new(self.flat, plan, self.config, self.enumerate))
+    /// Begins to encode by `plan`.
+    fn start(&mut self, plan: Plan) -> &mut Encoded<'a> {
+        self.encoded.insert(Encoded::new(self.flat, plan, self.config, self.enumerate))
     }
 }
 
 impl Worker for SatSearch<'_> {
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
-        if let Some(session) = &mut self.session {
-            return session.run(ticks, exchange);
+        if let Some(encoded) = &mut self.encoded {
+            return encoded.run(ticks, exchange);
         }
         let mut known = Vec::new();
         if !self.enumerate {
             known = exchange.new_facts(&mut 0);
             let bound = self.flat.objective.as_ref().zip(exchange.cutoff());
-            known.extend(bound.map(|(goal, cutoff)| goal.cost.at_most(cutoff - 1)));
+            known.extend(bound.map(|(objective, cutoff)| objective.cost.at_most(cutoff - 1)));
         }
         let Some(domains) = narrowed_domains(self.flat, &known) else { return Progress::Exhausted };
         match Plan::new(self.flat, &domains).filter(|plan| plan.size <= MAX_LITERALS) {
@@ -60,17 +59,17 @@ impl Worker for SatSearch<'_> {
     }
 
     fn ticks(&self) -> u64 {
-        self.session.as_ref().map_or(0, Session::ticks)
+        self.encoded.as_ref().map_or(0, Encoded::ticks)
     }
 
     fn counters(&self) -> Counters {
-        let Some(session) = &self.session else { return Vec::new() };
-        let mut counters = session.solver.counters();
+        let Some(encoded) = &self.encoded else { return Vec::new() };
+        let mut counters = encoded.solver.counters();
         counters.extend([
-            ("ticks", session.ticks()),
-            ("encoded_variables", session.loaded_variables as u64),
-            ("encoded_clauses", session.loaded_clauses),
-            ("encoded_literals", session.loaded_literals),
+            ("ticks", encoded.ticks()),
+            ("encoded_variables", encoded.loaded_variables as u64),
+            ("encoded_clauses", encoded.loaded_clauses),
+            ("encoded_literals", encoded.loaded_literals),
         ]);
         counters
     }
@@ -96,10 +95,10 @@ fn narrowed_domains(flat: &Flat, facts: &[Lit]) -> Option<Vec<Domain>> {
 }
 
 /// A formula and the solver that works on it.
-pub(crate) struct Session<'a> {
+struct Encoded<'a> {
     flat: &'a Flat,
-    /// None also when enumerating.
-    goal: Option<&'a LinearObjective>,
+    /// `None` if there is no objective, or when enumerating.
+    objective: Option<&'a LinearObjective>,
     enumerate: bool,
     input_vars: Vec<Var>,
     encoder: Encoder<'a>,
@@ -108,30 +107,30 @@ pub(crate) struct Session<'a> {
     loaded_clauses: u64,
     loaded_literals: u64,
     /// The ticks that went into reading and writing assignments.
-    transfers: u64,
-    descent: Descent,
+    transfer_ticks: u64,
+    probing: ObjectiveProbing,
     /// The clauses confine the cost to these bounds.
-    least: i64,
-    most: i64,
+    min_cost: i64,
+    max_cost: i64,
     /// The bound at which the objective was last posted as a tree.
     tree_bound: Option<i64>,
     /// The literals that may still go into such trees.
-    tree_allowance: u64,
+    tree_literals_left: u64,
     seen_facts: usize,
     /// For each propositional variable, whether its root value has been published.
     published: Vec<bool>,
     next_publication: u64,
     /// Made when the first lemmas are traded.
-    interpreter: Option<Interpreter>,
+    translator: Option<LemmaTranslator>,
 }
 
-impl<'a> Session<'a> {
+impl<'a> Encoded<'a> {
     fn new(flat: &'a Flat, plan: Plan, config: Config, enumerate: bool) -> Self {
-        let goal = flat.objective.as_ref().filter(|_| !enumerate);
-        let (least, most) = goal.map_or((0, 0), |goal| flat.bounds(goal.cost));
+        let objective = flat.objective.as_ref().filter(|_| !enumerate);
+        let (min_cost, max_cost) = objective.map_or((0, 0), |objective| flat.bounds(objective.cost));
         Self {
             flat,
-            goal,
+            objective,
             enumerate,
             input_vars: flat.input_vars(),
             encoder: Encoder::new(flat, plan),
@@ -139,21 +138,21 @@ impl<'a> Session<'a> {
             loaded_variables: 0,
             loaded_clauses: 0,
             loaded_literals: 0,
-            transfers: 0,
-            descent: Descent::new(),
-            least,
-            most,
+            transfer_ticks: 0,
+            probing: ObjectiveProbing::new(flat.params.sat_search),
+            min_cost,
+            max_cost,
             tree_bound: None,
-            tree_allowance: 3 * OBJECTIVE_TREE,
+            tree_literals_left: flat.params.sat_search.objective_trees_literals,
             seen_facts: 0,
             published: Vec::new(),
             next_publication: 0,
-            interpreter: None,
+            translator: None,
         }
     }
 
     fn ticks(&self) -> u64 {
-        self.solver.ticks() + TICKS_PER_LITERAL * self.loaded_literals + self.transfers
+        self.solver.ticks() + TICKS_PER_LITERAL * self.loaded_literals + self.transfer_ticks
     }
 
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
@@ -168,14 +167,14 @@ impl<'a> Session<'a> {
             exchange.new_facts(&mut self.seen_facts).into_iter().for_each(|fact| self.encoder.learn(fact));
         }
         if !self.enumerate && exchange.is_parallel() {
-            let interpreter =
-                self.interpreter.get_or_insert_with(|| Interpreter::new(self.flat, &self.encoder));
-            interpreter.trade(&mut self.solver, &self.encoder, exchange);
+            let translator =
+                self.translator.get_or_insert_with(|| LemmaTranslator::new(self.flat, &self.encoder));
+            translator.trade(&mut self.solver, &self.encoder, exchange);
         }
         loop {
             let ticks = end.saturating_sub(self.ticks()).max(1);
-            let exhausted = match self.goal {
-                Some(goal) => self.improve(goal, ticks, exchange),
+            let exhausted = match self.objective {
+                Some(objective) => self.improve(objective, ticks, exchange),
                 None => self.find_another(ticks, exchange),
             };
             if exhausted {
@@ -219,7 +218,7 @@ impl<'a> Session<'a> {
     }
 
     fn submit(&mut self, exchange: &Exchange) {
-        self.transfers += 20 * self.flat.inputs.len() as u64 + 1;
+        self.transfer_ticks += 20 * self.flat.inputs.len() as u64 + 1;
         exchange.submit(self.flat.decode(|var| self.value(var)));
     }
 
@@ -228,51 +227,53 @@ impl<'a> Session<'a> {
         let answer = self.solve(&[], ticks, exchange);
         if answer == Answer::Satisfiable {
             self.submit(exchange);
-            let spellings =
-                self.input_vars.iter().map(|&var| self.encoder.integer(var).spelling(self.value(var)));
-            let differences: Vec<_> = spellings.flatten().map(|bit| !bit).collect();
+            let cubes = self.input_vars.iter().map(|&var| self.encoder.integer(var).cube(self.value(var)));
+            let differences: Vec<_> = cubes.flatten().map(|bit| !bit).collect();
             self.encoder.formula.clause(differences);
         }
         answer == Answer::Unsatisfiable
     }
 
-    /// Goes on with the current attempt at a better solution or bound. True if no better solution is left.
-    fn improve(&mut self, goal: &LinearObjective, ticks: u64, exchange: &Exchange) -> bool {
-        if exchange.cutoff().is_some_and(|cutoff| cutoff <= self.most) {
+    /// Goes on with the current probe for a better solution or bound. True if no better solution is left.
+    fn improve(&mut self, objective: &LinearObjective, ticks: u64, exchange: &Exchange) -> bool {
+        if exchange.cutoff().is_some_and(|cutoff| cutoff <= self.max_cost) {
             self.follow_incumbent(exchange);
         }
-        self.confine(
-            goal,
+        self.tighten_bounds(
+            objective,
             exchange.lower_bound().unwrap_or(i64::MIN),
             exchange.cutoff().map_or(i64::MAX, |cost| cost - 1),
         );
-        if self.least > self.most {
+        if self.min_cost > self.max_cost {
             return true;
         }
-        let target =
-            if exchange.cutoff().is_some() { self.descent.target(self.least, self.most) } else { self.most };
-        let assumption = (target < self.most).then(|| self.encoder.bit(goal.cost.at_most(target)));
+        let target = if exchange.cutoff().is_some() {
+            self.probing.target(self.min_cost, self.max_cost)
+        } else {
+            self.max_cost
+        };
+        let assumption = (target < self.max_cost).then(|| self.encoder.bit(objective.cost.at_most(target)));
         let start = self.ticks();
-        match self.solve(assumption.as_slice(), ticks.min(self.descent.ticks_left), exchange) {
+        match self.solve(assumption.as_slice(), ticks.min(self.probing.ticks_left), exchange) {
             Answer::Satisfiable => {
-                let cost = goal.cost.outer(self.value(goal.cost.var));
+                let cost = objective.cost.outer(self.value(objective.cost.var));
                 self.submit(exchange);
-                self.keep_phases();
-                self.confine(goal, i64::MIN, cost - 1);
-                self.descent.found_solution();
+                self.save_solution_phases();
+                self.tighten_bounds(objective, i64::MIN, cost - 1);
+                self.probing.found_solution();
             }
             Answer::Unsatisfiable if assumption.is_none() || self.solver.failed_assumptions().is_empty() => {
                 return true;
             }
             Answer::Unsatisfiable => {
                 exchange.raise_lower_bound(target + 1);
-                self.descent.refuted();
+                self.probing.refuted();
             }
             Answer::Paused => {
-                self.descent.ticks_left = self.descent.ticks_left.saturating_sub(self.ticks() - start);
-                if self.descent.ticks_left == 0 {
-                    self.descent.timed_out(self.most - self.least);
-                    self.strengthen_bound(goal);
+                self.probing.ticks_left = self.probing.ticks_left.saturating_sub(self.ticks() - start);
+                if self.probing.ticks_left == 0 {
+                    self.probing.timed_out(self.max_cost - self.min_cost);
+                    self.strengthen_bound(objective);
                 }
             }
         }
@@ -280,52 +281,58 @@ impl<'a> Session<'a> {
     }
 
     /// Narrows the bounds on the cost for good.
-    fn confine(&mut self, goal: &LinearObjective, least: i64, most: i64) {
-        if least > self.least {
-            self.least = least;
-            self.encoder.require(&[], [goal.cost.at_least(least)]);
+    fn tighten_bounds(&mut self, objective: &LinearObjective, min_cost: i64, max_cost: i64) {
+        if min_cost > self.min_cost {
+            self.min_cost = min_cost;
+            self.encoder.require(&[], [objective.cost.at_least(min_cost)]);
         }
-        if most < self.most {
-            self.most = most;
-            self.encoder.require(&[], [goal.cost.at_most(most)]);
+        if max_cost < self.max_cost {
+            self.max_cost = max_cost;
+            self.encoder.require(&[], [objective.cost.at_most(max_cost)]);
         }
     }
 
-    /// A bound passes poorly through adders, but the tighter it is, the smaller is its tree.
-    fn strengthen_bound(&mut self, goal: &LinearObjective) {
-        if self.encoder.is_log(goal.cost) && self.tree_bound.replace(self.most) != Some(self.most) {
-            let excess = self.encoder.sum(&goal.terms, &goal.flags).plus_constant(goal.constant - self.most);
+    /// Adders propagate a bound poorly, so it is also posted as a tree once that is small enough.
+    /// The tighter the bound, the smaller the tree.
+    fn strengthen_bound(&mut self, objective: &LinearObjective) {
+        if self.encoder.is_log(objective.cost)
+            && self.tree_bound.replace(self.max_cost) != Some(self.max_cost)
+        {
+            let excess = self
+                .encoder
+                .sum(&objective.terms, &objective.flags)
+                .plus_constant(objective.constant - self.max_cost);
             let loaded = self.loaded_literals;
-            self.encoder.post_small_tree(excess, self.tree_allowance.min(OBJECTIVE_TREE));
+            let limit = self.tree_literals_left.min(self.flat.params.sat_search.objective_tree_literals);
+            self.encoder.post_small_tree(excess, limit);
             self.load();
-            self.tree_allowance = self.tree_allowance.saturating_sub(self.loaded_literals - loaded);
+            self.tree_literals_left = self.tree_literals_left.saturating_sub(self.loaded_literals - loaded);
         }
     }
 
-    /// Makes the solver's model the assignment that it returns to.
-    fn keep_phases(&mut self) {
-        self.transfers += self.loaded_variables as u64;
+    /// Makes the solver's last model its preferred phases (solution-phase saving).
+    fn save_solution_phases(&mut self) {
+        self.transfer_ticks += self.loaded_variables as u64;
         for number in 1..=self.loaded_variables as i32 {
             let lit = sat::Lit::from_dimacs(number);
             self.solver.set_phase(if self.solver.value(lit) { lit } else { !lit });
         }
     }
 
-    /// Takes the phases of another engine's solution. The cost is not yet bounded below it, so the
+    /// Takes the phases of another worker's solution. The cost is not yet bounded below it, so the
     /// solver can usually extend its inputs to all literals.
     fn follow_incumbent(&mut self, exchange: &Exchange) {
         let Some(incumbent) = exchange.incumbent() else { return };
         let inputs = self.flat.inputs.iter().zip(incumbent.values.iter());
         let held = inputs.filter(|&(&view, &value)| self.encoder.contains(view, value));
-        let spell =
-            |(view, &value): (&View, &i64)| self.encoder.integer(view.var).spelling(view.inner(value));
-        let bits: Vec<_> = held.flat_map(spell).filter(|bit| !bit.is_constant()).collect();
+        let cube = |(view, &value): (&View, &i64)| self.encoder.integer(view.var).cube(view.inner(value));
+        let bits: Vec<_> = held.flat_map(cube).filter(|bit| !bit.is_constant()).collect();
         if self.solve(&bits, 2 * self.loaded_literals, exchange) == Answer::Satisfiable {
-            return self.keep_phases();
+            return self.save_solution_phases();
         }
         for (view, &value) in self.flat.inputs.iter().zip(incumbent.values.iter()) {
-            for (bit, test, threshold) in self.encoder.integer(view.var).statements() {
-                let holds = Lit { var: view.var, test, value: threshold }.holds(view.inner(value));
+            for (bit, lit) in self.encoder.statements(view.var) {
+                let holds = lit.holds(view.inner(value));
                 self.solver.set_phase(bit.equal_to(holds).literal());
             }
         }
@@ -339,14 +346,14 @@ impl<'a> Session<'a> {
             return;
         }
         self.load();
-        self.next_publication = self.ticks() + 50 * self.loaded_variables as u64;
+        self.next_publication =
+            self.ticks() + self.flat.params.sat_search.publish_interval * self.loaded_variables as u64;
         self.published.resize(self.loaded_variables + 1, false);
         let mut facts = Vec::new();
         for var in self.flat.vars() {
-            for (bit, test, value) in self.encoder.integer(var).statements() {
+            for (bit, lit) in self.encoder.statements(var) {
                 let Some(holds) = self.solver.fixed(bit.literal()) else { continue };
                 if !std::mem::replace(&mut self.published[bit.dimacs().unsigned_abs() as usize], true) {
-                    let lit = Lit { var, test, value };
                     facts.push(if holds { lit } else { !lit });
                 }
             }

@@ -1,73 +1,77 @@
 //! Which bound on the cost to try next, and for how long.
 
-/// The ticks of the first attempts. Later ones get more.
-const FIRST_EFFORT: u64 = 2_000_000;
+use crate::params::sat::SatSearch;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Aim {
-    /// Any better solution.
-    Step,
-    /// A solution that is better by the stride.
-    Leap,
-    /// A proof that none is within the rise of the lower bound.
-    Lift,
+enum Probe {
+    /// Linear search: any better solution.
+    Linear,
+    /// A solution that is better by `upper_step`.
+    Upper,
+    /// A proof that no solution is within `lower_step` of the lower bound.
+    Lower,
 }
 
-/// Takes turns between the three aims. A distance doubles when its attempt succeeds and shrinks
-/// when it does not, so an easy gap closes in logarithmically many calls, while most of the effort on
-/// a hard one goes to the plain step, whose learnt clauses need no assumption.
-pub struct Descent {
-    aim: Aim,
-    stride: i64,
-    rise: i64,
-    effort: u64,
-    /// What the current attempt may still spend.
+/// Takes turns between the three probes. A step doubles when its probe succeeds and shrinks when it
+/// times out, so an easy gap closes in logarithmically many calls. On a hard gap most of the work
+/// goes to the linear search, whose learnt clauses need no assumption.
+pub struct ObjectiveProbing {
+    params: SatSearch,
+    probe: Probe,
+    upper_step: i64,
+    lower_step: i64,
+    /// The budget of an upper or a lower probe.
+    ticks: u64,
+    /// What the current probe may still spend.
     pub ticks_left: u64,
 }
 
-impl Descent {
-    pub fn new() -> Self {
-        Self { aim: Aim::Step, stride: 1, rise: 1, effort: FIRST_EFFORT, ticks_left: 4 * FIRST_EFFORT }
+impl ObjectiveProbing {
+    pub fn new(params: SatSearch) -> Self {
+        let ticks = params.probe_ticks;
+        let ticks_left = params.linear_ticks_factor * ticks;
+        Self { params, probe: Probe::Linear, upper_step: 1, lower_step: 1, ticks, ticks_left }
     }
 
-    /// The greatest cost to allow, when the costs from `least` to `most` are of use.
-    pub fn target(&self, least: i64, most: i64) -> i64 {
-        let half = (most - least) / 2;
-        match self.aim {
-            Aim::Step => most,
-            Aim::Leap => most - (self.stride - 1).min(half),
-            Aim::Lift => least + (self.rise - 1).min(half),
+    /// The greatest cost to allow, when a better solution can cost from `min_cost` to `max_cost`.
+    pub fn target(&self, min_cost: i64, max_cost: i64) -> i64 {
+        let half = (max_cost - min_cost) / 2;
+        match self.probe {
+            Probe::Linear => max_cost,
+            Probe::Upper => max_cost - (self.upper_step - 1).min(half),
+            Probe::Lower => min_cost + (self.lower_step - 1).min(half),
         }
     }
 
-    fn begin(&mut self, aim: Aim) {
-        self.aim = aim;
-        self.ticks_left = if aim == Aim::Step { 4 * self.effort } else { self.effort };
+    fn begin(&mut self, probe: Probe) {
+        self.probe = probe;
+        let factor = if probe == Probe::Linear { self.params.linear_ticks_factor } else { 1 };
+        self.ticks_left = factor * self.ticks;
     }
 
     pub fn found_solution(&mut self) {
-        self.stride = self.stride.saturating_mul(2);
-        self.begin(Aim::Leap);
+        self.upper_step = self.upper_step.saturating_mul(2);
+        self.begin(Probe::Upper);
     }
 
     /// No solution meets the target.
     pub fn refuted(&mut self) {
-        self.rise = self.rise.saturating_mul(2);
-        self.begin(self.aim);
+        self.lower_step = self.lower_step.saturating_mul(2);
+        self.begin(self.probe);
     }
 
-    /// The attempt has used up its ticks, at a time when `gap` costs were of use.
+    /// The probe has used up its ticks, while the bounds on the cost were `gap` apart.
     pub fn timed_out(&mut self, gap: i64) {
-        match self.aim {
-            Aim::Leap => {
-                self.stride = (self.stride.min(gap) / 8).max(1);
-                self.begin(Aim::Step);
+        match self.probe {
+            Probe::Upper => {
+                self.upper_step = (self.upper_step.min(gap) / self.params.upper_step_divisor).max(1);
+                self.begin(Probe::Linear);
             }
-            Aim::Step => self.begin(Aim::Lift),
-            Aim::Lift => {
-                self.rise = (self.rise.min(gap) / 4).max(1);
-                self.effort += self.effort / 2;
-                self.begin(Aim::Step);
+            Probe::Linear => self.begin(Probe::Lower),
+            Probe::Lower => {
+                self.lower_step = (self.lower_step.min(gap) / self.params.lower_step_divisor).max(1);
+                self.ticks += self.ticks / 2;
+                self.begin(Probe::Linear);
             }
         }
     }

@@ -1,10 +1,8 @@
 //! Keeps `grammar/` true: the readers accept its sentences, and refuse the mutants that it refuses.
 
-#[path = "../src/testing/rounds.rs"]
-mod rounds;
-
 use std::collections::{BTreeSet, HashMap};
 
+use crate::rounds::rounds;
 use fastrand::Rng;
 use nogood::format::{self, Format, ReadOptions};
 use nom::branch::alt;
@@ -14,7 +12,6 @@ use nom::combinator::all_consuming;
 use nom::multi::{many0, separated_list1};
 use nom::sequence::{delimited, separated_pair, terminated};
 use nom::{IResult, Parser};
-use rounds::rounds;
 
 type Text = &'static str;
 
@@ -137,7 +134,7 @@ impl Grammar {
 /// Tests the rule `start` of `grammar`. Sentences come from the grammar as `narrowing` changes it, so
 /// that their names are declared and their lengths agree. `is_read` tries one on a reader.
 fn check(grammar: Text, start: Text, narrowing: Text, is_read: impl Fn(&str) -> Result<(), String>) {
-    const COMMON: Text = include_str!("../grammar/common.ebnf");
+    const COMMON: Text = include_str!("../../grammar/common.ebnf");
     const RISING: Text =
         r#"range = integer | "-", natural, "..", ( natural | "+infinity" ) | "-infinity..", integer ;"#;
     let (whole, narrow, start) = (
@@ -183,7 +180,7 @@ fn reader(format: Format, frame: &str) -> impl Fn(&str) -> Result<(), String> {
 
 #[test]
 fn dimacs() {
-    let grammar = include_str!("../grammar/dimacs.ebnf");
+    let grammar = include_str!("../../grammar/dimacs.ebnf");
     check(grammar, "cnf", r#"headerless = literal, " 0", gap, clauses ;"#, reader(Format::Cnf, "@"));
     check(grammar, "graph", r#"vertex_count = "9" ; vertex = nonzero ;"#, reader(Format::Col, "@"));
 }
@@ -191,10 +188,10 @@ fn dimacs() {
 #[test]
 fn csp() {
     let narrowing = r#"count = "2" ; variables = next, "-1,1", next, "0, 0" ; scope = "0,1" | "1 , 0" ;"#;
-    check(include_str!("../grammar/csp.ebnf"), "csp", narrowing, reader(Format::BinaryCsp, "@"));
+    check(include_str!("../../grammar/csp.ebnf"), "csp", narrowing, reader(Format::BinaryCsp, "@"));
 }
 
-const XCSP3: Text = include_str!("../grammar/xcsp3.ebnf");
+const XCSP3: Text = include_str!("../../grammar/xcsp3.ebnf");
 
 fn xcsp3(variables: &str, constraint: &str) -> String {
     format!(
@@ -289,6 +286,6 @@ fn xcsp2() {
         ),
     ] {
         let frame = format!("<instance><presentation/>{section}</instance>");
-        check(include_str!("../grammar/xcsp2.ebnf"), start, narrowing, reader(Format::Xcsp2, &frame));
+        check(include_str!("../../grammar/xcsp2.ebnf"), start, narrowing, reader(Format::Xcsp2, &frame));
     }
 }

@@ -1,13 +1,10 @@
 //! A store after additions and deletions, against a fresh store and against the meaning of its constraints.
 
-#[path = "../src/testing/rounds.rs"]
-mod rounds;
-
 use std::collections::BTreeSet;
 
+use crate::rounds::rounds;
 use fastrand::Rng;
 use nogood::chr::{Error, Handler, Label, Store, Term};
-use rounds::rounds;
 
 const VARIABLES: usize = 5;
 

@@ -1,11 +1,8 @@
 //! The four searches through the Boolean handler, against brute force.
 
-#[path = "../src/testing/rounds.rs"]
-mod rounds;
-
+use crate::rounds::rounds;
 use fastrand::Rng;
 use nogood::chr::{Outcome, Search, Strategy};
-use rounds::rounds;
 
 const STRATEGIES: [Strategy; 4] =
     [Strategy::Chronological, Strategy::Backjumping, Strategy::Dynamic, Strategy::Fancy];

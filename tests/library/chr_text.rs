@@ -1,11 +1,8 @@
 //! Handlers and goals as text.
 
-#[path = "../src/testing/rounds.rs"]
-mod rounds;
-
+use crate::rounds::rounds;
 use fastrand::Rng;
 use nogood::chr::{Error, Handler, Interpreter};
-use rounds::rounds;
 
 const GCD: &str = ":- use_module(library(chr)).\n:- chr_constraint gcd/1.
     zero @ gcd(0) <=> true. /* Euclid */
@@ -107,10 +104,13 @@ fn mutated_text_runs_or_gets_a_located_error() {
     let samples = [
         (GCD, "add a: gcd(12), gcd(X)\nadd b: X is 2 * 9\nshow\ndelete a\nexplain"),
         (
-            include_str!("../src/chr/handlers/leq.chr"),
+            include_str!("../../src/chr/handlers/leq.chr"),
             "add a: leq(A,B), leq(B,f(C))\nadd A = f(C)\nshow\ndelete a",
         ),
-        (include_str!("../src/chr/handlers/boolean.chr"), "add a: or(A,B,C), neg(C,A)\nadd 1: B = 0\nshow"),
+        (
+            include_str!("../../src/chr/handlers/boolean.chr"),
+            "add a: or(A,B,C), neg(C,A)\nadd 1: B = 0\nshow",
+        ),
     ];
     let mut accepted = 0;
     for seed in 0..rounds(3000) {

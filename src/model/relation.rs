@@ -43,6 +43,10 @@ impl Table {
         self.has_stars
     }
 
+    pub(crate) fn is_sorted(&self) -> bool {
+        self.is_sorted
+    }
+
     pub(crate) fn matches(&self, tuple: &[i64]) -> bool {
         // In a sorted table, bisection leaves one row to compare.
         let (mut first, mut end) = (0, self.len());

@@ -88,7 +88,9 @@ table! {
     branch_and_cut: workers::BranchAndCut,
     rins: workers::Rins,
 
-    local: local::Local,
+    annealing: local::Annealing,
+    violation: local::Violation,
+    minconflicts: local::MinConflicts,
 
     sat: sat::Sat,
     encode: sat::Encode,

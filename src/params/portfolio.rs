@@ -57,6 +57,10 @@ group! {
         violation_first: f64 = 0.15, 0.0..=100.0;
         /// Violation search after the first solution.
         violation_improve: f64 = 0.08, 0.0..=100.0;
+        /// Annealing before the first solution.
+        annealing_first: f64 = 0.1, 0.0..=100.0;
+        /// Annealing after the first solution.
+        annealing_improve: f64 = 0.25, 0.0..=100.0;
         /// Large-neighbourhood search, which needs a solution to start from.
         lns_improve: f64 = 0.22, 0.0..=100.0;
         /// Branch and cut before the first solution, when its bound prunes nothing.

@@ -17,7 +17,7 @@ use crate::model::Model;
 use crate::portfolio::options::{Algorithm, Options};
 pub(crate) use crate::workers::Proof;
 use crate::workers::exchange::{Exchange, Progress, Worker};
-use crate::workers::local::{MinConflicts, Nrs, ViolationSearch};
+use crate::workers::local::{MinConflicts, Nrs, Presolved};
 pub use formula::{label_formula, search_formula};
 use schedule::WorkerSpec;
 use selection::Portfolio;
@@ -37,13 +37,13 @@ pub fn search_model(
             schedule::run(team, thread, &options.params.portfolio, exchange)
         })
     };
-    if !options.algorithm.is_complete() {
+    // These take the model as it is declared.
+    if matches!(options.algorithm, Algorithm::Nrs | Algorithm::Minconflicts) {
         check_magnitudes(model)?;
         let build = move |seed| -> Box<dyn Worker> {
             match options.algorithm {
                 Algorithm::Nrs => Box::new(Nrs::new(model, seed, options.nrs.clone())),
-                Algorithm::Minconflicts => Box::new(MinConflicts::new(model, seed)),
-                _ => Box::new(ViolationSearch::new(model, seed)),
+                _ => Box::new(MinConflicts::new(&Presolved::declared(model, &options.params), seed)),
             }
         };
         let team = |thread_id| {

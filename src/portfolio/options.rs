@@ -74,12 +74,17 @@ pub enum Algorithm {
     ChrDbt,
     /// Baker's variant of chr-dbt
     ChrFbt,
+    /// Simulated annealing (incomplete)
+    Annealing,
 }
 
 impl Algorithm {
     /// Whether it can prove that no solution is left.
     pub(crate) fn is_complete(self) -> bool {
-        !matches!(self, Algorithm::Nrs | Algorithm::Minconflicts | Algorithm::Violation)
+        !matches!(
+            self,
+            Algorithm::Nrs | Algorithm::Minconflicts | Algorithm::Violation | Algorithm::Annealing
+        )
     }
 
     /// How it searches through the Boolean CHR handler, if it does.

@@ -10,7 +10,7 @@ use crate::portfolio::options::{Algorithm, Options};
 use crate::sat::Config;
 use crate::workers::SatSearch;
 use crate::workers::exchange::Worker;
-use crate::workers::local::{self, Nrs, ViolationSearch};
+use crate::workers::local::{self, Annealing, Nrs, Presolved, ViolationSearch};
 use crate::workers::{BranchAndCut, Cores, Lcg};
 use crate::workers::{Enumeration, Lns, Mac};
 
@@ -27,6 +27,7 @@ pub(super) enum Kind {
     Cores,
     BranchAndCut,
     Violation,
+    Annealing,
     Nrs,
 }
 
@@ -41,6 +42,7 @@ impl Kind {
             Kind::Cores => "cores",
             Kind::BranchAndCut => "branch-and-cut",
             Kind::Violation => "violation",
+            Kind::Annealing => "annealing",
             Kind::Nrs => "nrs",
         }
     }
@@ -98,6 +100,8 @@ impl<'a> Portfolio<'a> {
             (Algorithm::Lcg, _) => return vec![(Kind::Lcg, [1.0; 2])],
             (Algorithm::Sat, _) => return vec![(Kind::Sat, [1.0; 2])],
             (Algorithm::Mac, _) => return vec![(Kind::Mac, [1.0; 2])],
+            (Algorithm::Violation, _) => return vec![(Kind::Violation, [1.0; 2])],
+            (Algorithm::Annealing, _) => return vec![(Kind::Annealing, [1.0; 2])],
             (_, None) => vec![
                 (Kind::Mac, [share.mac_csp; 2]),
                 (Kind::Sat, [share.sat_csp; 2]),
@@ -110,6 +114,7 @@ impl<'a> Portfolio<'a> {
                 (Kind::Lns, [0.0, share.lns_improve]),
                 (Kind::Sat, [share.sat_first, share.sat_improve]),
                 (Kind::Violation, [share.violation_first, share.violation_improve]),
+                (Kind::Annealing, [share.annealing_first, share.annealing_improve]),
                 (Kind::BranchAndCut, [share.branch_and_cut_first, share.branch_and_cut_improve]),
             ],
         };
@@ -204,7 +209,8 @@ impl<'a> Portfolio<'a> {
                 Kind::Lns => Box::new(Lns::new(flat, flat.objective.as_ref()?, network(true), seed)),
                 Kind::Cores => Box::new(Cores::new(flat, flat.objective.as_ref()?, network(true), seed)),
                 Kind::BranchAndCut => Box::new(BranchAndCut::new(flat, network(true), seed)?),
-                Kind::Violation => Box::new(ViolationSearch::new(model, seed)),
+                Kind::Violation => Box::new(ViolationSearch::new(&Presolved::new(model, flat), seed)),
+                Kind::Annealing => Box::new(Annealing::new(&Presolved::new(model, flat), seed)),
                 Kind::Nrs => Box::new(Nrs::new(model, seed, options.nrs.clone())),
             })
         };
@@ -221,9 +227,12 @@ impl<'a> Portfolio<'a> {
 /// A thread without a complete worker might fall idle, so it gets a variant of one, the kinds taken
 /// in turn. Every second empty thread gets a variant of LNS as well.
 fn add_variants(teams: &mut [Vec<Assignment>], originals: &[Assignment]) {
-    let complete = originals.iter().filter(|original| original.kind.is_complete()).cycle();
+    let complete =
+        originals.iter().filter(|original| original.kind.is_complete() || originals.len() == 1).cycle();
     let lns = originals.iter().find(|original| original.kind == Kind::Lns);
-    let lacking = teams.iter_mut().filter(|team| !team.iter().any(|one| one.kind.is_complete()));
+    let lacking = teams
+        .iter_mut()
+        .filter(|team| !team.iter().any(|one| one.kind.is_complete() || originals.len() == 1));
     for ((team, original), turn) in lacking.zip(complete).zip(1..) {
         // There are three complete kinds, and `Config::diversified` also repeats with period three.
         // With consecutive numbers, every variant of `Sat` would get the same configuration.

@@ -130,7 +130,8 @@ fn searches_agree_on_wide_domains() {
     let mut proofs = 0;
     for seed in 0..rounds(200) {
         let (model, known) = widened(seed);
-        let attempts = [Auto, Mac, Lcg, Sat, Violation].map(|algorithm| attempt(&model, algorithm, seed));
+        let attempts =
+            [Auto, Mac, Lcg, Sat, Violation, Annealing].map(|algorithm| attempt(&model, algorithm, seed));
         let best = attempts.iter().filter_map(|attempt| attempt.0).chain(known).min();
         for (found, _) in attempts.iter().filter(|attempt| attempt.1) {
             assert_eq!(*found, best, "seed {seed}: {attempts:?}, and {known:?} on the narrow domains");

@@ -27,6 +27,7 @@ fn the_work_limit_stops_every_algorithm_at_the_same_point_each_time() {
         ("--alg sat", &ruler),
         ("--alg violation", &ruler),
         ("--alg minconflicts", &short_board),
+        ("--alg annealing", &short_board),
         ("--alg nrs", &short_board),
         ("--alg cbj", &short_board),
         ("--count", &ruler),

@@ -4,7 +4,7 @@ use std::ops::Index;
 
 /// An immutable list for each key from 0.
 pub struct Lists<T> {
-    starts: Vec<usize>,
+    starts: Vec<u32>,
     items: Vec<T>,
 }
 
@@ -17,7 +17,7 @@ impl<T: Copy> Lists<T> {
         let mut items: Vec<T> = entries.iter().map(|entry| entry.1).collect();
         for &(key, item) in entries.iter().rev() {
             starts[key as usize] -= 1;
-            items[starts[key as usize]] = item;
+            items[starts[key as usize] as usize] = item;
         }
         Self { starts, items }
     }
@@ -28,6 +28,6 @@ impl<T> Index<u32> for Lists<T> {
 
     #[inline]
     fn index(&self, key: u32) -> &[T] {
-        &self.items[self.starts[key as usize]..self.starts[key as usize + 1]]
+        &self.items[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
     }
 }

@@ -1,149 +1,182 @@
-//! Weighted violation search: descent on the weighted violations, whose weights rise where it stalls.
+//! Weighted violation search: descent on the weighted violations, whose weights rise where it stalls
+//! (Morris, 1993; Davies, Didier and Perron, 2024). The objective is a constraint that asks for less
+//! than the best cost so far.
 
-use super::descent::Aim;
-use super::graph::NodeId;
-use super::walk::{Strategy, Walk};
-use crate::model::Model;
-use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
-
-/// The moves that a step tries before it calls its root stuck.
-const PROPOSALS: usize = 4;
-
-/// The values that are compared for one variable.
-const VALUES: usize = 6;
-
-/// The most variables that one move changes.
-const CHAIN: usize = 2;
-
-/// The probability that a stuck step takes a move that changes nothing in the penalty.
-const SIDEWAYS: f64 = 0.5;
-
-/// The probability that a stuck step makes a random move.
-const NOISE: f64 = 0.001;
-
-/// Weights decay after so many bumps for each input variable.
-const DECAY_PERIOD: usize = 20;
+use super::graph::{NodeId, Settings};
+use super::search::{LocalSearch, Strategy};
+use super::walk::{Point, Walk};
+use super::{Change, Presolved};
+use crate::params::local;
+use crate::workers::exchange::Exchange;
 
 /// A change of the penalty below this is a rounding error.
 const EPSILON: f64 = 1e-9;
 
-/// Local search for any model. With an objective it keeps asking for less than the cutoff, and
-/// restarts from each better incumbent of another engine.
-pub struct ViolationSearch<'a> {
-    walk: Option<Walk<'a>>,
-    strategy: Weighting,
-}
+pub type ViolationSearch<'a> = LocalSearch<'a, Weighting>;
 
-#[derive(Default)]
-struct Weighting {
+pub struct Weighting {
+    params: local::Violation,
+    weights: Vec<f32>,
     /// The weights raised since the last decay.
     bumps: usize,
-    values: Vec<i64>,
-    /// The changes of the move that is being tried, and of the best one of this step.
-    chain: Vec<Aim>,
-    best: Vec<Aim>,
+    /// For each variable, the step before which it may not be the first of a move.
+    tabu: Vec<u64>,
+    /// The best move of this step, and its change of the penalty.
+    best: Vec<Change>,
     best_change: f64,
+    /// The cost that the limit asks to beat, and the tick at which the search stalls without that.
+    target: Option<i64>,
+    deadline: u64,
+    stalls: u64,
 }
 
 impl<'a> ViolationSearch<'a> {
-    pub fn new(model: &'a Model, seed: u64) -> Self {
-        Self { walk: Walk::new(model, seed, true), strategy: Weighting::default() }
+    pub fn new(problem: &Presolved<'a>, seed: u64) -> Self {
+        let walk = Walk::new(problem, Settings { uses_structure: true, limits_cost: true }, seed);
+        Self(walk.map(|walk| {
+            let mut strategy = Weighting {
+                params: problem.params.violation,
+                weights: vec![1.0; walk.graph.nodes.len()],
+                bumps: 0,
+                tabu: vec![0; walk.graph.domains.len()],
+                best: Vec::new(),
+                best_change: 0.0,
+                target: None,
+                deadline: 0,
+                stalls: 0,
+            };
+            strategy.extend_deadline(&walk);
+            (walk, strategy)
+        }))
     }
 }
 
 impl Weighting {
-    /// The best of a few values for a variable, its jump value among them.
-    fn best_value(&mut self, walk: &mut Walk, jump: Aim) -> Aim {
-        walk.alternatives(jump, VALUES, &mut self.values);
-        if self.values.len() == 1 {
-            return (jump.0, self.values[0]);
-        }
-        let scored = self
-            .values
-            .iter()
-            .map(|&value| (walk.state.probe(&walk.graph, jump.0, value), walk.rng.u32(..), value));
-        scored.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).map_or(jump, |best| (jump.0, best.2))
+    /// The change of the weighted penalty since `point`. A violation counts by its square root, so
+    /// that one large gap does not drown many small ones.
+    fn penalty_change(&self, walk: &Walk, point: Point) -> f64 {
+        let changes = walk.evaluator.root_changes(point.mark).iter();
+        changes
+            .map(|c| {
+                f64::from(self.weights[c.root as usize]) * ((c.new as f64).sqrt() - (c.old as f64).sqrt())
+            })
+            .sum()
     }
 
     /// Tries `first`, and then changes that each repair something that the chain has broken.
-    fn try_chain(&mut self, walk: &mut Walk, first: Aim) {
-        let (mut next, mut change) = (Some(first), 0.0);
-        self.chain.clear();
-        while let Some((var, value)) = next {
-            let vacated = walk.state.value(var);
-            change += walk.state.set(&walk.graph, var, value);
-            self.chain.push((var, value));
+    fn try_chain(&mut self, walk: &mut Walk, first: Change, length: usize) {
+        let (mut next, mut change) = (first, 0.0);
+        for left in (0..length).rev() {
+            let (point, vacated) = (walk.point(), walk.value(next.0));
+            if !walk.assign(next) {
+                break;
+            }
+            change += self.penalty_change(walk, point);
             if change < self.best_change - EPSILON {
                 self.best_change = change;
-                self.best.clone_from(&self.chain);
+                self.best.clear();
+                self.best.extend(walk.moved_since(Point::default()));
             }
-            let goes_on = change > -EPSILON && self.chain.len() < CHAIN;
-            next = if goes_on { Self::follow_up(walk, (var, value), vacated) } else { None };
+            let goes_on = left > 0 && change > -EPSILON;
+            let Some(repair) = goes_on.then(|| walk.follow_up(next.1, vacated)).flatten() else { break };
+            next = repair;
         }
-        walk.state.undo(0);
-    }
-
-    /// A repair of what the last change broke. If it falls on a variable that holds the value just
-    /// taken, the two swap.
-    fn follow_up(walk: &mut Walk, (moved, taken): Aim, vacated: i64) -> Option<Aim> {
-        let count = walk.state.worsened().count();
-        walk.state.ticks += walk.state.mark() as u64 / 4;
-        let broken = walk.state.worsened().nth(walk.rng.usize(..count.max(1)))?;
-        let (var, jump) = walk.propose(broken, Some(moved))?;
-        let swaps = walk.state.value(var) == taken && walk.graph.domains[var as usize].contains(vacated);
-        Some((var, if swaps { vacated } else { jump }))
+        walk.undo(Point::default());
     }
 
     /// Raises the weight of `root`. Now and then all weights fall, so that old trouble is forgotten.
     fn bump(&mut self, walk: &mut Walk, root: NodeId) {
-        walk.state.weights[root as usize] += 1.0;
+        self.weights[root as usize] += 1.0;
         self.bumps += 1;
-        if self.bumps > DECAY_PERIOD * walk.graph.inputs.len() {
+        if self.bumps > self.params.decay_period * walk.graph.inputs.len() {
             self.bumps = 0;
-            for &root in &walk.graph.roots {
-                let weight = &mut walk.state.weights[root as usize];
-                *weight = 1.0 + (*weight - 1.0) * 0.7;
+            self.decay(walk, self.params.decay);
+        }
+    }
+
+    fn decay(&mut self, walk: &mut Walk, factor: f32) {
+        for &root in &walk.graph.roots {
+            let weight = &mut self.weights[root as usize];
+            *weight = 1.0 + (*weight - 1.0) * factor;
+        }
+        walk.evaluator.spend(walk.graph.roots.len() / 4);
+    }
+
+    fn extend_deadline(&mut self, walk: &Walk) {
+        let ticks = self.params.stall_ticks + 50 * walk.graph.size() as u64;
+        self.deadline = walk.ticks() + ticks * (1 + self.stalls.isqrt());
+    }
+
+    fn aim_below(&mut self, walk: &mut Walk, cost: i64) {
+        self.target = Some(cost);
+        walk.limit_cost(cost - 1);
+        self.extend_deadline(walk);
+    }
+
+    /// After a stall, goes on from a better incumbent if there is one, and now and then starts afresh.
+    fn restart(&mut self, walk: &mut Walk, exchange: &Exchange) {
+        self.stalls += 1;
+        self.extend_deadline(walk);
+        let incumbent = exchange.incumbent().and_then(|incumbent| Some((incumbent.cost?, incumbent.values)));
+        match incumbent {
+            Some((cost, values)) if self.target.is_none_or(|target| cost < target) => {
+                walk.move_to(&values);
+                walk.record();
+                self.aim_below(walk, cost);
             }
-            walk.state.ticks += walk.graph.roots.len() as u64 / 4;
+            Some(_) if self.stalls.is_multiple_of(4) => {
+                self.decay(walk, 0.0);
+                self.target = None;
+                walk.limit_cost(i64::MAX);
+                walk.perturb(walk.graph.inputs.len().min(1000));
+            }
+            _ => {}
         }
     }
 }
 
 impl Strategy for Weighting {
-    fn step(&mut self, walk: &mut Walk, root: NodeId, exchange: &Exchange) {
+    fn step(&mut self, walk: &mut Walk, exchange: &Exchange) {
+        if walk.ticks() > self.deadline {
+            self.restart(walk, exchange);
+        }
+        let Some(&root) = walk.rng.choice(walk.evaluator.violated()) else {
+            walk.record();
+            return self.aim_below(walk, walk.cost());
+        };
         self.best.clear();
         self.best_change = f64::INFINITY;
-        for _ in 0..PROPOSALS {
-            let Some(jump) = walk.propose((root, 0), None) else { continue };
-            let first = if walk.rng.bool() { jump } else { self.best_value(walk, jump) };
-            self.try_chain(walk, first);
-            if self.best_change < -EPSILON || exchange.should_stop() {
+        // A stall changes how hard each step looks.
+        let proposals = self.params.proposals << (2 * (self.stalls % 3));
+        for tried in 1..=proposals {
+            let Some((var, jump)) = walk.propose((root, 0)) else { continue };
+            if self.tabu[var as usize] > walk.steps {
+                continue;
+            }
+            let length = if walk.rng.u8(..8) == 0 { 2 * self.params.chain } else { self.params.chain };
+            self.try_chain(walk, (var, jump), length);
+            if walk.graph.domains[var as usize].size() > 2 && walk.rng.bool() {
+                for _ in 0..self.params.values {
+                    let value = walk.other_value(var);
+                    self.try_chain(walk, (var, value), 1);
+                }
+            }
+            if self.best_change < -EPSILON && 4 * tried >= proposals || exchange.should_stop() {
                 break;
             }
         }
         if self.best_change > -EPSILON {
             self.bump(walk, root);
         }
-        if self.best_change < -EPSILON || self.best_change < EPSILON && walk.rng.f64() < SIDEWAYS {
-            self.best.iter().for_each(|&change| walk.apply(change));
-        } else if walk.rng.f64() < NOISE
-            && let Some(change) = walk.random_move()
+        if self.best_change < -EPSILON || self.best_change < EPSILON && walk.rng.f64() < self.params.sideways
         {
-            walk.apply(change);
+            walk.set(&self.best);
+            walk.commit();
+            for &(var, _) in &self.best {
+                self.tabu[var as usize] = walk.steps + 1 + walk.rng.u64(..=self.params.tenure);
+            }
+        } else if walk.rng.f64() < self.params.noise {
+            walk.perturb(1);
         }
-    }
-}
-
-impl Worker for ViolationSearch<'_> {
-    fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
-        self.walk.as_mut().map_or(Progress::GaveUp, |walk| walk.run(&mut self.strategy, ticks, exchange))
-    }
-
-    fn ticks(&self) -> u64 {
-        self.walk.as_ref().map_or(0, |walk| walk.state.ticks)
-    }
-
-    fn counters(&self) -> Counters {
-        Walk::counters(self.walk.as_ref())
     }
 }

@@ -1,133 +1,331 @@
-//! What the engines that move a full assignment have in common.
+//! An assignment that moves: what the searches on a graph have in common.
 
 use fastrand::Rng;
 
-use super::descent::{Aim, Descent};
-use super::graph::{Graph, NodeId};
-use super::state::State;
-use super::values;
+use super::evaluator::{Evaluator, Mark};
+use super::graph::{Graph, Kind, NodeId, Settings, Shape};
+use super::moves::Completion;
+use super::repair::Repair;
+use super::{Change, Presolved, values};
 use crate::model::Model;
-use crate::workers::exchange::{Counters, Exchange, Progress};
+use crate::workers::exchange::Exchange;
 
-/// An assignment on its way to a solution that beats the incumbent.
+/// Submitting solutions takes at most one part in so many of the work.
+const SUBMISSION_PERIOD: u64 = 8;
+
+/// The best solution that a walk has stood on.
+struct Best {
+    /// `None` before the first solution. Without an objective, a solution costs 0.
+    cost: Option<i64>,
+    /// Its value for each input.
+    values: Vec<i64>,
+    /// The inputs that may have left those values, and a flag for each variable that is one.
+    strayed: Vec<NodeId>,
+    has_strayed: Vec<bool>,
+    is_submitted: bool,
+    next_submission: u64,
+}
+
+/// A point among the tentative changes.
+#[derive(Clone, Copy, Default)]
+pub struct Point {
+    pub mark: Mark,
+    moved: usize,
+}
+
 pub struct Walk<'a> {
     model: &'a Model,
     pub graph: Graph<'a>,
-    pub state: State,
+    pub evaluator: Evaluator,
     pub rng: Rng,
     pub steps: u64,
-    /// The cost of the last incumbent that the walk has stood on.
-    known_cost: Option<i64>,
-}
-
-/// A rule for moving.
-pub trait Strategy {
-    /// Makes one step toward repairing the violated `root`, and commits it.
-    fn step(&mut self, walk: &mut Walk, root: NodeId, exchange: &Exchange);
+    /// For each variable, the implicit constraint that it is in and its place there.
+    memberships: Vec<Option<(u32, u32)>>,
+    /// The tentative changes. Their variables are pinned, so that no repair takes them back.
+    moved: Vec<Change>,
+    is_pinned: Vec<bool>,
+    changes: Vec<Change>,
+    best: Best,
 }
 
 impl<'a> Walk<'a> {
-    /// A random start; `None` if the model has no graph. See [`Graph::new`] for `defining`.
-    pub fn new(model: &'a Model, seed: u64, defining: bool) -> Option<Self> {
-        let (graph, mut rng) = (Graph::new(model, defining)?, Rng::with_seed(seed));
-        let state = State::new(&graph, |var| values::random(&graph.domains[var as usize], &mut rng));
-        Some(Self { model, graph, state, rng, steps: 0, known_cost: None })
-    }
-
-    pub fn run(&mut self, strategy: &mut impl Strategy, ticks: u64, exchange: &Exchange) -> Progress {
-        let end = self.state.ticks.saturating_add(ticks);
-        while self.state.ticks < end && !exchange.should_stop() {
-            let can_go_on = if exchange.cutoff() != self.known_cost {
-                self.adopt(exchange)
-            } else if let Some(&root) = self.rng.choice(self.state.violated()) {
-                self.steps += 1;
-                self.state.ticks += 4;
-                strategy.step(self, root, exchange);
-                !self.graph.inputs.is_empty()
-            } else {
-                self.harvest(exchange)
-            };
-            if !can_go_on && !exchange.should_stop() {
-                return Progress::GaveUp;
-            }
-        }
-        Progress::Paused
-    }
-
-    /// Moves to another engine's incumbent, and asks for better; false if there is none.
-    fn adopt(&mut self, exchange: &Exchange) -> bool {
-        let Some(incumbent) = exchange.incumbent() else { return false };
-        for &var in &self.graph.inputs {
-            if exchange.should_stop() {
-                return true;
-            }
-            let value = values::nearest(&self.graph.domains[var as usize], incumbent.values[var as usize]);
-            self.state.set(&self.graph, var, value);
-            self.state.commit();
-        }
-        self.known_cost = incumbent.cost;
-        incumbent.cost.is_some_and(|cost| self.demand_below(cost))
-    }
-
-    /// Submits the assignment, and asks for better; false if there is none.
-    fn harvest(&mut self, exchange: &Exchange) -> bool {
-        let values = self.state.values[..self.model.variable_count()].to_vec();
-        self.known_cost = self.model.cost(&values);
-        self.state.ticks += 2 * self.graph.nodes.len() as u64;
-        exchange.submit(values);
-        self.graph.goal.is_some_and(|goal| self.demand_below(self.state.value(goal.cost)))
-    }
-
-    /// Lowers the limit on the cost; false if the cost cannot be so low.
-    fn demand_below(&mut self, cost: i64) -> bool {
-        let Some(goal) = self.graph.goal.filter(|goal| self.graph.node(goal.cost).min < cost) else {
-            return false;
+    /// `None` if the model has no graph. Booleans start at 0, and other variables at random.
+    pub fn new(problem: &Presolved<'a>, settings: Settings, seed: u64) -> Option<Self> {
+        let (model, mut rng) = (problem.model, Rng::with_seed(seed));
+        let graph = Graph::new(model, &problem.domains, settings, &mut rng)?;
+        let start = |domain: &crate::model::Domain| match domain.ranges() {
+            [(0, 1)] if settings.uses_structure => 0,
+            _ => values::random(domain, &mut rng),
         };
-        self.state.set(&self.graph, goal.limit, self.state.value(goal.limit).min(cost - 1));
-        self.state.commit();
-        true
+        let mut values: Vec<_> = graph.domains.iter().map(start).collect();
+        let mut memberships = vec![None; values.len()];
+        for (implicit, number) in graph.implicit.iter().zip(0..) {
+            for ((&var, &value), place) in implicit.vars.iter().zip(&implicit.initial).zip(0..) {
+                (values[var as usize], memberships[var as usize]) = (value, Some((number, place)));
+            }
+        }
+        let mut evaluator = Evaluator::new(&graph, |id| input_value(&graph, &values, id));
+        evaluator.spend(25 * graph.size());
+        let mut is_pinned = vec![false; graph.nodes.len()];
+        graph.limit.inspect(|&limit| is_pinned[limit as usize] = true);
+        let has_strayed = vec![false; values.len()];
+        let best = Best {
+            cost: None,
+            values,
+            strayed: Vec::new(),
+            has_strayed,
+            is_submitted: true,
+            next_submission: 0,
+        };
+        Some(Self {
+            model,
+            graph,
+            evaluator,
+            rng,
+            steps: 0,
+            memberships,
+            moved: Vec::new(),
+            is_pinned,
+            changes: Vec::new(),
+            best,
+        })
     }
 
-    /// A move that may take a root to the value of `aim`, and leaves `pinned` alone.
-    pub fn propose(&mut self, aim: Aim, pinned: Option<NodeId>) -> Option<Aim> {
-        let mut descent =
-            Descent { graph: &self.graph, state: &self.state, rng: &mut self.rng, pinned, work: 0 };
-        let proposal = descent.propose(aim);
-        self.state.ticks += 1 + descent.work / 4;
+    pub fn ticks(&self) -> u64 {
+        self.evaluator.ticks()
+    }
+
+    #[inline]
+    pub fn value(&self, id: NodeId) -> i64 {
+        self.evaluator.value(id)
+    }
+
+    #[inline]
+    pub fn cost(&self) -> i64 {
+        self.graph.cost.map_or(0, |cost| self.value(cost))
+    }
+
+    pub fn best_cost(&self) -> Option<i64> {
+        self.best.cost
+    }
+
+    /// Whether no solution can be better than one of this cost.
+    pub fn is_unbeatable(&self, cost: i64) -> bool {
+        self.graph.cost.is_none_or(|node| cost <= self.graph.node(node).min)
+    }
+
+    pub fn point(&self) -> Point {
+        Point { mark: self.evaluator.mark(), moved: self.moved.len() }
+    }
+
+    /// The changes of inputs since `point`.
+    pub fn moved_since(&self, point: Point) -> &[Change] {
+        &self.moved[point.moved..]
+    }
+
+    /// Makes a tentative change, with those that its implicit constraint needs. False if there are none.
+    pub fn assign(&mut self, (var, value): Change) -> bool {
+        let mut changes = std::mem::take(&mut self.changes);
+        changes.clear();
+        let is_complete = value != self.value(var)
+            && match self.memberships[var as usize] {
+                Some((number, place)) => {
+                    let Self { graph, evaluator, rng, .. } = self;
+                    let implicit = &graph.implicit[number as usize];
+                    let completion = Completion { graph, implicit, evaluator, rng, changes: &mut changes }
+                        .complete(place as usize, value);
+                    evaluator.spend(5 + 2 * changes.len());
+                    completion.is_some()
+                }
+                None => {
+                    changes.push((var, value));
+                    true
+                }
+            };
+        if is_complete {
+            self.set(&changes);
+        }
+        self.changes = changes;
+        is_complete
+    }
+
+    /// Makes tentative changes that are known to keep the domains and the implicit constraints.
+    pub fn set(&mut self, changes: &[Change]) {
+        self.evaluator.set(&self.graph, changes);
+        changes.iter().for_each(|change| self.is_pinned[change.0 as usize] = true);
+        self.moved.extend(changes);
+    }
+
+    /// Makes tentative changes of distinct variables, if they keep the domains and the implicit constraints.
+    pub fn set_if_allowed(&mut self, changes: &mut Vec<Change>) -> bool {
+        self.evaluator.spend(2 + 2 * changes.len());
+        let is_input = |var: NodeId| matches!(self.graph.node(var).kind, Kind::Input);
+        changes.retain(|&(var, value)| is_input(var) && value != self.value(var));
+        // An implicit constraint that does not care for order holds if its values are only permuted.
+        let (mut before, mut after) = (Vec::new(), Vec::new());
+        for &(var, value) in &*changes {
+            if !self.graph.domains[var as usize].contains(value) {
+                return false;
+            } else if let Some((number, _)) = self.memberships[var as usize] {
+                if matches!(
+                    self.graph.implicit[number as usize].shape,
+                    Shape::Circuit { .. } | Shape::Rows { .. }
+                ) {
+                    return false;
+                }
+                before.push((number, self.value(var)));
+                after.push((number, value));
+            }
+        }
+        before.sort_unstable();
+        after.sort_unstable();
+        self.evaluator.spend(4 * after.len());
+        let is_allowed = !changes.is_empty() && before == after;
+        if is_allowed {
+            self.set(changes);
+        }
+        is_allowed
+    }
+
+    pub fn undo(&mut self, point: Point) {
+        self.evaluator.undo(point.mark);
+        self.moved.drain(point.moved..).for_each(|change| self.is_pinned[change.0 as usize] = false);
+    }
+
+    pub fn commit(&mut self) {
+        self.evaluator.commit();
+        for (var, _) in self.moved.drain(..) {
+            self.is_pinned[var as usize] = false;
+            if !std::mem::replace(&mut self.best.has_strayed[var as usize], true) {
+                self.best.strayed.push(var);
+            }
+        }
+    }
+
+    /// A change of an input that may take a node to a value, and leaves the tentative changes alone.
+    pub fn propose(&mut self, aim: Change) -> Option<Change> {
+        let Self { graph, evaluator, rng, is_pinned, .. } = self;
+        let mut repair = Repair { graph, evaluator, rng, is_pinned, ticks: 0 };
+        let (proposal, ticks) = (repair.propose(aim), repair.ticks);
+        evaluator.spend(ticks);
         proposal
     }
 
-    /// Fills `values` with the other values of `var` if they are at most `count`, and otherwise
-    /// with `count` of them: `hint`, then some at random and some near the present one.
-    pub fn alternatives(&mut self, (var, hint): Aim, count: usize, values: &mut Vec<i64>) {
-        let (domain, current) = (&self.graph.domains[var as usize], self.state.value(var));
-        values.clear();
-        if domain.size() <= count as u64 + 1 {
-            values.extend(domain.values());
-        } else {
-            values.push(hint);
-            values.extend((1..count).map(|turn| match turn % 2 {
-                0 => values::around(domain, current, &mut self.rng),
-                _ => values::random(domain, &mut self.rng),
-            }));
-        }
-        values.retain(|&value| value != current);
-        self.state.ticks += values.len() as u64;
+    /// A repair of something that the tentative changes broke. The last of them took one value and
+    /// vacated another: if the repair falls on a holder of the first, it gets the second.
+    pub fn follow_up(&mut self, taken: i64, vacated: i64) -> Option<Change> {
+        let aim = self.worsened_root()?;
+        let (var, jump) = self.propose(aim)?;
+        let swaps = self.value(var) == taken && self.graph.domains[var as usize].contains(vacated);
+        Some((var, if swaps && self.rng.u8(..4) > 0 { vacated } else { jump }))
     }
 
-    /// Any other value for any input variable.
-    pub fn random_move(&mut self) -> Option<Aim> {
+    /// A root that the tentative changes have made worse, with the value that it had.
+    fn worsened_root(&mut self) -> Option<Change> {
+        let changes = self.evaluator.root_changes(Mark::default());
+        let (earlier, later) = changes.split_at(self.rng.usize(..=changes.len()));
+        let found = later
+            .iter()
+            .chain(earlier)
+            .find(|change| change.new > change.old && self.value(change.root) > change.old);
+        let (found, ticks) = (found.map(|change| (change.root, change.old)), 1 + changes.len() / 8);
+        self.evaluator.spend(ticks);
+        found
+    }
+
+    /// Another value for `var`: a cheap one, a near one, or any.
+    pub fn other_value(&mut self, var: NodeId) -> i64 {
+        let (domain, current) = (&self.graph.domains[var as usize], self.value(var));
+        self.evaluator.spend(2);
+        let value = match (domain.ranges(), self.rng.u8(..4)) {
+            (&[(min, max)], _) if max - min == 1 => min + max - current,
+            (_, 1..)
+                if !self.graph.prices.ranked.is_empty() && self.graph.prices.ranked.contains_key(&var) =>
+            {
+                let ranked = &self.graph.prices.ranked[&var];
+                let few = 4 << self.rng.u32(..).trailing_zeros().min(16);
+                ranked[self.rng.usize(..ranked.len().min(few))].into()
+            }
+            (_, 2..) if domain.max() - domain.min() > 32 => values::around(domain, current, &mut self.rng),
+            _ => current,
+        };
+        if value == current { values::other(domain, current, &mut self.rng) } else { value }
+    }
+
+    /// Another value for any input.
+    pub fn random_change(&mut self) -> Option<Change> {
         let var = *self.rng.choice(&self.graph.inputs)?;
-        Some((var, values::other(&self.graph.domains[var as usize], self.state.value(var), &mut self.rng)))
+        Some((var, self.other_value(var)))
     }
 
-    pub fn apply(&mut self, (var, value): Aim) {
-        self.state.set(&self.graph, var, value);
-        self.state.commit();
+    /// Makes and commits so many random moves.
+    pub fn perturb(&mut self, moves: usize) {
+        for _ in 0..moves {
+            self.random_change().map(|change| self.assign(change));
+            self.commit();
+        }
     }
 
-    pub fn counters(walk: Option<&Self>) -> Counters {
-        let (steps, checks) = walk.map_or((0, 0), |walk| (walk.steps, walk.state.checks));
-        vec![("nodes", steps), ("checks", checks)]
+    /// Moves to a solution of the model, as far as the domains allow.
+    pub fn move_to(&mut self, solution: &[i64]) {
+        let target = |&var: &NodeId| (var, solution[var as usize]);
+        let mut changes: Vec<_> = self.graph.inputs.iter().map(target).collect();
+        self.evaluator.spend(2 * changes.len());
+        if changes.iter().all(|&(var, value)| self.graph.domains[var as usize].contains(value)) {
+            changes.retain(|&(var, value)| value != self.value(var));
+            self.set(&changes);
+            self.commit();
+        }
     }
+
+    pub fn return_to_best(&mut self) {
+        let changes: Vec<_> =
+            self.best.strayed.iter().map(|&var| (var, self.best.values[var as usize])).collect();
+        self.set(&changes);
+        self.commit();
+    }
+
+    /// Makes the roots of the objective ask for a cost of at most `cost`.
+    pub fn limit_cost(&mut self, cost: i64) {
+        if let Some(limit) = self.graph.limit {
+            let node = self.graph.node(limit);
+            self.evaluator.set(&self.graph, &[(limit, cost.clamp(node.min, node.max))]);
+            self.evaluator.commit();
+        }
+    }
+
+    /// Keeps the assignment if it is a solution and the best so far, and tells whether it is.
+    #[inline]
+    pub fn record(&mut self) -> bool {
+        let is_best =
+            self.evaluator.violated().is_empty() && self.best.cost.is_none_or(|best| self.cost() < best);
+        if is_best {
+            (self.best.cost, self.best.is_submitted) = (Some(self.cost()), false);
+            for var in self.best.strayed.drain(..) {
+                self.best.values[var as usize] = self.evaluator.value(var);
+                self.best.has_strayed[var as usize] = false;
+            }
+        }
+        is_best
+    }
+
+    /// Submits the best solution if it is new. That costs the whole model, so it may wait unless `is_last`.
+    pub fn submit(&mut self, exchange: &Exchange, is_last: bool) {
+        let is_better =
+            self.best.cost.is_some_and(|cost| exchange.cutoff().is_none_or(|cutoff| cost < cutoff));
+        if is_better && !self.best.is_submitted && (is_last || self.ticks() >= self.best.next_submission) {
+            let mut values = self.graph.evaluate(|id| input_value(&self.graph, &self.best.values, id));
+            values.truncate(self.model.variable_count());
+            exchange.submit(values);
+            let ticks = 3 * self.graph.size();
+            self.evaluator.spend(ticks);
+            self.best.is_submitted = true;
+            self.best.next_submission = self.ticks() + SUBMISSION_PERIOD * ticks as u64;
+        }
+    }
+}
+
+/// The value of a variable, or else of the limit on the cost, which starts as high as it can be.
+fn input_value(graph: &Graph, values: &[i64], id: NodeId) -> i64 {
+    values.get(id as usize).copied().unwrap_or(graph.node(id).max)
 }

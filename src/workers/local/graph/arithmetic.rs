@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::build::Builder;
-use super::{Kind, NodeId, Term, gap};
+use super::{Array, Kind, NodeId, Term, gap};
 use crate::model::{Expr, Op, Relation};
 
 impl<'a> Builder<'a> {
     pub fn value(&mut self, expr: &'a Expr) -> Option<NodeId> {
         match expr {
             Expr::Const(value) => self.constant(*value),
-            Expr::Var(var) => Some(var.0),
+            Expr::Var(var) => Some(self.var_nodes[var.index()]),
             Expr::Apply(op, operands) => {
                 if let Some(&node) = self.shared.get(expr) {
                     return Some(node);
@@ -78,7 +78,9 @@ impl<'a> Builder<'a> {
         let signed = |size: i128| (if are_natural { 0 } else { -size }, size);
         let excludes_zero = |arg: NodeId| {
             let (min, max) = self.bounds(arg);
-            min > 0 || max < 0 || self.domains.get(arg as usize).is_some_and(|domain| !domain.contains(0))
+            min > 0
+                || max < 0
+                || self.graph.domains.get(arg as usize).is_some_and(|domain| !domain.contains(0))
         };
         match op {
             Op::Sqr => Some((0, size(0) * size(0))),
@@ -121,7 +123,7 @@ impl<'a> Builder<'a> {
         }
         match (&open[..], constant) {
             (&[(node, 1)], 0) => Some(node),
-            _ => self.push_terms(Kind::Sum(constant), &open, bounds),
+            _ => self.push_terms(Kind::Sum(constant), open.into_iter(), bounds),
         }
     }
 
@@ -134,7 +136,15 @@ impl<'a> Builder<'a> {
         let pick = if op == Op::Min { i128::min } else { i128::max };
         let bounds = args.iter().map(|&arg| self.wide_bounds(arg));
         let bounds = bounds.reduce(|a, b| (pick(a.0, b.0), pick(a.1, b.1)))?;
-        if let &[only] = args { Some(only) } else { self.push(Kind::Apply(op), args, bounds) }
+        match args {
+            &[only] => Some(only),
+            // A count of Booleans follows a change in constant time.
+            [_, _, _, _, ..] if args.iter().all(|&arg| self.bounds(arg) == (0, 1)) => {
+                let count = self.total(args)?;
+                self.test_to(Relation::Ge, count, if op == Op::Min { args.len() as i64 } else { 1 })
+            }
+            _ => self.push(Kind::Apply(op), args, bounds),
+        }
     }
 
     /// 1 if `node` is not 0, else 0.
@@ -168,11 +178,14 @@ impl<'a> Builder<'a> {
             let histogram = self.histogram(&[(node, 1)])?;
             self.indicators.insert(node, histogram);
         }
-        self.indicators[&node].bucket(value)
+        self.indicators[&node].get(value)
     }
 
     pub fn gap(&mut self, relation: Relation, left: NodeId, right: NodeId) -> Option<NodeId> {
         let (a, b) = (self.bounds(left), self.bounds(right));
+        if a.0 == a.1 && b.0 == b.1 {
+            return self.constant(gap(relation, a.0, b.0));
+        }
         let most = match relation {
             Relation::Ne => (a.0 <= b.1 && b.0 <= a.1).into(),
             _ => gap(relation, a.0, b.1).max(gap(relation, a.1, b.0)),
@@ -190,8 +203,8 @@ impl<'a> Builder<'a> {
         self.push(Kind::Select, &[&[place], items].concat(), (min.into(), max.into()))
     }
 
-    pub fn lookup(&mut self, place: NodeId, entries: Arc<[i64]>) -> Option<NodeId> {
-        let (min, max) = (*entries.iter().min()?, *entries.iter().max()?);
-        self.push(Kind::Lookup(entries), &[place], (min.into(), max.into()))
+    pub fn lookup(&mut self, array: Arc<Array>, args: &[NodeId]) -> Option<NodeId> {
+        let (min, max) = array.bounds;
+        self.push(Kind::Lookup(array), args, (min.into(), max.into()))
     }
 }

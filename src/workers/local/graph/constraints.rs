@@ -1,17 +1,18 @@
 //! The violations of each kind of constraint.
 
-use super::build::{Builder, MAGNITUDE};
-use super::{Histogram, Measure, NodeId, Term};
-use crate::model::{Condition, Constraint, Expr, Loads, Op, Rank, Relation, VarId};
+use super::build::Builder;
+use super::measures::Ranked;
+use super::{Array, Buckets, Measure, NodeId, Term};
+use crate::model::{Condition, Constraint, Domain, Expr, Loads, Op, Rank, Relation, VarId};
 
 /// A constraint on more items than this is not split into pairs.
 const PAIRWISE: usize = 200;
 
-fn pairs(count: usize) -> Option<impl Iterator<Item = (usize, usize)>> {
+pub fn pairs(count: usize) -> Option<impl Iterator<Item = (usize, usize)>> {
     (count <= PAIRWISE).then(|| (0..count).flat_map(|i| (0..i).map(move |j| (j, i))))
 }
 
-fn constants(list: &[Expr]) -> Option<Vec<i64>> {
+pub fn constants(list: &[Expr]) -> Option<Vec<i64>> {
     list.iter().map(Expr::as_const).collect()
 }
 
@@ -28,8 +29,12 @@ impl<'a> Builder<'a> {
             Extension { list, table, supports } => self.table_violation(list, table, *supports)?,
             Regular { list, automaton } => {
                 let (items, length) = (self.list(list)?, list.len() as u64);
+                if self.attempt(|builder| builder.run_automaton(automaton, &items)) {
+                    return Some(());
+                }
                 self.measure(Measure::Misreads(automaton), &items, length as i64 + 1, 4 + 4 * length)?
             }
+            Lex { lists, relation } => return self.lex(lists, *relation),
             AllDifferent { list, except } => {
                 let items = self.list(list)?;
                 return self.all_different(&items, except);
@@ -63,7 +68,7 @@ impl<'a> Builder<'a> {
                 return self.no_overlap(origins, lengths, *zero_ignored);
             }
             Cumulative { origins, lengths, heights, condition } => {
-                self.overload([origins, lengths, heights], condition)?
+                return self.cumulative([origins, lengths, heights], condition);
             }
             BinPacking { list, sizes, loads } => return self.bin_packing(list, sizes, loads),
             Circuit { list, start, size: None } => {
@@ -72,8 +77,9 @@ impl<'a> Builder<'a> {
                 self.measure(Measure::Detours(*start), &items, count as i64 + 1, 3 + count / 2)?
             }
             Clause(literals) => {
-                let signed =
-                    |&(var, sign): &(VarId, bool)| Some((self.truth(var.0)?, if sign { 1 } else { -1 }));
+                let signed = |&(var, sign): &(VarId, bool)| {
+                    Some((self.truth(self.var_nodes[var.index()])?, if sign { 1 } else { -1 }))
+                };
                 let terms = literals.iter().map(signed).collect::<Option<Vec<_>>>()?;
                 let satisfied = self.sum(&terms, terms.iter().filter(|term| term.1 < 0).count() as i64)?;
                 self.gap_to(Relation::Ge, satisfied, 1)?
@@ -81,20 +87,20 @@ impl<'a> Builder<'a> {
             Logic(Op::And, parts) => {
                 return parts
                     .iter()
-                    .try_for_each(|part| self.violations(part).map(|roots| self.roots.extend(roots)));
+                    .try_for_each(|part| self.violations(part).map(|roots| self.graph.roots.extend(roots)));
             }
             Logic(op, parts) => self.connective(*op, parts)?,
             _ => {
                 let value = self.subject(constraint)?;
-                self.condition_gap(value, condition_of(constraint)?)?
+                return self.require_condition(value, condition_of(constraint)?);
             }
         };
-        self.roots.push(violation);
+        self.graph.roots.push(violation);
         Some(())
     }
 
     /// The value that [`condition_of`] is about. Adds the roots that keep indices in range.
-    pub fn subject(&mut self, constraint: &'a Constraint) -> Option<NodeId> {
+    fn subject(&mut self, constraint: &'a Constraint) -> Option<NodeId> {
         use Constraint::*;
         match constraint {
             Unary { item, .. } => self.value(item),
@@ -120,33 +126,49 @@ impl<'a> Builder<'a> {
             }
             Element { list, start, index, rank: Rank::Any, .. } => {
                 let place = self.position(index, *start, list.len())?;
-                self.element(list, place)
+                self.element(list, 1, &[place])
             }
             ElementMatrix { cells, columns, start, index, .. } => {
                 let row = self.position(&index[0], start[0], cells.len().checked_div(*columns)?)?;
                 let column = self.position(&index[1], start[1], *columns)?;
-                let place = self.sum(&[(row, *columns as i64), (column, 1)], 0)?;
-                self.element(cells, place)
+                self.element(cells, *columns, &[row, column])
             }
             _ => None,
         }
     }
 
     /// `index` counted from 0, which is required to be below `length`.
-    fn position(&mut self, index: &'a Expr, start: i64, length: usize) -> Option<NodeId> {
+    pub fn position(&mut self, index: &'a Expr, start: i64, length: usize) -> Option<NodeId> {
         let index = self.value(index)?;
         let place = self.sum(&[(index, 1)], start.checked_neg()?)?;
         self.require_within(place, 0, length as i64 - 1)?;
         Some(place)
     }
 
-    fn element(&mut self, list: &'a [Expr], place: NodeId) -> Option<NodeId> {
-        let entries = self.constant_lists.entry(list).or_insert_with(|| constants(list).map(Into::into));
-        if let Some(entries) = entries.clone() {
-            return self.lookup(place, entries);
+    /// The cell at `index`, a row and perhaps a column, of `cells` in rows of `columns`.
+    fn element(&mut self, cells: &'a [Expr], columns: usize, index: &[NodeId]) -> Option<NodeId> {
+        let key = (std::ptr::from_ref(cells), columns * index.len());
+        if !self.constant_lists.contains_key(&key) {
+            let places = [cells.len() / columns, columns].map(|count| Domain::range(0, count as i64 - 1));
+            let entries = constants(cells).filter(|entries| !entries.is_empty());
+            let array = entries.map(|entries| Array::new(self.tables.axes(&places[..index.len()]), entries));
+            self.constant_lists.insert(key, array);
         }
-        let items = self.list(list)?;
+        if let Some(array) = self.constant_lists[&key].clone() {
+            return self.lookup(array, index);
+        }
+        let terms: Vec<_> = index.iter().copied().zip([columns as i64, 1]).collect();
+        let (place, items) = (self.sum(&terms, 0)?, self.list(cells)?);
         self.select(place, &items)
+    }
+
+    fn lex(&mut self, lists: &'a [Vec<Expr>], relation: Relation) -> Option<()> {
+        lists.windows(2).try_for_each(|pair| {
+            let args = [self.list(&pair[0])?, self.list(&pair[1])?].concat();
+            let disorder = self.measure(Measure::Lex(relation), &args, 1, 4)?;
+            self.graph.roots.push(disorder);
+            Some(())
+        })
     }
 
     /// The buckets of all values that `items` may take, those of `except` apart.
@@ -154,16 +176,16 @@ impl<'a> Builder<'a> {
         let histogram = self.histogram(&ones(items))?;
         (histogram.min..=histogram.max)
             .filter(|value| !except.contains(value))
-            .map(|value| histogram.bucket(value))
+            .map(|value| histogram.get(value))
             .collect()
     }
 
     /// The bucket of `value`, which is empty if it is outside the histogram.
-    fn load(&mut self, histogram: Histogram, value: i64) -> Option<NodeId> {
-        histogram.bucket(value).or_else(|| self.constant(0))
+    fn load(&mut self, histogram: Buckets, value: i64) -> Option<NodeId> {
+        histogram.get(value).or_else(|| self.constant(0))
     }
 
-    fn all_different(&mut self, items: &[NodeId], except: &[i64]) -> Option<()> {
+    pub fn all_different(&mut self, items: &[NodeId], except: &[i64]) -> Option<()> {
         if let Some(counts) = self.counts(items, except) {
             return counts.into_iter().try_for_each(|count| self.require_to(Relation::Le, count, 1));
         }
@@ -196,13 +218,23 @@ impl<'a> Builder<'a> {
         closed: bool,
     ) -> Option<()> {
         let (items, values) = (self.list(list)?, constants(values)?);
-        let histogram = self.histogram(&ones(&items))?;
+        // Items count by the rank of their value, so that the width of their domains does not matter.
+        let ranked = Ranked::new(&values);
+        let is_dense = self.hull(&items).is_some_and(|(min, max)| max - min <= 4 * ranked.len() + 64);
+        let key = |value: i64| if is_dense { value } else { ranked.rank(value) };
+        let keyed = items.iter().map(|&item| match is_dense {
+            true => Some(item),
+            false => self.measure(Measure::Rank(ranked.clone()), &[item], ranked.len(), 4),
+        });
+        let keyed = keyed.collect::<Option<Vec<_>>>()?;
+        let histogram = self.histogram(&ones(&keyed))?;
         for (&value, condition) in values.iter().zip(occurs) {
-            let count = self.load(histogram, value)?;
+            let count = self.load(histogram, key(value))?;
             self.require_condition(count, condition)?;
         }
-        let strays = (histogram.min..=histogram.max).filter(|value| closed && !values.contains(value));
-        self.roots.extend(strays.filter_map(|value| histogram.bucket(value)));
+        let is_stray = |&key: &i64| if is_dense { ranked.rank(key) } else { key } == ranked.len();
+        let strays = (histogram.min..=histogram.max).filter(|key| closed && is_stray(key));
+        self.graph.roots.extend(strays.map(|key| histogram.at(key)));
         Some(())
     }
 
@@ -218,61 +250,9 @@ impl<'a> Builder<'a> {
             let place = self.position(item, inverse_start, inverse.len())?;
             let back = self.select(place, &inverse)?;
             let differs = self.test_to(Relation::Ne, back, own)?;
-            self.roots.push(differs);
+            self.graph.roots.push(differs);
             Some(())
         })
-    }
-
-    /// A root for each pair of boxes: the least shift that parts them.
-    fn no_overlap(
-        &mut self,
-        origins: &'a [Vec<Expr>],
-        lengths: &'a [Vec<Expr>],
-        zero_ignored: bool,
-    ) -> Option<()> {
-        let pairs = pairs(origins.len())?;
-        let (mut sides, mut exemptions) = (Vec::new(), Vec::new());
-        for (origin, length) in origins.iter().zip(lengths) {
-            let (origin, length) = (self.list(origin)?, self.list(length)?);
-            let ends = origin
-                .iter()
-                .zip(&length)
-                .map(|(&start, &length)| Some((start, self.total(&[start, length])?)));
-            sides.push(ends.collect::<Option<Vec<_>>>()?);
-            let mut gaps = Vec::new();
-            for length in length {
-                if zero_ignored && self.bounds(length).0 <= 0 {
-                    gaps.push(self.gap_to(Relation::Eq, length, 0)?);
-                }
-            }
-            exemptions.push(gaps);
-        }
-        for (i, j) in pairs {
-            let mut ways = [&exemptions[i][..], &exemptions[j]].concat();
-            for (a, b) in sides[i].iter().zip(&sides[j]) {
-                ways.extend([self.gap(Relation::Le, a.1, b.0)?, self.gap(Relation::Le, b.1, a.0)?]);
-            }
-            let overlap = self.extremum(Op::Min, &ways)?;
-            self.roots.push(overlap);
-        }
-        Some(())
-    }
-
-    /// For origins, lengths and heights under an upper limit.
-    fn overload(&mut self, columns: [&'a [Expr]; 3], condition: &'a Condition) -> Option<NodeId> {
-        let Condition::Compare(relation @ (Relation::Le | Relation::Lt), limit) = condition else {
-            return None;
-        };
-        let limit = self.value(limit)?;
-        let capacity = self.sum(&[(limit, 1)], -i64::from(*relation == Relation::Lt))?;
-        let mut args = vec![Some(capacity).filter(|&capacity| self.bounds(capacity).0 >= 0)?];
-        for task in 0..columns[0].len() {
-            for column in columns {
-                args.push(self.value(column.get(task)?)?);
-            }
-        }
-        let count = args.len() as u64;
-        self.measure(Measure::Overload, &args, MAGNITUDE, 4 + count * u64::from(count.ilog2()) / 5)
     }
 
     fn bin_packing(&mut self, list: &'a [Expr], sizes: &[i64], loads: &'a Loads) -> Option<()> {
@@ -289,9 +269,9 @@ impl<'a> Builder<'a> {
             Loads::Used(condition) => {
                 self.counts(&bins, &[])?.into_iter().zip(histogram.min..).try_for_each(|(count, bin)| {
                     let (gap, zero) =
-                        (self.condition_gap(histogram.bucket(bin)?, condition)?, self.constant(0)?);
+                        (self.condition_gap(histogram.get(bin)?, condition)?, self.constant(0)?);
                     let violation = self.select(count, &[zero, gap])?;
-                    self.roots.push(violation);
+                    self.graph.roots.push(violation);
                     Some(())
                 })
             }

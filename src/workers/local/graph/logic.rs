@@ -7,7 +7,7 @@ use crate::model::{Condition, Domain, Expr, Op, Relation};
 impl<'a> Builder<'a> {
     pub fn require(&mut self, relation: Relation, left: NodeId, right: NodeId) -> Option<()> {
         let gap = self.gap(relation, left, right)?;
-        self.roots.push(gap);
+        self.graph.roots.push(gap);
         Some(())
     }
 
@@ -17,8 +17,13 @@ impl<'a> Builder<'a> {
     }
 
     pub fn require_condition(&mut self, node: NodeId, condition: &'a Condition) -> Option<()> {
+        if let Condition::Compare(Relation::Eq, Expr::Var(var)) = condition
+            && self.undefined.contains(var)
+        {
+            return self.bind(*var, node);
+        }
         let gap = self.condition_gap(node, condition)?;
-        self.roots.push(gap);
+        self.graph.roots.push(gap);
         Some(())
     }
 
@@ -42,6 +47,9 @@ impl<'a> Builder<'a> {
     /// How far `node` is from the inside, or else the outside, of `set`.
     pub fn distance(&mut self, node: NodeId, set: &Domain, inside: bool) -> Option<NodeId> {
         let (min, max) = self.bounds(node);
+        if inside && set.ranges().first().is_some_and(|range| range.0 <= min && max <= range.1) {
+            return self.constant(0);
+        }
         let span = Domain::range(min, max);
         let allowed = if inside { span.intersection(set) } else { span.difference(set) };
         if allowed.is_empty() || allowed == span {
@@ -55,13 +63,22 @@ impl<'a> Builder<'a> {
         if let Expr::Apply(Op::And, parts) = expr {
             return parts.iter().try_for_each(|part| self.require_expr(part));
         }
-        let gap = self.truth_gap(expr, true)?;
-        self.roots.push(gap);
+        let gap = self.new_truth_gap(expr, true)?;
+        self.graph.roots.push(gap);
         Some(())
     }
 
     /// How far `expr` is from having the truth value `wanted`.
     fn truth_gap(&mut self, expr: &'a Expr, wanted: bool) -> Option<NodeId> {
+        if let Some(&gap) = self.truth_gaps.get(&(expr, wanted)) {
+            return Some(gap);
+        }
+        let gap = self.new_truth_gap(expr, wanted)?;
+        self.truth_gaps.insert((expr, wanted), gap);
+        Some(gap)
+    }
+
+    fn new_truth_gap(&mut self, expr: &'a Expr, wanted: bool) -> Option<NodeId> {
         let signed = |relation: Relation| if wanted { relation } else { relation.negation() };
         if let Expr::Apply(op, operands) = expr {
             match (*op, &operands[..]) {
@@ -90,10 +107,13 @@ impl<'a> Builder<'a> {
             }
         }
         let (value, zero) = (self.value(expr)?, self.constant(0)?);
-        self.gap(signed(Relation::Ne), value, zero)
+        self.comparison_gap(signed(Relation::Ne), value, zero)
     }
 
     fn comparison_gap(&mut self, relation: Relation, left: NodeId, right: NodeId) -> Option<NodeId> {
+        if relation == Relation::Eq && self.fixed(right) == Some(0) && self.bounds(left).0 >= 0 {
+            return Some(left);
+        }
         let indicator = if relation == Relation::Ne { self.indicator(left, right) } else { None };
         indicator.or_else(|| self.gap(relation, left, right))
     }

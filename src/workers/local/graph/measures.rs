@@ -4,8 +4,27 @@ use std::sync::Arc;
 
 use super::build::MAGNITUDE;
 use super::tables::RowSets;
-use crate::model::{Automaton, Constraint, Domain, Model};
+use crate::model::{Automaton, Constraint, Domain, Model, Relation};
 use crate::workers::local::values::nearest;
+
+/// Distinct values in increasing order.
+#[derive(Clone)]
+pub struct Ranked(pub Arc<[i64]>);
+
+impl Ranked {
+    pub fn new(values: &[i64]) -> Self {
+        Self(Domain::from_values(values.iter().copied()).values().collect())
+    }
+
+    pub fn len(&self) -> i64 {
+        self.0.len() as i64
+    }
+
+    /// The place of `value`, or the number of values if it is none of them.
+    pub fn rank(&self, value: i64) -> i64 {
+        self.0.binary_search(&value).map_or(self.len(), |rank| rank as i64)
+    }
+}
 
 pub enum Measure<'a> {
     /// 1 if the constraint's definition fails.
@@ -16,6 +35,10 @@ pub enum Measure<'a> {
     Cost(&'a Model),
     /// The distance from the argument to the set.
     Distance(Domain),
+    /// The rank of the argument.
+    Rank(Ranked),
+    /// 1 unless the first half of the arguments is lexicographically so related to the second.
+    Lex(Relation),
     /// For supports, the arguments that differ from the closest row, counted up to 3. For
     /// conflicts, 1 if a row matches.
     Table { rows: Arc<RowSets>, supports: bool },
@@ -37,6 +60,12 @@ impl Measure<'_> {
             Self::NoCost(model) => model.objectives.iter().any(|goal| goal.value(values).is_none()).into(),
             Self::Cost(model) => model.cost(values).unwrap_or(i64::MAX).clamp(-MAGNITUDE / 2, MAGNITUDE / 2),
             Self::Distance(set) => (nearest(set, arg(0)) - arg(0)).abs().min(MAGNITUDE),
+            Self::Rank(values) => values.rank(arg(0)),
+            Self::Lex(relation) => {
+                let mut pairs = (0..count / 2).map(|i| (arg(i), arg(count / 2 + i)));
+                let (left, right) = pairs.find(|pair| pair.0 != pair.1).unwrap_or((0, 0));
+                (!relation.holds(left, right)).into()
+            }
             Self::Table { rows, supports: true } => rows.distance(arg),
             Self::Table { rows, supports: false } => (rows.distance(arg) == 0).into(),
             Self::Misreads(automaton) => misreads(automaton, (0..count).map(arg)),

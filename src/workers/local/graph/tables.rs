@@ -1,27 +1,46 @@
-//! The nodes for tables: a dense array when the items have few tuples, else sets of rows.
+//! The nodes for tables and automata: a dense array when the items have few tuples, else sets of rows.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::array::{Array, Axis};
 use super::build::Builder;
 use super::{Measure, NodeId};
-use crate::model::{Expr, Table};
+use crate::model::{Automaton, Domain, Expr, Table};
 
 /// A dense array has at most so many entries for each row of its table.
 const DENSITY: usize = 64;
-
+/// Up to this size, a dense array holds each tuple's distance from the table.
+const MAX_DISTANCES: usize = 1 << 12;
+/// An axis spans at most so many values.
+const MAX_SPAN: u64 = 1 << 20;
 /// The sets of rows of one table take at most so many words.
 const WORDS: usize = 1 << 22;
 
-type Bounds = Vec<(i64, i64)>;
-
-/// What was made from each table, by its address.
+/// What was made from each table or automaton, by its address and the domains of its items.
 #[derive(Default)]
 pub struct TableCache {
+    axes: FxHashMap<(Domain, usize), Axis>,
     row_sets: FxHashMap<*const Table, Option<Arc<RowSets>>>,
-    /// By the bounds of the items and whether the rows are supports.
-    violations: FxHashMap<(*const Table, Bounds, bool), Arc<[i64]>>,
+    /// Also by whether the rows are supports.
+    violations: FxHashMap<(*const Table, Vec<Domain>, bool), Arc<Array>>,
+    /// Whether a key is missing, and then each of the other columns.
+    columns: FxHashMap<(*const Table, Vec<Domain>), Vec<Arc<Array>>>,
+    /// Whether a transition is missing, and the next state.
+    transitions: FxHashMap<(*const Automaton, Domain), [Arc<Array>; 2]>,
+}
+
+impl TableCache {
+    /// The axes of an array whose entries follow the lexicographic order of the tuples of `domains`.
+    pub fn axes(&mut self, domains: &[Domain]) -> Vec<Axis> {
+        let mut stride: usize = domains.iter().map(|domain| domain.size() as usize).product();
+        let axis = |domain: &Domain| {
+            stride /= domain.size() as usize;
+            self.axes.entry((domain.clone(), stride)).or_insert_with(|| Axis::new(domain, stride)).clone()
+        };
+        domains.iter().map(axis).collect()
+    }
 }
 
 /// For each column and value, the bitset of the rows that match.
@@ -80,74 +99,146 @@ impl RowSets {
     }
 }
 
-/// The number of tuples within `bounds`, if a dense array of them suits `table`.
-fn volume(table: &Table, bounds: &[(i64, i64)]) -> Option<usize> {
-    let volume =
-        bounds.iter().try_fold(1usize, |volume, (min, max)| volume.checked_mul((max - min + 1) as usize));
-    volume.filter(|&volume| volume <= DENSITY * (table.len() + 1) && !table.has_stars())
+/// The number of tuples of `domains`, if it is at most `most` and each domain can be an axis.
+fn volume(domains: &[Domain], most: usize) -> Option<usize> {
+    let grow = |volume: usize, domain: &Domain| {
+        volume.checked_mul(domain.size() as usize).filter(|_| domain.max().abs_diff(domain.min()) < MAX_SPAN)
+    };
+    domains.iter().try_fold(1, grow).filter(|&volume| volume <= most)
 }
 
-/// The place of `tuple` in a dense array, if it is within `bounds`.
-fn place(tuple: impl Iterator<Item = i64>, bounds: &[(i64, i64)]) -> Option<usize> {
-    tuple.zip(bounds).try_fold(0, |place, (value, &(min, max))| {
-        (min..=max).contains(&value).then(|| place * (max - min + 1) as usize + (value - min) as usize)
-    })
+/// The rows whose first cells are in `domains`, each with the place of those on `axes`.
+fn placed_rows<'t>(table: &'t Table, domains: &[Domain], axes: &[Axis]) -> Vec<(usize, &'t [i64])> {
+    // Neighbouring rows mostly differ in their last cells, so the others need no second look.
+    let mut last: Vec<_> = domains.iter().map(|_| (Table::ANY, None)).collect();
+    let mut place = |row: &[i64]| {
+        let offsets = last.iter_mut().enumerate().map(|(column, (value, offset))| {
+            if std::mem::replace(value, row[column]) != *value {
+                *offset = domains[column].contains(*value).then(|| axes[column].offset(*value));
+            }
+            *offset
+        });
+        offsets.sum::<Option<usize>>()
+    };
+    table.rows().filter_map(|row| Some((place(row)?, row))).collect()
 }
 
-/// Whether the last column is a function of the others, because no two neighbouring rows of the
-/// sorted table agree on those.
-pub fn is_functional(table: &Table) -> bool {
-    let key = |row: usize| &table.row(row)[..table.arity() - 1];
-    table.arity() > 1 && (1..table.len()).all(|row| key(row - 1) < key(row)) && !table.has_stars()
+/// The least number of leading columns on which the rows of a sorted table all differ. The other
+/// columns are functions of those.
+pub fn key_length(table: &Table) -> Option<usize> {
+    let deciding_column = |(row, next): (&[i64], &[i64])| {
+        (0..row.len())
+            .find(|&column| row[column] != next[column])
+            .filter(|&column| row[column] < next[column])
+    };
+    let mut columns = table.rows().zip(table.rows().skip(1)).map(deciding_column);
+    let length =
+        columns.try_fold(1, |length, column| Some(length.max(column? + 1)).filter(|&n| n < table.arity()))?;
+    (length < table.arity() && !table.has_stars()).then_some(length)
 }
 
 impl<'a> Builder<'a> {
-    /// The node for [`place`].
-    fn place(&mut self, items: &[NodeId]) -> Option<NodeId> {
-        let (mut terms, mut stride, mut constant) = (Vec::new(), 1, 0i64);
-        for &item in items.iter().rev() {
-            let (min, max) = self.bounds(item);
-            terms.push((item, stride));
-            constant = constant.checked_sub(min.checked_mul(stride)?)?;
-            stride *= max - min + 1;
-        }
-        self.sum(&terms, constant)
-    }
-
     pub fn table_violation(&mut self, list: &'a [Expr], table: &Table, supports: bool) -> Option<NodeId> {
         let items = self.list(list)?;
-        let bounds: Bounds = items.iter().map(|&item| self.bounds(item)).collect();
-        if let Some(volume) = volume(table, &bounds).filter(|_| items.len() <= 2 || !supports) {
-            let entries = self.tables.violations.entry((table, bounds, supports)).or_insert_with_key(|key| {
-                let mut entries = vec![i64::from(supports); volume];
-                let places = table.rows().filter_map(|row| place(row.iter().copied(), &key.1));
-                places.for_each(|place| entries[place] = i64::from(!supports));
-                entries.into()
-            });
-            let (kind, place) = (super::Kind::Lookup(entries.clone()), self.place(&items)?);
-            return self.push(kind, &[place], (0, 1));
+        let key =
+            (std::ptr::from_ref(table), items.iter().map(|&item| self.domain(item)).collect(), supports);
+        let array = self.tables.violations.get(&key).cloned();
+        if let Some(array) = array.or_else(|| self.violation_array(table, &key.1, supports)) {
+            self.tables.violations.insert(key, array.clone());
+            return self.lookup(array, &items);
         }
-        let rows =
-            self.tables.row_sets.entry(table).or_insert_with(|| RowSets::new(table).map(Arc::new)).clone()?;
+        let rows = self.row_sets(table)?;
         let ticks = 3 + items.len() * (6 + rows.words) / 8;
         self.measure(Measure::Table { rows, supports }, &items, 3, ticks as u64)
     }
 
-    /// The last column of a functional table, given the `keys` in the others, which must be in it.
-    pub fn table_value(&mut self, keys: &'a [Expr], table: &Table) -> Option<NodeId> {
-        let items = self.list(keys)?;
-        let bounds: Bounds = items.iter().map(|&item| self.bounds(item)).collect();
-        let volume = volume(table, &bounds)?;
-        let (mut missing, mut results) = (vec![1; volume], vec![table.rows().next()?[keys.len()]; volume]);
-        for row in table.rows() {
-            if let Some(place) = place(row.iter().copied(), &bounds) {
-                (missing[place], results[place]) = (0, row[keys.len()]);
+    fn row_sets(&mut self, table: &Table) -> Option<Arc<RowSets>> {
+        self.tables.row_sets.entry(table).or_insert_with(|| RowSets::new(table).map(Arc::new)).clone()
+    }
+
+    fn violation_array(&mut self, table: &Table, domains: &[Domain], supports: bool) -> Option<Arc<Array>> {
+        // Between two items, or among conflicts, a distance says no more than a truth value.
+        let is_plain = (domains.len() <= 2 || !supports) && !table.has_stars();
+        let volume = volume(domains, if is_plain { DENSITY * (table.len() + 1) } else { MAX_DISTANCES })?;
+        self.reserve(if is_plain { volume } else { DENSITY * volume })?;
+        let (axes, mut entries) = (self.tables.axes(domains), vec![i64::from(supports); volume]);
+        if is_plain {
+            placed_rows(table, domains, &axes).iter().for_each(|row| entries[row.0] = i64::from(!supports));
+        } else {
+            let measure = Measure::Table { rows: self.row_sets(table)?, supports };
+            let values: Vec<Vec<_>> = domains.iter().map(|domain| domain.values().collect()).collect();
+            let mut tuple = vec![0; domains.len()];
+            for (mut place, entry) in entries.iter_mut().enumerate() {
+                for (cell, values) in tuple.iter_mut().zip(&values).rev() {
+                    (*cell, place) = (values[place % values.len()], place / values.len());
+                }
+                *entry = measure.compute(tuple.len(), |column| tuple[column], &[]);
             }
         }
-        self.reserve(volume / 4)?;
-        let place = self.place(&items)?;
-        let missing = self.lookup(place, missing.into())?;
-        self.roots.push(missing);
-        self.lookup(place, results.into())
+        Some(Array::new(axes, entries))
+    }
+
+    /// The other columns of a table, given the `keys` in its leading ones, which must be in it.
+    pub fn table_values(&mut self, keys: &'a [Expr], table: &Table) -> Option<Vec<NodeId>> {
+        let items = self.list(keys)?;
+        let key =
+            (std::ptr::from_ref(table), items.iter().map(|&item| self.domain(item)).collect::<Vec<_>>());
+        if !self.tables.columns.contains_key(&key) {
+            let volume = volume(&key.1, DENSITY * (table.len() + 1))?;
+            self.reserve(volume * (1 + table.arity() - keys.len()))?;
+            let axes = self.tables.axes(&key.1);
+            let rows = placed_rows(table, &key.1, &axes);
+            let array = |missing: i64, entry: &dyn Fn(&[i64]) -> i64| {
+                let mut entries = vec![missing; volume];
+                rows.iter().for_each(|&(place, row)| entries[place] = entry(row));
+                Array::new(axes.clone(), entries)
+            };
+            let first = rows.first()?.1;
+            let columns = (keys.len()..table.arity()).map(|column| array(first[column], &|row| row[column]));
+            self.tables.columns.insert(key.clone(), [array(1, &|_| 0)].into_iter().chain(columns).collect());
+        }
+        let arrays = self.tables.columns[&key].clone();
+        let mut nodes =
+            arrays.into_iter().map(|array| self.lookup(array, &items)).collect::<Option<Vec<_>>>()?;
+        self.graph.roots.push(nodes.remove(0));
+        Some(nodes)
+    }
+
+    /// Follows a deterministic automaton, with a root for each item that it cannot read. It then
+    /// reads the nearest value that it can, so a change reaches only as far as the states differ.
+    pub fn run_automaton(&mut self, automaton: &Automaton, items: &[NodeId]) -> Option<()> {
+        let (min, max) = self.hull(items)?;
+        let domains = [Domain::range(0, automaton.states as i64 - 1), Domain::range(min, max)];
+        let key = (std::ptr::from_ref(automaton), domains[1].clone());
+        if !self.tables.transitions.contains_key(&key) {
+            let arcs = &automaton.transitions;
+            if arcs.windows(2).any(|pair| (pair[0].from, pair[0].value) == (pair[1].from, pair[1].value)) {
+                return None;
+            }
+            self.reserve(9 * volume(&domains, DENSITY * (arcs.len() + 1))?)?;
+            let read = |state: u32, value: i64| {
+                let arcs = automaton.leaving(state);
+                let nearest = arcs.get(arcs.partition_point(|arc| arc.value < value)).or(arcs.last());
+                nearest.map_or((1, state.into()), |arc| (i64::from(arc.value != value), i64::from(arc.to)))
+            };
+            let steps = (0..automaton.states as u32)
+                .flat_map(|state| (min..=max).map(move |value| read(state, value)));
+            let (missing, next): (Vec<_>, Vec<_>) = steps.unzip();
+            let arrays = [missing, next].map(|entries| Array::new(self.tables.axes(&domains), entries));
+            self.tables.transitions.insert(key.clone(), arrays);
+        }
+        let [missing, next] = self.tables.transitions[&key].clone();
+        let mut state = self.constant(automaton.start.into())?;
+        for &item in items {
+            let misread = self.lookup(missing.clone(), &[state, item])?;
+            self.graph.roots.push(misread);
+            state = self.lookup(next.clone(), &[state, item])?;
+        }
+        let mut rejects = vec![1; automaton.states];
+        automaton.finals.iter().for_each(|&state| rejects[state as usize] = 0);
+        let rejects = Array::new(self.tables.axes(&domains[..1]), rejects);
+        let rejected = self.lookup(rejects, &[state])?;
+        self.graph.roots.push(rejected);
+        Some(())
     }
 }

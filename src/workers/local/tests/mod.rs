@@ -1,11 +1,12 @@
-//! What all three engines promise.
+//! What all the local searches promise.
 
 mod nrs;
+mod structure;
 mod violations;
 
 use std::sync::atomic::AtomicBool;
 
-use super::{MinConflicts, Nrs, NrsOptions, ViolationSearch};
+use super::{Annealing, MinConflicts, Nrs, NrsOptions, Presolved, ViolationSearch};
 use crate::model::{Condition, Constraint, Domain, Expr, Model, Op, Sense};
 use crate::testing::{Recorder, best_cost, random_model, rounds, solutions};
 use crate::workers::exchange::{Exchange, Progress, Worker};
@@ -13,8 +14,16 @@ use crate::workers::exchange::{Exchange, Progress, Worker};
 type Maker = for<'a> fn(&'a Model, u64) -> Box<dyn Worker + 'a>;
 
 const NRS: Maker = |model, seed| Box::new(Nrs::new(model, seed, NrsOptions::default()));
-const VIOLATION: Maker = |model, seed| Box::new(ViolationSearch::new(model, seed));
-const MIN_CONFLICTS: Maker = |model, seed| Box::new(MinConflicts::new(model, seed));
+const VIOLATION: Maker = |model, seed| Box::new(ViolationSearch::new(&declared(model), seed));
+const ANNEALING: Maker = |model, seed| Box::new(Annealing::new(&declared(model), seed));
+const MIN_CONFLICTS: Maker = |model, seed| Box::new(MinConflicts::new(&declared(model), seed));
+
+/// The model as it is, with cycles and stalls as short as the tests' runs.
+fn declared(model: &Model) -> Presolved<'_> {
+    let mut params = crate::Params::default();
+    (params.annealing.first_cycle, params.violation.stall_ticks) = (20_000, 20_000);
+    Presolved::declared(model, &params)
+}
 
 struct Outcome {
     progress: Progress,
@@ -23,19 +32,19 @@ struct Outcome {
     steps: u64,
 }
 
-/// Runs `engine` for up to `slices` slices of 1,000 ticks, or until it finds the cost `optimum`.
-fn drive(mut engine: Box<dyn Worker + '_>, model: &Model, slices: u64, optimum: Option<i64>) -> Outcome {
+/// Runs `worker` for up to `slices` slices of 1,000 ticks, or until it finds the cost `optimum`.
+fn drive(mut worker: Box<dyn Worker + '_>, model: &Model, slices: u64, optimum: Option<i64>) -> Outcome {
     let (recorder, interrupted) = (Recorder::new(model), AtomicBool::new(false));
     let exchange = Exchange::new(&recorder, &interrupted);
     exchange.raise_lower_bound(optimum.unwrap_or(i64::MIN));
-    let mut slices = (0..slices).take_while(|_| !exchange.should_stop()).map(|_| engine.run(1000, &exchange));
+    let mut slices = (0..slices).take_while(|_| !exchange.should_stop()).map(|_| worker.run(1000, &exchange));
     let progress = slices.find(|&progress| progress != Progress::Paused).unwrap_or(Progress::Paused);
     assert_ne!(progress, Progress::Exhausted);
-    let steps = engine.counters().iter().find(|counter| counter.0 == "nodes").unwrap().1;
+    let steps = worker.counters().iter().find(|counter| counter.0 == "nodes").unwrap().1;
     Outcome { progress, solutions: recorder.solutions(), steps }
 }
 
-/// The percentage of satisfiable random models on which the engine reaches the optimum.
+/// The percentage of satisfiable random models on which the worker reaches the optimum.
 fn success_rate(make: Maker) -> u64 {
     let (mut satisfiable, mut solved) = (0, 0);
     for seed in 0..rounds(600) {
@@ -50,14 +59,14 @@ fn success_rate(make: Maker) -> u64 {
 
 #[test]
 fn small_random_models_are_solved() {
-    let rates = [VIOLATION, MIN_CONFLICTS, NRS].map(success_rate);
-    assert!(rates[0] >= 99 && rates[1] >= 95 && rates[2] >= 80, "{rates:?}");
+    let rates = [VIOLATION, MIN_CONFLICTS, NRS, ANNEALING].map(success_rate);
+    assert!(rates[0] >= 99 && rates[1] >= 95 && rates[2] >= 80 && rates[3] >= 97, "{rates:?}");
 }
 
 #[test]
 fn a_seed_decides_the_run() {
     let model = nrs::queens(30, 30);
-    for make in [NRS, VIOLATION, MIN_CONFLICTS] {
+    for make in [NRS, VIOLATION, MIN_CONFLICTS, ANNEALING] {
         let found = |seed| drive(make(&model, seed), &model, 20_000, None).solutions;
         assert_eq!(found(1).len(), 1);
         assert_eq!(found(1), found(1));
@@ -103,7 +112,7 @@ fn huge_values_overflow_nothing() {
             )));
             model.post(Constraint::AllDifferent { list: vec![x[0].into(), shifted], except: vec![] });
             model.optimize(Sense::Minimize, Expr::binary(op, x[1], x[2]));
-            for make in [NRS, VIOLATION, MIN_CONFLICTS] {
+            for make in [NRS, VIOLATION, MIN_CONFLICTS, ANNEALING] {
                 solved += u32::from(!drive(make(&model, 0), &model, 10, None).solutions.is_empty());
             }
         }
@@ -117,7 +126,7 @@ fn an_empty_domain_or_a_false_constant_ends_the_search() {
     empty.add_var("x", Domain::range(1, 0));
     false_constant.post(Constraint::Intension(0.into()));
     for model in [&empty, &false_constant] {
-        for make in [NRS, VIOLATION, MIN_CONFLICTS] {
+        for make in [NRS, VIOLATION, MIN_CONFLICTS, ANNEALING] {
             let outcome = drive(make(model, 0), model, 10, None);
             assert_eq!((outcome.progress, outcome.solutions.len()), (Progress::GaveUp, 0));
         }
@@ -125,7 +134,7 @@ fn an_empty_domain_or_a_false_constant_ends_the_search() {
 }
 
 #[test]
-fn violation_search_goes_on_from_the_incumbent_of_another_engine() {
+fn violation_search_goes_on_from_the_incumbent_of_another_worker() {
     // Only the definition knows the password, so no search would find it.
     let mut model = Model::new();
     let (password, cost) = (model.add_array("p", &[4], 0..=999), model.add_var("cost", 0..=9));
@@ -134,9 +143,9 @@ fn violation_search_goes_on_from_the_incumbent_of_another_engine() {
     model.optimize(Sense::Minimize, cost);
     let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
     let exchange = Exchange::new(&recorder, &interrupted);
-    let mut engine = ViolationSearch::new(&model, 0);
-    assert_eq!(engine.run(10_000, &exchange), Progress::Paused);
+    let mut worker = VIOLATION(&model, 0);
+    assert_eq!(worker.run(10_000, &exchange), Progress::Paused);
     exchange.submit(vec![3, 141, 592, 653, 9]);
-    assert_eq!(engine.run(10_000, &exchange), Progress::GaveUp);
+    assert_eq!(worker.run(100_000, &exchange), Progress::GaveUp);
     assert_eq!(exchange.cutoff(), Some(0));
 }

@@ -47,8 +47,8 @@ fn odd_maps_are_coloured() {
 fn it_gives_up_on_a_short_board_in_linearly_many_steps() {
     let steps = |n: usize, options| {
         let model = queens(n, n as i64 - 1);
-        let engine = Nrs::new(&model, 0, options);
-        let outcome = drive(Box::new(engine), &model, u64::MAX, None);
+        let worker = Nrs::new(&model, 0, options);
+        let outcome = drive(Box::new(worker), &model, u64::MAX, None);
         assert_eq!((outcome.progress, outcome.solutions.len()), (Progress::GaveUp, 0));
         outcome.steps
     };

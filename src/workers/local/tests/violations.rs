@@ -1,24 +1,54 @@
-//! The graph and its state against recomputation and the definitions.
+//! The graph and its evaluator against recomputation and the definitions.
 
+use super::declared;
 use crate::model::{Constraint, Expr, Model, Op};
-use crate::testing::{random_model, rounds, solutions};
-use crate::workers::local::graph::{Kind, NodeId};
-use crate::workers::local::walk::Walk;
+use crate::testing::{best_cost, random_model, rounds, solutions};
+use crate::workers::local::graph::{Kind, NodeId, Settings};
+use crate::workers::local::sequences::{Rearrangement, Sequences};
+use crate::workers::local::walk::{Point, Walk};
 
-fn assert_sound(walk: &Walk, model: &Model, seed: u64) {
-    let Walk { graph, state, .. } = walk;
-    for (node, id) in graph.nodes.iter().zip(0..) {
-        assert_eq!(state.value(id), graph.compute(id, &state.values), "seed {seed}, node {id}");
-        assert!((node.min..=node.max).contains(&state.value(id)), "seed {seed}, node {id}");
+pub fn walk(model: &Model, uses_structure: bool, seed: u64) -> Walk<'_> {
+    Walk::new(&declared(model), Settings { uses_structure, limits_cost: seed.is_multiple_of(3) }, seed)
+        .unwrap()
+}
+
+/// Checks the walk against a fresh evaluation and the model, and returns the model's variables.
+pub fn assert_sound(walk: &Walk, model: &Model, seed: u64) -> Vec<i64> {
+    let Walk { graph, evaluator, .. } = walk;
+    let mut values = graph.evaluate(|input| walk.value(input));
+    for (node, &value) in graph.nodes.iter().zip(&values) {
+        assert!((node.min..=node.max).contains(&value), "seed {seed}");
     }
-    let mut violated = state.violated().to_vec();
+    for &id in graph.roots.iter().chain(&graph.cost) {
+        assert_eq!(walk.value(id), values[id as usize], "seed {seed}, node {id}");
+    }
+    let mut violated = evaluator.violated().to_vec();
     violated.sort_unstable();
-    let positive: Vec<NodeId> = graph.roots.iter().copied().filter(|&root| state.value(root) > 0).collect();
+    let positive: Vec<NodeId> = graph.roots.iter().copied().filter(|&root| walk.value(root) > 0).collect();
     assert_eq!(violated, positive, "seed {seed}");
-    let is_solution = model.first_violation(&state.values).is_none();
-    assert_eq!(violated.is_empty(), is_solution, "seed {seed}: {:?} in {model:?}", state.values);
-    if let (true, Some(goal)) = (is_solution, graph.goal) {
-        assert_eq!(model.cost(&state.values), Some(state.value(goal.cost)), "seed {seed}");
+    values.truncate(model.variable_count());
+    let is_solution = model.first_violation(&values).is_none();
+    assert_eq!(violated.is_empty(), is_solution, "seed {seed}: {values:?} in {model:?}");
+    if is_solution && graph.cost.is_some() {
+        assert_eq!(model.cost(&values), Some(walk.cost()), "seed {seed}");
+    }
+    values
+}
+
+/// Makes a tentative move of any kind.
+pub fn random_move(walk: &mut Walk, sequences: &Sequences) {
+    use Rearrangement::*;
+    let Some(change) = walk.random_change() else { return };
+    match [Swap, Reverse, Rotate, SwapRows, SwapValues].get(walk.rng.usize(..12)) {
+        Some(&how) => {
+            let mut changes = Vec::new();
+            sequences.rearrange(how, change.0, &mut walk.evaluator, &mut walk.rng, &mut changes);
+            walk.set_if_allowed(&mut changes);
+        }
+        None => {
+            walk.assign(change);
+            walk.follow_up(change.1, 0).map(|repair| walk.assign(repair));
+        }
     }
 }
 
@@ -26,27 +56,31 @@ fn assert_sound(walk: &Walk, model: &Model, seed: u64) {
 fn incremental_violations_equal_recomputed_ones_and_vanish_exactly_on_solutions() {
     for seed in 0..rounds(6000) {
         let model = random_model(seed / 2);
-        let mut walk = Walk::new(&model, seed, seed % 2 == 0).unwrap();
-        for _ in 0..60 {
-            assert_sound(&walk, &model, seed);
-            let (Some(probed), Some(made)) = (walk.random_move(), walk.random_move()) else { break };
-            let before = walk.state.values.clone();
-            walk.state.probe(&walk.graph, probed.0, probed.1);
-            assert_eq!(walk.state.values, before, "seed {seed}");
-            walk.apply(made);
+        let mut walk = walk(&model, seed % 2 == 0, seed);
+        let sequences = Sequences::new(&model, &walk.graph);
+        for _ in 0..40 {
+            let before = assert_sound(&walk, &model, seed);
+            random_move(&mut walk, &sequences);
+            walk.undo(Point::default());
+            assert_eq!(assert_sound(&walk, &model, seed), before, "seed {seed}");
+            random_move(&mut walk, &sequences);
+            walk.commit();
         }
     }
 }
 
 #[test]
-fn defining_variables_loses_no_solution() {
+fn computing_variables_loses_no_optimum_and_without_an_objective_no_solution() {
     for seed in 0..rounds(1500) {
         let model = random_model(seed);
-        let mut walk = Walk::new(&model, seed, true).unwrap();
-        for solution in solutions(&model).into_iter().take(50) {
-            walk.graph.inputs.clone().into_iter().for_each(|var| walk.apply((var, solution[var as usize])));
-            assert_eq!(walk.state.values[..solution.len()], solution, "seed {seed}");
-            assert_sound(&walk, &model, seed);
+        let (mut walk, optimum) = (walk(&model, true, seed), best_cost(&model));
+        for solution in
+            solutions(&model).into_iter().filter(|solution| model.cost(solution) == optimum).take(50)
+        {
+            walk.move_to(&solution);
+            let values = assert_sound(&walk, &model, seed);
+            assert!(walk.evaluator.violated().is_empty() && model.cost(&values) == optimum, "seed {seed}");
+            assert!(optimum.is_some() || values == solution, "seed {seed}");
         }
     }
 }
@@ -62,8 +96,8 @@ fn a_ring_of_definitions_keeps_one_input() {
             Expr::apply(Op::Neg, [x[(i + 1) % 50]]),
         )));
     }
-    let walk = Walk::new(&model, 0, true).unwrap();
+    let walk = walk(&model, true, 0);
     assert_eq!(walk.graph.nodes.iter().filter(|node| matches!(node.kind, Kind::Defined)).count(), 49);
-    assert!(walk.state.violated().is_empty());
+    assert!(walk.evaluator.violated().is_empty());
     assert_sound(&walk, &model, 0);
 }

@@ -1,0 +1,104 @@
+//! What local search finds in a model's structure, and what that gains.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use rustc_hash::FxHashSet;
+
+use super::violations::{assert_sound, random_move, walk};
+use super::{ANNEALING, drive};
+use crate::model::{Condition, Constraint, Expr, Model, Op, Rank, Relation, Sense, Table, VarId};
+use crate::testing::solutions;
+use crate::workers::local::sequences::Sequences;
+
+fn items(vars: &[VarId]) -> Vec<Expr> {
+    vars.iter().map(|&var| var.into()).collect()
+}
+
+fn sum(vars: &[VarId], coeffs: Vec<i64>, condition: Condition) -> Constraint {
+    Constraint::Sum { list: items(vars), coeffs, condition }
+}
+
+#[test]
+fn moves_keep_an_implicit_constraint_and_reach_all_of_its_solutions() {
+    let table = Arc::new(Table::new(5, vec![0, 0, 0, 0, 0, 0, 1, 2, 1, 0, 2, 2, 0, 1, 1, 2, 2, 1, 1, 1]));
+    let counts = || [2, 2, 1].map(Condition::equals).into();
+    let cases: [(i64, &dyn Fn(Vec<Expr>) -> Constraint); 7] = [
+        (4, &|list| Constraint::AllDifferent { list, except: vec![] }),
+        (5, &|list| Constraint::AllDifferent { list, except: vec![] }),
+        (4, &|list| Constraint::Circuit { list, start: 0, size: None }),
+        (2, &|list| Constraint::Cardinality {
+            list,
+            values: vec![0.into(), 1.into(), 2.into()],
+            occurs: counts(),
+            closed: false,
+        }),
+        (1, &|list| Constraint::Count { list, values: vec![1.into()], condition: Condition::equals(1) }),
+        (3, &|list| Constraint::Sum { list, coeffs: vec![1; 5], condition: Condition::equals(6) }),
+        (2, &|list| Constraint::Extension { list, table: table.clone(), supports: true }),
+    ];
+    for ((max, constraint), seed) in cases.into_iter().zip(0..) {
+        let mut model = Model::new();
+        let x = model.add_array("x", &[5], 0..=max);
+        model.post(constraint(items(&x)));
+        let mut walk = walk(&model, true, seed);
+        assert!(walk.graph.implicit.len() == 1 && walk.graph.roots.is_empty(), "case {seed}");
+        let (sequences, mut seen) = (Sequences::new(&model, &walk.graph), FxHashSet::default());
+        for _ in 0..20_000 {
+            random_move(&mut walk, &sequences);
+            walk.commit();
+            seen.insert(assert_sound(&walk, &model, seed));
+        }
+        assert_eq!(seen.len(), solutions(&model).len(), "case {seed}");
+    }
+}
+
+#[test]
+fn variables_that_the_objective_presses_against_inequalities_are_computed() {
+    let mut model = Model::new();
+    let (served, is_open) = (model.add_array("x", &[3, 2], 0..=1), model.add_array("y", &[2], 0..=1));
+    for customer in served.chunks(2) {
+        model.post(sum(customer, vec![1, 1], Condition::equals(1)));
+    }
+    for site in 0..2 {
+        let vars = [served[site], served[2 + site], served[4 + site], is_open[site]];
+        model.post(sum(&vars, vec![2, 3, 4, -7], Condition::Compare(Relation::Le, 0.into())));
+    }
+    model.optimize(Sense::Minimize, Expr::apply(Op::Add, is_open));
+    assert_eq!(walk(&model, true, 1).graph.inputs, served.iter().map(|var| var.0).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_table_computes_all_the_columns_that_follow_from_its_first() {
+    let mut model = Model::new();
+    let x = model.add_array("x", &[3], 0..=30);
+    let rows = (0..=5).flat_map(|value| [value, value * value, 5 - value]).collect();
+    model.post(Constraint::Extension {
+        list: items(&x),
+        table: Arc::new(Table::new(3, rows)),
+        supports: true,
+    });
+    assert_eq!(walk(&model, true, 0).graph.inputs, [x[0].0]);
+}
+
+#[test]
+fn annealing_finds_the_shortest_tour_of_a_grid() {
+    // No two cities are closer than 10, and a tour of an even grid needs only such steps.
+    const SIDE: i64 = 8;
+    let mut cities: Vec<_> = (0..SIDE * SIDE).map(|city| (city / SIDE, city % SIDE)).collect();
+    Rng::with_seed(0).shuffle(&mut cities);
+    let mut model = Model::new();
+    let next = model.add_array("next", &[cities.len()], 0..=SIDE * SIDE - 1);
+    let legs = model.add_array("leg", &[cities.len()], 1..=20 * SIDE);
+    for (from, a) in cities.iter().enumerate() {
+        let list = cities.iter().map(|b| Expr::Const(10 * ((a.0 - b.0).abs() + (a.1 - b.1).abs()))).collect();
+        let (index, condition) = (next[from].into(), Condition::equals(legs[from]));
+        model.post(Constraint::Element { list, start: 0, index, rank: Rank::Any, condition });
+    }
+    model.post(Constraint::Circuit { list: items(&next), start: 0, size: None });
+    model.optimize(Sense::Minimize, Expr::apply(Op::Add, legs));
+    let optimum = Some(10 * SIDE * SIDE);
+    let outcome = drive(ANNEALING(&model, 0), &model, 50_000, optimum);
+    assert!(outcome.solutions.len() > 1);
+    assert_eq!(model.cost(outcome.solutions.last().unwrap()), optimum);
+}

@@ -93,6 +93,23 @@ impl Flat {
         vars.filter(|var| !std::mem::replace(&mut seen[var.index()], true)).collect()
     }
 
+    /// The place of the equation that makes the cost the objective's sum, if nothing else mentions the cost.
+    pub fn cost_definition(&self) -> Option<usize> {
+        let LinearObjective { cost, terms, .. } = self.objective.as_ref()?;
+        let mut places = Vec::new();
+        for (place, primitive) in self.primitives.iter().enumerate() {
+            primitive.for_each_var(|var| places.extend((var == cost.var).then_some(place)));
+        }
+        let is_sum = cost.var != Var::ZERO && terms.iter().all(|term| term.1 != cost.var);
+        places.pop().filter(|_| is_sum && places.is_empty())
+    }
+
+    /// Another problem under the same parameters. It stands for no model, and has no objective.
+    pub fn derived(&self, domains: Vec<Domain>, primitives: Vec<Primitive>) -> Self {
+        let sources = vec![Self::NO_SOURCE; primitives.len()];
+        Self { domains, primitives, sources, inputs: Vec::new(), objective: None, params: self.params }
+    }
+
     /// The model's solution, given the value of each variable here.
     pub fn decode(&self, value: impl Fn(Var) -> i64) -> Vec<i64> {
         self.inputs.iter().map(|view| view.outer(value(view.var))).collect()

@@ -34,6 +34,7 @@ pub(crate) mod local;
 pub(crate) mod lp;
 pub(crate) mod portfolio;
 pub(crate) mod sat;
+pub(crate) mod task_list;
 pub(crate) mod workers;
 
 use std::fmt::{self, Display};
@@ -87,6 +88,7 @@ table! {
     lns: workers::Lns,
     branch_and_cut: workers::BranchAndCut,
     rins: workers::Rins,
+    task_list: task_list::TaskList,
 
     annealing: local::Annealing,
     violation: local::Violation,

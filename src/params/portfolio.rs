@@ -71,6 +71,10 @@ group! {
         cores_first: f64 = 0.03, 0.0..=100.0;
         /// Core-guided search after the first solution.
         cores_improve: f64 = 0.1, 0.0..=100.0;
+        /// Task lists before the first solution, on scheduling problems. They find one at once.
+        task_list_first: f64 = 0.5, 0.0..=100.0;
+        /// Task lists after the first solution.
+        task_list_improve: f64 = 0.2, 0.0..=100.0;
         /// Non-return search until there is a solution, on the models that suit it.
         nrs_first: f64 = 0.15, 0.0..=100.0;
         /// Non-return search after the first solution.

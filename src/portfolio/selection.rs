@@ -12,7 +12,7 @@ use crate::workers::SatSearch;
 use crate::workers::exchange::Worker;
 use crate::workers::local::{self, Annealing, Nrs, Presolved, ViolationSearch};
 use crate::workers::{BranchAndCut, Cores, Lcg};
-use crate::workers::{Enumeration, Lns, Mac};
+use crate::workers::{Enumeration, Lns, Mac, TaskList};
 
 /// What a network is expected to need for each unit of [`size`], and an encoding for each literal.
 const NETWORK_BYTES_PER_UNIT: u64 = 150;
@@ -29,6 +29,7 @@ pub(super) enum Kind {
     Violation,
     Annealing,
     Nrs,
+    TaskList,
 }
 
 impl Kind {
@@ -44,6 +45,7 @@ impl Kind {
             Kind::Violation => "violation",
             Kind::Annealing => "annealing",
             Kind::Nrs => "nrs",
+            Kind::TaskList => "task-list",
         }
     }
 
@@ -129,6 +131,9 @@ impl<'a> Portfolio<'a> {
         if local::suits_nrs(self.model) {
             kinds.insert(0, (Kind::Nrs, [share.nrs_first, share.nrs_improve]));
         }
+        if TaskList::suits(self.flat) && !self.options.enumerates() {
+            kinds.insert(0, (Kind::TaskList, [share.task_list_first, share.task_list_improve]));
+        }
         kinds.retain(|(_, shares)| *shares != [0.0; 2]);
         kinds
     }
@@ -141,7 +146,7 @@ impl<'a> Portfolio<'a> {
                 ticks: literals.saturating_mul(params.sat_build_ticks),
                 bytes: literals.saturating_mul(SAT_BYTES_PER_LITERAL),
             }),
-            Kind::Nrs => Some(BuildCost { ticks: 0, bytes: self.network.bytes / 4 }),
+            Kind::Nrs | Kind::TaskList => Some(BuildCost { ticks: 0, bytes: self.network.bytes / 4 }),
             Kind::BranchAndCut => {
                 Some(BuildCost { ticks: self.network.ticks + params.first_lp_ticks, ..self.network })
             }
@@ -212,6 +217,7 @@ impl<'a> Portfolio<'a> {
                 Kind::Violation => Box::new(ViolationSearch::new(&Presolved::new(model, flat), seed)),
                 Kind::Annealing => Box::new(Annealing::new(&Presolved::new(model, flat), seed)),
                 Kind::Nrs => Box::new(Nrs::new(model, seed, options.nrs.clone())),
+                Kind::TaskList => Box::new(TaskList::new(model, flat, seed)?),
             })
         };
         WorkerSpec {

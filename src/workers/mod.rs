@@ -11,8 +11,10 @@ mod lns;
 pub mod local;
 mod mac;
 mod objective_step;
+mod partition;
 mod sat;
 mod sync;
+mod task_list;
 #[cfg(test)]
 mod tests;
 
@@ -25,3 +27,4 @@ pub use lcg::Lcg;
 pub use lns::Lns;
 pub use mac::Mac;
 pub use sat::SatSearch;
+pub use task_list::TaskList;

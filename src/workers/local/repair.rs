@@ -137,7 +137,7 @@ impl Repair<'_, '_> {
                 if self.is_open(chosen) && (!self.is_open(first) || self.rng.bool()) {
                     return Some((chosen, wanted));
                 }
-                self.sample_values(id, 0, wanted).map(|found| found.1)
+                self.sample_values([id; 2], 0, wanted).map(|found| found.1)
             }
             Kind::Measure(measure) => match &**measure {
                 Measure::Distance(set) if !up => {
@@ -160,10 +160,19 @@ impl Repair<'_, '_> {
 
     /// Of a few changes of arguments, the one that takes the node nearest to `wanted`.
     fn sample(&mut self, id: NodeId, wanted: i64) -> Option<Change> {
-        let (terms, mut best) = (self.graph.terms(id), None::<(u64, Change)>);
+        // The value of a lookup that only indexes another means nothing, so the two count as one.
+        let is_lookup = |id: NodeId| matches!(self.graph.node(id).kind, Kind::Lookup(_));
+        let inner = match *self.graph.terms(id) {
+            [(arg, _)] if is_lookup(id) && is_lookup(arg) => arg,
+            _ => id,
+        };
+        let (terms, mut best) = (self.graph.terms(inner), None::<(u64, Change)>);
         for _ in 0..terms.len().min(SAMPLES / 2) {
             let place = self.pick_place(terms.len(), |repair, place| repair.is_open(terms[place].0))?;
-            best = best.into_iter().chain(self.sample_values(id, place, wanted)).min_by_key(|found| found.0);
+            best = best
+                .into_iter()
+                .chain(self.sample_values([id, inner], place, wanted))
+                .min_by_key(|found| found.0);
             if best.is_some_and(|best| best.0 == 0) {
                 break;
             }
@@ -171,14 +180,22 @@ impl Repair<'_, '_> {
         best.map(|best| best.1)
     }
 
-    /// Of a few values of the argument at `place`, the best, after the distance to `wanted` that it leaves.
-    fn sample_values(&mut self, id: NodeId, place: usize, wanted: i64) -> Option<(u64, Change)> {
-        let arg = self.graph.terms(id)[place].0;
+    /// Of a few values for the argument of `inner` at `place`, the best, after the distance from `id`
+    /// to `wanted` that it leaves. `inner` is `id` or its only argument.
+    fn sample_values(
+        &mut self,
+        [id, inner]: [NodeId; 2],
+        place: usize,
+        wanted: i64,
+    ) -> Option<(u64, Change)> {
+        let arg = self.graph.terms(inner)[place].0;
         let mut best = None::<(u64, Change)>;
         for _ in 0..self.graph.node(arg).max.abs_diff(self.graph.node(arg).min).min(SAMPLES as u64) {
             self.ticks += 4 + self.graph.node(id).ticks as usize;
             let change = self.elsewhere(arg);
-            let distance = self.evaluator.value_if(self.graph, id, place, change.1).abs_diff(wanted);
+            let value = self.evaluator.value_if(self.graph, inner, place, change.1);
+            let value = if inner == id { value } else { self.evaluator.value_if(self.graph, id, 0, value) };
+            let distance = value.abs_diff(wanted);
             if best.is_none_or(|best| distance < best.0) {
                 best = Some((distance, change));
             }

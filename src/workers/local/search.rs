@@ -18,7 +18,8 @@ impl<S: Strategy> Worker for LocalSearch<'_, S> {
         let (end, had_solution) = (walk.ticks().saturating_add(ticks), walk.best_cost().is_some());
         walk.record();
         while walk.ticks() < end && !exchange.should_stop() {
-            if walk.graph.inputs.is_empty() || walk.best_cost().is_some_and(|cost| walk.is_unbeatable(cost)) {
+            if walk.graph.inputs.is_empty() || walk.best_cost().is_some_and(|cost| walk.room_below(cost) <= 0)
+            {
                 walk.submit(exchange, true);
                 return if exchange.should_stop() { Progress::Paused } else { Progress::GaveUp };
             } else if !had_solution && walk.best_cost().is_some() && exchange.cutoff().is_none() {

@@ -18,6 +18,8 @@ pub enum Rearrangement {
     Rotate,
     /// Two rows exchange a stretch of columns.
     SwapRows,
+    /// Two columns exchange their values.
+    SwapColumns,
     /// All variables that hold one of two values take the other.
     SwapValues,
 }
@@ -111,6 +113,13 @@ impl Sequences {
                 for i in 0..length {
                     copy(place + i, other + i);
                     copy(other + i, place + i);
+                }
+            }
+            Rearrangement::SwapColumns => {
+                let columns = [place % width, rng.usize(..*width)];
+                for row in (0..vars.len()).step_by(*width).filter(|_| rows > 1) {
+                    copy(row + columns[0], row + columns[1]);
+                    copy(row + columns[1], row + columns[0]);
                 }
             }
             Rearrangement::SwapValues => {

@@ -26,6 +26,8 @@ pub struct Weighting {
     best_change: f64,
     /// The cost that the limit asks to beat, and the tick at which the search stalls without that.
     target: Option<i64>,
+    /// How far below the target the limit is. It doubles each time that the limit is met.
+    step: i64,
     deadline: u64,
     stalls: u64,
 }
@@ -42,6 +44,7 @@ impl<'a> ViolationSearch<'a> {
                 best: Vec::new(),
                 best_change: 0.0,
                 target: None,
+                step: 1,
                 deadline: 0,
                 stalls: 0,
             };
@@ -109,7 +112,7 @@ impl Weighting {
 
     fn aim_below(&mut self, walk: &mut Walk, cost: i64) {
         self.target = Some(cost);
-        walk.limit_cost(cost - 1);
+        walk.limit_cost(cost.saturating_sub(self.step));
         self.extend_deadline(walk);
     }
 
@@ -117,6 +120,10 @@ impl Weighting {
     fn restart(&mut self, walk: &mut Walk, exchange: &Exchange) {
         self.stalls += 1;
         self.extend_deadline(walk);
+        // A gain may be out of reach for small steps, as when one term outweighs all the others.
+        let room = self.target.map_or(0, |target| walk.room_below(target));
+        self.step = if self.step > 1 { self.step / 16 } else { room >> walk.rng.u32(3..10) }.max(1);
+        self.target.inspect(|&target| walk.limit_cost(target.saturating_sub(self.step)));
         let incumbent = exchange.incumbent().and_then(|incumbent| Some((incumbent.cost?, incumbent.values)));
         match incumbent {
             Some((cost, values)) if self.target.is_none_or(|target| cost < target) => {
@@ -140,10 +147,14 @@ impl Strategy for Weighting {
         if walk.ticks() > self.deadline {
             self.restart(walk, exchange);
         }
-        let Some(&root) = walk.rng.choice(walk.evaluator.violated()) else {
+        if walk.evaluator.is_feasible() && self.target.is_none_or(|target| walk.cost() < target) {
             walk.record();
-            return self.aim_below(walk, walk.cost());
-        };
+            if self.target.is_some() && walk.evaluator.violated().is_empty() {
+                self.step = (2 * self.step).min(walk.room_below(walk.cost()) / 8).max(1);
+            }
+            self.aim_below(walk, walk.cost());
+        }
+        let Some(&root) = walk.rng.choice(walk.evaluator.violated()) else { return walk.perturb(1) };
         self.best.clear();
         self.best_change = f64::INFINITY;
         // A stall changes how hard each step looks.

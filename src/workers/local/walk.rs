@@ -13,6 +13,9 @@ use crate::workers::exchange::Exchange;
 /// Submitting solutions takes at most one part in so many of the work.
 const SUBMISSION_PERIOD: u64 = 8;
 
+/// A change is costly if it takes so many times the median work.
+const COSTLY_FACTOR: f32 = 10.0;
+
 /// The best solution that a walk has stood on.
 struct Best {
     /// `None` before the first solution. Without an objective, a solution costs 0.
@@ -45,6 +48,9 @@ pub struct Walk<'a> {
     moved: Vec<Change>,
     is_pinned: Vec<bool>,
     changes: Vec<Change>,
+    /// The ticks that each variable's latest change took, and about the median over all changes.
+    change_ticks: Vec<u32>,
+    median_ticks: f32,
     best: Best,
 }
 
@@ -87,6 +93,8 @@ impl<'a> Walk<'a> {
             moved: Vec::new(),
             is_pinned,
             changes: Vec::new(),
+            change_ticks: vec![0; best.values.len()],
+            median_ticks: 100.0,
             best,
         })
     }
@@ -109,9 +117,9 @@ impl<'a> Walk<'a> {
         self.best.cost
     }
 
-    /// Whether no solution can be better than one of this cost.
-    pub fn is_unbeatable(&self, cost: i64) -> bool {
-        self.graph.cost.is_none_or(|node| cost <= self.graph.node(node).min)
+    /// How far the cost could fall from `cost`, for all that the graph's bounds tell.
+    pub fn room_below(&self, cost: i64) -> i64 {
+        self.graph.cost.map_or(0, |node| cost.saturating_sub(self.graph.node(node).min))
     }
 
     pub fn point(&self) -> Point {
@@ -143,10 +151,21 @@ impl<'a> Walk<'a> {
                 }
             };
         if is_complete {
+            let started = self.ticks();
             self.set(&changes);
+            let ticks = (self.ticks() - started) as u32;
+            self.change_ticks[var as usize] = ticks;
+            self.median_ticks *= if ticks as f32 > self.median_ticks { 1.01 } else { 0.99 };
         }
         self.changes = changes;
         is_complete
+    }
+
+    /// Whether to try a change of `var`. One that reaches far more of the graph than is usual is
+    /// tried that much less often, or it would take nearly all the time.
+    fn is_worth_trying(&mut self, var: NodeId) -> bool {
+        let ticks = self.change_ticks[var as usize] as f32;
+        ticks < COSTLY_FACTOR * self.median_ticks || self.rng.f32() * ticks < self.median_ticks
     }
 
     /// Makes tentative changes that are known to keep the domains and the implicit constraints.
@@ -208,7 +227,7 @@ impl<'a> Walk<'a> {
         let mut repair = Repair { graph, evaluator, rng, is_pinned, ticks: 0 };
         let (proposal, ticks) = (repair.propose(aim), repair.ticks);
         evaluator.spend(ticks);
-        proposal
+        proposal.filter(|&(var, _)| self.is_worth_trying(var))
     }
 
     /// A repair of something that the tentative changes broke. The last of them took one value and
@@ -297,8 +316,7 @@ impl<'a> Walk<'a> {
     /// Keeps the assignment if it is a solution and the best so far, and tells whether it is.
     #[inline]
     pub fn record(&mut self) -> bool {
-        let is_best =
-            self.evaluator.violated().is_empty() && self.best.cost.is_none_or(|best| self.cost() < best);
+        let is_best = self.evaluator.is_feasible() && self.best.cost.is_none_or(|best| self.cost() < best);
         if is_best {
             (self.best.cost, self.best.is_submitted) = (Some(self.cost()), false);
             for var in self.best.strayed.drain(..) {

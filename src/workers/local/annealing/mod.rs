@@ -100,14 +100,9 @@ impl Annealer {
                 _ => {}
             }
         }
-        log::trace!(
-            "cycle {} ended at {:?}, T {}; {}",
-            self.cycles,
-            self.cycle.best,
-            self.temperature.value,
-            self.neighbourhoods.describe()
-        );
-        let first_rate = if is_hot { params.hot_rate } else { params.cool_rate };
+        // The right heat is unknown, so every other cycle of each kind is hotter.
+        let rate = if is_hot { params.hot_rate } else { params.cool_rate };
+        let first_rate = if self.cycles % 4 < 2 { rate } else { rate.powf(0.6) };
         self.cycle = Cycle { start: walk.ticks(), length, first_rate, best: None };
         self.cycles += 1;
     }

@@ -52,7 +52,7 @@ pub struct Neighbourhoods {
 impl Neighbourhoods {
     pub fn new(model: &Model, walk: &Walk) -> Self {
         use Rearrangement::*;
-        let plain = [Swap, Reverse, Rotate, SwapRows, SwapValues].map(Opening::Rearrange);
+        let plain = [Swap, Reverse, Rotate, SwapRows, SwapColumns, SwapValues].map(Opening::Rearrange);
         let plain = plain.into_iter().chain([Opening::Random, Opening::Directed, Opening::LowerTerm]);
         let mut kinds: Vec<_> = plain.map(|opening| (opening, 0)).collect();
         if !walk.graph.roots.is_empty() {
@@ -70,13 +70,6 @@ impl Neighbourhoods {
             sequences: Sequences::new(model, &walk.graph),
             changes: Vec::new(),
         }
-    }
-
-    pub fn describe(&self) -> String {
-        self.kinds
-            .iter()
-            .map(|k| format!("{:.0}/{:.0}/{:.0} ", k.rewards, k.moves, k.ticks / k.moves))
-            .collect()
     }
 
     #[inline]
@@ -165,7 +158,7 @@ fn assign(walk: &mut Walk, change: Change) -> Option<(i64, i64)> {
 fn costly_term(walk: &mut Walk) -> Option<Change> {
     let Walk { graph, evaluator, rng, .. } = walk;
     let improved = |_| {
-        let &(id, slope) = rng.choice(&graph.prices.terms)?;
+        let (id, slope) = graph.prices.draw(rng)?;
         let (node, value) = (graph.node(id), evaluator.inner_value(graph, id));
         evaluator.spend(3);
         let best = if slope > 0.0 { node.min } else { node.max };

@@ -4,13 +4,14 @@
 //! see the old one, which lets a table with several changing arguments follow them one at a time.
 
 mod edges;
+mod index_set;
 mod tabulate;
+
+use std::ops::Range;
 
 use super::graph::{Graph, Kind, NodeId};
 use edges::{Edge, Edges, TableEdge};
-
-/// The place of a node that is not in the list of violated roots.
-const ABSENT: u32 = u32::MAX;
+use index_set::IndexSet;
 
 /// A root that changed.
 #[derive(Clone, Copy)]
@@ -96,9 +97,11 @@ pub struct Evaluator {
     /// The nodes that changed since the last commit, with their former values.
     trail: Vec<(NodeId, i64)>,
     root_changes: Vec<RootChange>,
-    /// The roots that were not 0 at the last commit, and the place of each node in that list.
-    violated: Vec<NodeId>,
-    places: Vec<u32>,
+    /// The roots that were not 0 at the last commit.
+    violated: IndexSet,
+    /// The roots that limit the cost, and how many of the others are violated.
+    cost_roots: Range<NodeId>,
+    broken: usize,
     /// The work so far, in quarters of a tick.
     work: u64,
     /// The changes of nodes.
@@ -127,8 +130,9 @@ impl Evaluator {
             queue: Queue { cells, levels: vec![Vec::new(); depth], occupied: vec![0; depth.div_ceil(64)] },
             trail: Vec::new(),
             root_changes: Vec::new(),
-            violated: Vec::new(),
-            places: vec![ABSENT; values.len()],
+            violated: IndexSet::new(values.len()),
+            cost_roots: graph.cost_roots.clone(),
+            broken: 0,
             work: 0,
             checks: 0,
             edges,
@@ -183,7 +187,12 @@ impl Evaluator {
     }
 
     pub fn violated(&self) -> &[NodeId] {
-        &self.violated
+        self.violated.members()
+    }
+
+    /// Whether the assignment was a solution at the last commit, whatever its cost.
+    pub fn is_feasible(&self) -> bool {
+        self.broken == 0
     }
 
     /// Changes inputs, and all that depends on them.
@@ -306,19 +315,9 @@ impl Evaluator {
 
     /// Lists `root` as violated, or not, by its value.
     fn file(&mut self, root: NodeId) {
-        match (self.value(root) != 0, self.places[root as usize]) {
-            (true, ABSENT) => {
-                self.places[root as usize] = self.violated.len() as u32;
-                self.violated.push(root);
-            }
-            (true, _) | (false, ABSENT) => {}
-            (false, place) => {
-                self.violated.swap_remove(place as usize);
-                if let Some(&moved) = self.violated.get(place as usize) {
-                    self.places[moved as usize] = place;
-                }
-                self.places[root as usize] = ABSENT;
-            }
+        let is_violated = self.value(root) != 0;
+        if self.violated.set(root, is_violated) && !self.cost_roots.contains(&root) {
+            self.broken = if is_violated { self.broken + 1 } else { self.broken - 1 };
         }
     }
 }

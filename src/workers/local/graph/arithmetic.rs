@@ -158,6 +158,9 @@ impl<'a> Builder<'a> {
         {
             return Some(indicator);
         }
+        if let (Some(left), Some(right)) = (self.fixed(left), self.fixed(right)) {
+            return self.constant(relation.holds(left, right).into());
+        }
         self.push(Kind::Test(relation), &[left, right], (0, 1))
     }
 

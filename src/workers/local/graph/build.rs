@@ -66,7 +66,7 @@ impl<'a> Graph<'a> {
         }
         builder.undefined.clear();
         if !model.objectives.is_empty() {
-            builder.objective(model, settings.limits_cost)?;
+            builder.objective(model, settings)?;
         }
         if settings.uses_structure {
             builder.choose_implicit(model, &channels, &mut is_posted, rng);

@@ -9,6 +9,7 @@ mod array;
 mod build;
 mod constraints;
 mod definitions;
+mod elimination;
 mod implicit;
 mod logic;
 mod measures;
@@ -17,6 +18,7 @@ mod scheduling;
 mod tables;
 mod tight;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 pub use self::array::Array;
@@ -116,6 +118,8 @@ pub struct Graph<'a> {
     pub cost: Option<NodeId>,
     /// An input that no move changes. If there is one, roots require the cost to be at most that.
     pub limit: Option<NodeId>,
+    /// The roots that do so are the nodes in this range.
+    pub cost_roots: Range<NodeId>,
     pub prices: Prices,
 }
 

@@ -1,9 +1,10 @@
 //! The node for the cost, the roots that limit it, and what each input's values add to it.
 
+use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::build::{Builder, MAGNITUDE};
-use super::{Graph, Kind, Measure, NodeId};
+use super::{Graph, Kind, Measure, NodeId, Settings};
 use crate::model::{self, Model, Op, Relation};
 use crate::workers::local::objective_scope;
 
@@ -14,25 +15,31 @@ const MAX_RANKED: u64 = 1 << 13;
 #[derive(Default)]
 pub struct Prices {
     /// The nodes, other than sums, that the cost adds up, with their coefficients.
-    pub terms: Vec<(NodeId, f64)>,
+    terms: Vec<(NodeId, f64)>,
+    /// The running total of how far each term can move the cost.
+    reaches: Vec<f64>,
     /// For an input that indexes a list of costs, its values from the cheapest on.
     pub ranked: FxHashMap<NodeId, Vec<i32>>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn objective(&mut self, model: &'a Model, limits_cost: bool) -> Option<()> {
-        let cost = self.cost(model)?;
+    pub fn objective(&mut self, model: &'a Model, settings: Settings) -> Option<()> {
+        let cost = settings.uses_structure.then(|| self.cost_by_elimination(model)).flatten();
+        let cost = cost.or_else(|| self.cost(model))?;
         self.graph.cost = Some(cost);
         self.graph.prices = Prices::new(&self.graph, cost);
-        if limits_cost {
+        if settings.limits_cost {
             let (min, max) = self.bounds(cost);
             let limit = self.input(min, max);
             self.graph.limit = Some(limit);
-            for part in self.maximum_parts(cost)? {
+            let parts = self.maximum_parts(cost)?;
+            let first = self.graph.nodes.len() as NodeId;
+            for part in parts {
                 let excess = (self.wide_bounds(part).1 - i128::from(min)).clamp(0, MAGNITUDE.into());
                 let root = self.push(Kind::Gap(Relation::Le), &[part, limit], (0, excess))?;
                 self.graph.roots.push(root);
             }
+            self.graph.cost_roots = first..self.graph.nodes.len() as NodeId;
         }
         Some(())
     }
@@ -102,6 +109,21 @@ impl Prices {
             prices.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
             (var, prices.iter().map(|entry| entry.1).collect())
         };
-        Self { terms, ranked: prices.into_iter().map(rank).collect() }
+        let reach = |total: &mut f64, &(id, slope): &(NodeId, f64)| {
+            *total += slope.abs() * (graph.node(id).max - graph.node(id).min) as f64;
+            Some(*total)
+        };
+        let reaches = terms.iter().scan(0.0, reach).collect();
+        Self { terms, reaches, ranked: prices.into_iter().map(rank).collect() }
+    }
+
+    /// A random term. Half of the draws favour those that can move the cost far.
+    pub fn draw(&self, rng: &mut Rng) -> Option<(NodeId, f64)> {
+        let point = rng.f64() * self.reaches.last()?;
+        let place = match rng.bool() {
+            true => self.reaches.partition_point(|&total| total < point),
+            false => rng.usize(..self.terms.len()),
+        };
+        self.terms.get(place).copied()
     }
 }

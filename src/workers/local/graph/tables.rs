@@ -18,6 +18,16 @@ const MAX_SPAN: u64 = 1 << 20;
 /// The sets of rows of one table take at most so many words.
 const WORDS: usize = 1 << 22;
 
+/// The last columns of a table, as functions of the first.
+#[derive(Clone)]
+struct Function {
+    /// With several such columns, this numbers their distinct tuples, and `columns` are indexed by
+    /// that number. A change of a key then reads one large array instead of one for each column.
+    numbering: Option<Arc<Array>>,
+    /// Whether the key is missing, and then each column.
+    columns: Vec<Arc<Array>>,
+}
+
 /// What was made from each table or automaton, by its address and the domains of its items.
 #[derive(Default)]
 pub struct TableCache {
@@ -25,8 +35,7 @@ pub struct TableCache {
     row_sets: FxHashMap<*const Table, Option<Arc<RowSets>>>,
     /// Also by whether the rows are supports.
     violations: FxHashMap<(*const Table, Vec<Domain>, bool), Arc<Array>>,
-    /// Whether a key is missing, and then each of the other columns.
-    columns: FxHashMap<(*const Table, Vec<Domain>), Vec<Arc<Array>>>,
+    functions: FxHashMap<(*const Table, Vec<Domain>), Function>,
     /// Whether a transition is missing, and the next state.
     transitions: FxHashMap<(*const Automaton, Domain), [Arc<Array>; 2]>,
 }
@@ -180,28 +189,49 @@ impl<'a> Builder<'a> {
 
     /// The other columns of a table, given the `keys` in its leading ones, which must be in it.
     pub fn table_values(&mut self, keys: &'a [Expr], table: &Table) -> Option<Vec<NodeId>> {
-        let items = self.list(keys)?;
-        let key =
-            (std::ptr::from_ref(table), items.iter().map(|&item| self.domain(item)).collect::<Vec<_>>());
-        if !self.tables.columns.contains_key(&key) {
-            let volume = volume(&key.1, DENSITY * (table.len() + 1))?;
-            self.reserve(volume * (1 + table.arity() - keys.len()))?;
-            let axes = self.tables.axes(&key.1);
-            let rows = placed_rows(table, &key.1, &axes);
-            let array = |missing: i64, entry: &dyn Fn(&[i64]) -> i64| {
-                let mut entries = vec![missing; volume];
-                rows.iter().for_each(|&(place, row)| entries[place] = entry(row));
-                Array::new(axes.clone(), entries)
-            };
-            let first = rows.first()?.1;
-            let columns = (keys.len()..table.arity()).map(|column| array(first[column], &|row| row[column]));
-            self.tables.columns.insert(key.clone(), [array(1, &|_| 0)].into_iter().chain(columns).collect());
+        let mut args = self.list(keys)?;
+        let key = (std::ptr::from_ref(table), args.iter().map(|&arg| self.domain(arg)).collect::<Vec<_>>());
+        let function = self.tables.functions.get(&key).cloned().or_else(|| self.function(table, &key.1))?;
+        self.tables.functions.insert(key, function.clone());
+        if let Some(numbering) = function.numbering {
+            args = vec![self.lookup(numbering, &args)?];
         }
-        let arrays = self.tables.columns[&key].clone();
-        let mut nodes =
-            arrays.into_iter().map(|array| self.lookup(array, &items)).collect::<Option<Vec<_>>>()?;
+        let nodes = function.columns.into_iter().map(|array| self.lookup(array, &args));
+        let mut nodes = nodes.collect::<Option<Vec<_>>>()?;
         self.graph.roots.push(nodes.remove(0));
         Some(nodes)
+    }
+
+    fn function(&mut self, table: &Table, keys: &[Domain]) -> Option<Function> {
+        let volume = volume(keys, DENSITY * (table.len() + 1))?;
+        self.reserve(2 * volume)?;
+        let axes = self.tables.axes(keys);
+        let rows = placed_rows(table, keys, &axes);
+        // For each key, its place in `results`. The first of those stands for a missing key.
+        let (mut places, mut results) = (vec![0; volume], vec![&rows.first()?.1[keys.len()..]]);
+        let mut known = FxHashMap::default();
+        for (place, row) in rows {
+            places[place] = *known.entry(&row[keys.len()..]).or_insert_with_key(|&result| {
+                results.push(result);
+                results.len() - 1
+            });
+        }
+        let (numbering, axes, places) = match results[0].len() {
+            1 => (None, axes, places),
+            _ => {
+                let numbering = Array::new(axes, places.iter().map(|&place| place as i64).collect());
+                let axes = self.tables.axes(&[Domain::range(0, results.len() as i64 - 1)]);
+                (Some(numbering), axes, (0..results.len()).collect())
+            }
+        };
+        let array = |entry: &dyn Fn(usize) -> i64| {
+            Array::new(axes.clone(), places.iter().copied().map(entry).collect())
+        };
+        let columns = (0..results[0].len()).map(|column| array(&|place| results[place][column]));
+        Some(Function {
+            numbering,
+            columns: [array(&|place| (place == 0).into())].into_iter().chain(columns).collect(),
+        })
     }
 
     /// Follows a deterministic automaton, with a root for each item that it cannot read. It then

@@ -102,3 +102,26 @@ fn annealing_finds_the_shortest_tour_of_a_grid() {
     assert!(outcome.solutions.len() > 1);
     assert_eq!(model.cost(outcome.solutions.last().unwrap()), optimum);
 }
+
+#[test]
+fn booleans_that_only_the_objective_mentions_are_computed_at_their_best() {
+    for seed in 0..50 {
+        let (mut model, mut rng) = (Model::new(), Rng::with_seed(seed));
+        let (free, x) = (model.add_array("b", &[3], 0..=1), model.add_array("x", &[3], -1..=2));
+        let term = |place: usize| {
+            let test =
+                Expr::binary([Op::Eq, Op::Lt, Op::Add][rng.usize(..3)], free[place % 3], x[rng.usize(..3)]);
+            Expr::binary(Op::Mul, rng.i64(-5..=5), test)
+        };
+        let sum = Expr::apply(Op::Add, (0..12).map(term));
+        model.optimize(if seed % 2 == 0 { Sense::Minimize } else { Sense::Maximize }, sum);
+        let mut walk = walk(&model, true, seed);
+        assert!(walk.graph.inputs.iter().all(|&input| input >= x[0].0), "seed {seed}");
+        for _ in 0..20 {
+            walk.perturb(1);
+            let values = assert_sound(&walk, &model, seed);
+            let with_free = |bits: i64| [&[bits & 1, bits >> 1 & 1, bits >> 2], &values[3..]].concat();
+            assert_eq!((0..8).filter_map(|bits| model.cost(&with_free(bits))).min(), Some(walk.cost()));
+        }
+    }
+}

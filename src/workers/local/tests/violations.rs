@@ -39,7 +39,7 @@ pub fn assert_sound(walk: &Walk, model: &Model, seed: u64) -> Vec<i64> {
 pub fn random_move(walk: &mut Walk, sequences: &Sequences) {
     use Rearrangement::*;
     let Some(change) = walk.random_change() else { return };
-    match [Swap, Reverse, Rotate, SwapRows, SwapValues].get(walk.rng.usize(..12)) {
+    match [Swap, Reverse, Rotate, SwapRows, SwapColumns, SwapValues].get(walk.rng.usize(..12)) {
         Some(&how) => {
             let mut changes = Vec::new();
             sequences.rearrange(how, change.0, &mut walk.evaluator, &mut walk.rng, &mut changes);

@@ -4,7 +4,7 @@ TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
 SOLVE := $(TARGET_DIR)/release/solve
 HOST = $(shell rustc -vV | sed -n 's/^host: //p')
 
-.PHONY: build test lint bench papers wheel install uninstall competition clean
+.PHONY: build test lint compat bench papers wheel install uninstall competition clean
 
 # The optimised binary, target/release/solve.
 build:
@@ -18,7 +18,19 @@ lint:
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib
 
-# Compares the engines on generated instances, each given as the arguments of `solve gen`.
+# Checks that the last release's users are not broken: its integration tests run against today's library
+# and binary, and the public API is compared. It needs `cargo install cargo-semver-checks`.
+RELEASE ?= 6f74877
+COMPAT_DIR := $(TARGET_DIR)/compat
+compat:
+	rm -rf $(COMPAT_DIR)/tree
+	mkdir -p $(COMPAT_DIR)/tree
+	tar -c Cargo.toml Cargo.lock README.md benches grammar src | tar -x -C $(COMPAT_DIR)/tree
+	git archive $(RELEASE) tests instances | tar -xm -C $(COMPAT_DIR)/tree
+	cd $(COMPAT_DIR)/tree && CARGO_TARGET_DIR=../build $(CARGO) test --locked --test '*'
+	$(CARGO) semver-checks --baseline-rev $(RELEASE) --default-features --release-type minor
+
+# Compares the workers on generated instances, each given as the arguments of `solve gen`.
 BENCH_DIR := $(TARGET_DIR)/bench
 BENCH_LIMIT ?= 10
 BENCH_SOLVERS ?= --config auto= --config 'mac=--alg mac' --config 'lcg=--alg lcg' --config 'sat=--alg sat'

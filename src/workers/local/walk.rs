@@ -71,7 +71,7 @@ impl<'a> Walk<'a> {
             }
         }
         let mut evaluator = Evaluator::new(&graph, |id| input_value(&graph, &values, id));
-        evaluator.spend(25 * graph.size());
+        evaluator.spend(10 * graph.size());
         let mut is_pinned = vec![false; graph.nodes.len()];
         graph.limit.inspect(|&limit| is_pinned[limit as usize] = true);
         let has_strayed = vec![false; values.len()];

@@ -102,8 +102,9 @@ pub struct Evaluator {
     /// The roots that limit the cost, and how many of the others are violated.
     cost_roots: Range<NodeId>,
     broken: usize,
-    /// The work so far, in quarters of a tick.
+    /// The work so far, and the ticks in 64 units of it.
     work: u64,
+    rate: u64,
     /// The changes of nodes.
     pub checks: u64,
 }
@@ -134,6 +135,8 @@ impl Evaluator {
             cost_roots: graph.cost_roots.clone(),
             broken: 0,
             work: 0,
+            // A graph that outgrows the cache takes up to twice as long for the same work.
+            rate: 24 + (graph.size() as u64 / 10_000).min(24),
             checks: 0,
             edges,
             values,
@@ -146,7 +149,7 @@ impl Evaluator {
     }
 
     pub fn ticks(&self) -> u64 {
-        self.work / 4
+        self.work * self.rate / 64
     }
 
     pub fn spend(&mut self, ticks: usize) {

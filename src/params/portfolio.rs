@@ -9,14 +9,28 @@ group! {
         max_slice: u64 = 3_000_000, 1_000..=1_000_000_000;
         /// Between those limits, a slice is the work so far divided by this.
         slice_divisor: u64 = 40, 1..=1_000_000;
-        /// How much recent success can multiply a worker's share.
+        /// The bonus just after an improvement, as a multiple of all basic shares. It goes to those who gain.
+        max_bonus: f64 = 6.0, 0.0..=100.0;
+        /// The bonus long after the last improvement, when the time is better spent on a proof.
+        min_bonus: f64 = 0.15, 0.0..=100.0;
+        /// In between, it falls as this power of the time, counted in multiples of the time of that improvement.
+        bonus_decay: f64 = 1.5, 0.0..=10.0;
+        /// The bonus is divided by this power of the gain for each tick. A higher one favours the best more.
+        greed: f64 = 1.5, 0.1..=10.0;
+        /// What happened at half the present time counts a half to this power. Early gains are large and easy.
+        forgetting: f64 = 3.0, 0.0..=20.0;
+        /// The first solution counts as closing about this part of the gap.
+        first_solution_gain: f64 = 0.01, 0.0..=10.0;
+        /// The most by which nearing a proof, a first solution or the incumbent multiplies a basic share.
         max_boost: f64 = 4.0, 1.0..=100.0;
-        /// The part of a worker's success that is left after each of its slices.
-        success_decay: f64 = 0.9, 0.0..=1.0;
-        /// How far a slice that finds a solution moves the worker's success towards the most.
-        success_reward: f64 = 0.4, 0.0..=1.0;
-        /// A bound that closes one part in this many of the gap is as much of a success as a solution.
-        bound_weight: f64 = 20.0, 0.0..=1e6;
+        /// That is reached by having lately gone about one part in this many of the way.
+        approach_weight: f64 = 5.0, 0.0..=1e6;
+        /// The factor on the basic share of a local search that has no solution when others have one.
+        behind_factor: f64 = 0.4, 0.01..=1.0;
+        /// The ticks that a worker gets before the bonus of others may crowd it out.
+        trial_ticks: u64 = 5_000_000, 0..=1_000_000_000_000;
+        /// A worker's first turn is this many times as long as building it, so that one is tried before the next is built.
+        first_turn_builds: u64 = 2, 0..=100;
         /// The ticks that building a network is expected to take for each unit of the problem's size.
         network_build_ticks: u64 = 12, 0..=1_000;
         /// The ticks that encoding is expected to take for each literal. A worker starts once it has earned its building.
@@ -29,7 +43,7 @@ group! {
 }
 
 group! {
-    /// Each worker's part of a thread's time, against the others': without an objective (`csp`),
+    /// Each worker's basic share of a thread's time, against the others': without an objective (`csp`),
     /// before the first solution (`first`) and after it (`improve`). MAC's is never 0, so that a
     /// complete search always runs.
     Shares {
@@ -56,13 +70,13 @@ group! {
         /// Violation search before the first solution.
         violation_first: f64 = 0.15, 0.0..=100.0;
         /// Violation search after the first solution.
-        violation_improve: f64 = 0.08, 0.0..=100.0;
+        violation_improve: f64 = 0.04, 0.0..=100.0;
         /// Annealing before the first solution.
         annealing_first: f64 = 0.1, 0.0..=100.0;
         /// Annealing after the first solution.
-        annealing_improve: f64 = 0.25, 0.0..=100.0;
+        annealing_improve: f64 = 0.12, 0.0..=100.0;
         /// Large-neighbourhood search, which needs a solution to start from.
-        lns_improve: f64 = 0.22, 0.0..=100.0;
+        lns_improve: f64 = 0.14, 0.0..=100.0;
         /// Branch and cut before the first solution, when its bound prunes nothing.
         branch_and_cut_first: f64 = 0.05, 0.0..=100.0;
         /// Branch and cut after the first solution.

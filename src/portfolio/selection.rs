@@ -191,14 +191,14 @@ impl<'a> Portfolio<'a> {
                     continue;
                 }
                 memory = memory.saturating_sub(cost.bytes);
-                teams[thread].push(self.spec(kind, shares, if is_first { 0 } else { cost.ticks }, variant));
+                teams[thread].push(self.spec(kind, shares, cost.ticks, variant));
             }
         }
         teams
     }
 
-    /// A worker that starts once it has earned `start_up` ticks.
-    pub fn spec(&self, kind: Kind, shares: [f64; 2], start_up: u64, variant: usize) -> WorkerSpec<'a> {
+    /// A worker that is expected to take `build_ticks` to build.
+    pub fn spec(&self, kind: Kind, shares: [f64; 2], build_ticks: u64, variant: usize) -> WorkerSpec<'a> {
         let &Self { model, flat, options, .. } = self;
         let (seed, enumerates) = (options.seed.wrapping_add(variant as u64), options.enumerates());
         let network = move |explaining| network(flat, options, explaining);
@@ -220,13 +220,7 @@ impl<'a> Portfolio<'a> {
                 Kind::TaskList => Box::new(TaskList::new(model, flat, seed)?),
             })
         };
-        WorkerSpec {
-            name: kind.name().into(),
-            shares,
-            start_up,
-            pays_overruns: !matches!(kind, Kind::Violation | Kind::Nrs),
-            build: Box::new(build),
-        }
+        WorkerSpec { name: kind.name().into(), shares, build_ticks, build: Box::new(build) }
     }
 }
 

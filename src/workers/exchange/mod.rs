@@ -1,10 +1,11 @@
-//! What workers share: the incumbent, the bounds, root facts, lemmas, the cubes of an enumeration,
-//! the count of their work, and the request to stop.
+//! What workers share: the incumbent, a pool of other solutions, the bounds, root facts, lemmas, the
+//! cubes of an enumeration, the count of their work, and the request to stop.
 
 mod cube;
 mod ledger;
 mod lemmas;
 mod monitor;
+mod pool;
 mod sink;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ mod worker;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed, Ordering::SeqCst};
 
+use fastrand::Rng;
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
 
@@ -22,9 +24,10 @@ pub use ledger::{Account, Holder, Ledger};
 pub use lemmas::Lemma;
 use lemmas::Lemmas;
 use monitor::Meter;
-pub use monitor::{Monitor, WorkerStats};
+pub use monitor::{Gains, Monitor, WorkerStats};
+use pool::Pool;
 pub use sink::{Finding, Incumbent, Rejected, SolutionSink};
-pub use worker::{Counters, Progress, Worker, add_up};
+pub use worker::{Counters, OwnBest, Progress, Worker, add_up};
 
 /// A handle on what the workers of one problem share. Each worker is given a handle of its own,
 /// from [`Self::for_worker`], and is credited with what it reports through that.
@@ -50,6 +53,7 @@ struct Shared<'a> {
     lower_bound: AtomicI64,
     /// Its lock also puts the findings in the order in which the sink gets them.
     incumbent: Mutex<Option<Incumbent>>,
+    pool: Mutex<Pool>,
     facts: Mutex<Facts>,
     lemmas: Lemmas,
     ledger: Ledger,
@@ -74,6 +78,7 @@ impl<'a> Exchange<'a> {
             cutoff: AtomicI64::new(i64::MAX),
             lower_bound: AtomicI64::new(i64::MIN),
             incumbent: Mutex::default(),
+            pool: Mutex::default(),
             facts: Mutex::default(),
             lemmas: Lemmas::default(),
             ledger: Ledger::default(),
@@ -140,6 +145,11 @@ impl Exchange<'_> {
         self.meter.as_ref().map(|meter| meter.stats()).unwrap_or_default()
     }
 
+    /// What the handle's owner has gained since the last call.
+    pub fn take_gains(&self) -> Gains {
+        self.meter.as_ref().map(|meter| std::mem::take(&mut *meter.gains.lock())).unwrap_or_default()
+    }
+
     pub fn monitor(&self) -> &Monitor {
         &self.monitor
     }
@@ -181,16 +191,24 @@ impl Exchange<'_> {
     }
 
     /// Reports a solution, one value for each variable of the model. One that does not improve on
-    /// the incumbent is dropped. Afterwards [`Self::should_stop`] tells whether more are wanted.
+    /// the incumbent can only join the pool. Afterwards [`Self::should_stop`] tells whether more are wanted.
     pub fn submit(&self, values: Vec<i64>) {
         let Shared { sink, cutoff, incumbent, .. } = &*self.shared;
         let Ok(cost) = sink.verify(&values) else { return self.abort() };
+        let solution = Incumbent { values: values.into(), cost };
+        if cost.is_some() {
+            self.shared.pool.lock().insert(solution.clone());
+        }
         let mut incumbent = incumbent.lock();
         if self.is_finished() || cost.is_some_and(|cost| cost >= cutoff.load(SeqCst)) {
             return;
         }
+        self.credit(|gains| match self.cutoff().zip(cost) {
+            Some((old, new)) => gains.cost = gains.cost.saturating_add(old.abs_diff(new)),
+            None => gains.has_first_solution = true,
+        });
         cutoff.store(cost.unwrap_or(i64::MAX), SeqCst);
-        let solution = incumbent.insert(Incumbent { values: values.into(), cost });
+        let solution = incumbent.insert(solution);
         self.attribute(Finding::Solution(cost));
         if !sink.accept(solution) || self.is_optimal() {
             self.finish();
@@ -200,6 +218,16 @@ impl Exchange<'_> {
     /// The latest solution that was accepted.
     pub fn incumbent(&self) -> Option<Incumbent> {
         self.shared.incumbent.lock().clone()
+    }
+
+    /// One of a few good solutions that differ from each other. The incumbent is among them.
+    pub fn pool_member(&self, rng: &mut Rng) -> Option<Incumbent> {
+        rng.choice(self.shared.pool.lock().members()).cloned()
+    }
+
+    /// Whether a solution of this cost is worth submitting for the pool's sake.
+    pub fn pool_has_room_for(&self, cost: i64) -> bool {
+        self.shared.pool.lock().has_room_for(cost)
     }
 
     /// The incumbent's cost. Only solutions that cost less are of use.
@@ -220,9 +248,11 @@ impl Exchange<'_> {
             return;
         }
         let _in_order = incumbent.lock();
-        let was_optimal = self.is_optimal();
+        let (was_optimal, old) = (self.is_optimal(), self.lower_bound());
         if lower_bound.fetch_max(cost, SeqCst) < cost && !was_optimal {
             let bound = cost.min(cutoff.load(SeqCst));
+            let rise = old.map_or(0, |old| bound.abs_diff(old));
+            self.credit(|gains| gains.bound = gains.bound.saturating_add(rise));
             self.attribute(Finding::Bound(bound));
             sink.bound(bound);
             if self.is_optimal() {
@@ -243,6 +273,12 @@ impl Exchange<'_> {
     /// Whether the lower bound has met the incumbent.
     pub fn is_optimal(&self) -> bool {
         self.cutoff().is_some_and(|cost| cost <= self.shared.lower_bound.load(SeqCst))
+    }
+
+    fn credit(&self, add: impl FnOnce(&mut Gains)) {
+        if let Some(meter) = &self.meter {
+            add(&mut meter.gains.lock());
+        }
     }
 
     fn attribute(&self, finding: Finding) {

@@ -126,6 +126,14 @@ impl Monitor {
     }
 }
 
+/// How far one worker has moved the incumbent and the lower bound.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Gains {
+    pub has_first_solution: bool,
+    pub cost: u64,
+    pub bound: u64,
+}
+
 /// The running figures of one worker in one stage. Only that worker's thread writes them.
 #[derive(Debug, Default)]
 pub(super) struct Meter {
@@ -133,6 +141,7 @@ pub(super) struct Meter {
     pub thread: usize,
     pub solutions: AtomicU64,
     pub bounds: AtomicU64,
+    pub gains: Mutex<Gains>,
     usage: Mutex<Usage>,
 }
 

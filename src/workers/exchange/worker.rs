@@ -28,6 +28,15 @@ pub enum Progress {
     GaveUp,
 }
 
+/// How good an assignment a worker has reached by itself. Less is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum OwnBest {
+    /// The cost of its best solution.
+    Cost(i64),
+    /// It has no solution, and breaks this many constraints.
+    Violations(u64),
+}
+
 /// A search that runs in slices.
 pub trait Worker {
     /// Works for about `ticks`, reporting to `exchange`. A tick is a fixed amount of work, some tens
@@ -39,6 +48,12 @@ pub trait Worker {
 
     /// The work so far, for reports. Counters of one name are added up over workers.
     fn counters(&self) -> Counters;
+
+    /// Where it stands, if it keeps an assignment of its own. Progress there earns it time before
+    /// it has passed the incumbent.
+    fn own_best(&self) -> Option<OwnBest> {
+        None
+    }
 
     /// The factor by which it deserves more time than its kind usually does.
     fn promise(&self) -> f64 {

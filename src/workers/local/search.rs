@@ -1,7 +1,7 @@
 //! A walk and a rule for moving, as a worker.
 
 use super::walk::Walk;
-use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
+use crate::workers::exchange::{Counters, Exchange, OwnBest, Progress, Worker};
 
 /// A rule for moving.
 pub trait Strategy {
@@ -35,6 +35,14 @@ impl<S: Strategy> Worker for LocalSearch<'_, S> {
 
     fn ticks(&self) -> u64 {
         self.0.as_ref().map_or(0, |(walk, _)| walk.ticks())
+    }
+
+    fn own_best(&self) -> Option<OwnBest> {
+        let (walk, _) = self.0.as_ref()?;
+        Some(
+            walk.best_cost()
+                .map_or(OwnBest::Violations(walk.evaluator.violated().len() as u64), OwnBest::Cost),
+        )
     }
 
     fn counters(&self) -> Counters {

@@ -32,6 +32,8 @@ pub struct Relaxation {
     /// The work after which a stalled search for cuts is tried again.
     next_round: usize,
     root_work: usize,
+    /// The most work of one solve, by the size of the program.
+    max_work: usize,
     rng: Rng,
     /// The certificates of this branch, and for each change its certificate and term.
     certificates: Vec<Certificate>,
@@ -44,7 +46,9 @@ pub struct Relaxation {
 
 impl Relaxation {
     pub fn new(store: &mut Store, program: Program, cost: View, params: &Params) -> Self {
+        let size = program.columns.len() + program.rows.iter().map(|row| row.entries.len()).sum::<usize>();
         Self {
+            max_work: size.saturating_mul(params.lp.work_per_entry),
             branching: ReliabilityBranching::new(program.columns.len(), params.lp),
             lp: LazyLp::new(program, params.lp),
             params: params.lp,
@@ -116,8 +120,9 @@ impl Relaxation {
     /// Solves under the current bounds, and at the root adds cuts. Tells whether there is more to do.
     fn solve(&mut self, store: &Store) -> bool {
         let (cutoff, started) = (self.cutoff(store), self.lp.simplex.work);
-        let work_limit =
-            started + if store.level() == 0 { self.params.root_work } else { self.params.node_work };
+        let most = if store.level() == 0 { self.params.root_work } else { self.params.node_work };
+        let budget = most.min(self.max_work);
+        let work_limit = started + budget;
         self.lp.load_bounds(store);
         self.status = self.optimise(cutoff, work_limit);
         let cost = if self.status == LpStatus::Infeasible { cutoff } else { self.lp.cost().min(cutoff) };
@@ -137,9 +142,12 @@ impl Relaxation {
             self.branching.retain_columns(&is_kept);
         }
         self.root_work += self.lp.simplex.work - started;
-        let is_unfinished =
-            self.lp.simplex.work > work_limit || (self.status == LpStatus::Optimal && self.wants_cuts());
-        is_unfinished && self.root_work < self.params.root_allowance + self.lp.simplex.work / 4
+        let (all, has_optimum) = (self.lp.simplex.work, self.status == LpStatus::Optimal);
+        let may_solve =
+            self.root_work < budget.saturating_mul(self.params.root_solves).saturating_add(all / 4);
+        let may_cut = self.root_work
+            < self.params.root_work.saturating_mul(self.params.cut_solves).saturating_add(all / 2);
+        if has_optimum { self.wants_cuts() && may_cut } else { all > work_limit && may_solve }
     }
 }
 

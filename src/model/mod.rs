@@ -7,6 +7,7 @@ mod custom;
 mod definition;
 mod domain;
 mod expr;
+mod heuristics;
 mod objective;
 mod problem;
 mod relation;
@@ -21,6 +22,7 @@ pub use custom::{Domains, Narrowing, Predicate};
 pub use domain::Domain;
 pub(crate) use expr::evaluate;
 pub use expr::{Expr, Op};
+pub(crate) use heuristics::{Heuristics, ValueChoice};
 pub use objective::Sense;
 pub(crate) use objective::{Measure, Objective};
 pub use problem::Problem;
@@ -80,6 +82,7 @@ pub struct Model {
     pub(crate) objectives: Vec<Objective>,
     /// The variables that the author suggests branching on.
     pub(crate) decision: Vec<VarId>,
+    pub(crate) heuristics: Heuristics,
     /// Whether a variable that nothing mentions multiplies the number of solutions.
     pub(crate) counts_unused: bool,
     /// Whether it was made from a CNF formula.

@@ -24,6 +24,7 @@ impl Problem {
                     origins: Vec::new(),
                     objectives: Vec::new(),
                     decision: Vec::new(),
+                    heuristics: Default::default(),
                     ..model.clone()
                 };
                 places.iter().for_each(|&place| {

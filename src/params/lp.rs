@@ -8,11 +8,15 @@ group! {
         /// A variable with more values gets no column for each, as that would swamp the program.
         max_encoded: u32 = 256, 2..=100_000;
         /// The steps of one solve at the root, after which the search can look at the clock.
-        root_work: usize = 30_000_000, 100_000..=1_000_000_000;
+        root_work: usize = 5_000_000, 100_000..=1_000_000_000;
         /// The steps of one solve below the root. An unfinished solve still gives a valid bound.
         node_work: usize = 2_000_000, 1000..=1_000_000_000;
-        /// The root gets these steps and a quarter of all, before it must let the search go on.
-        root_allowance: usize = 300_000_000, 0..=4_000_000_000;
+        /// The most steps of one solve for each entry and column. A small program that needs more is cycling.
+        work_per_entry: usize = 1000, 1..=1_000_000;
+        /// The root gets so many solves and a quarter of all steps to reach its optimum, before the search goes on.
+        root_solves: usize = 60, 0..=400;
+        /// Rounds of cuts go on for so many solves and half of all steps. The rest is left for dives.
+        cut_solves: usize = 4, 0..=400;
         /// The most rows in the simplex at a time. Its inverse is dense, so a pivot costs their square.
         max_rows: usize = 1200, 10..=5000;
         /// The most violated rows that join the simplex at once. The first few often satisfy the rest.

@@ -84,6 +84,7 @@ table! {
 
     mac: workers::Mac,
     lcg: workers::Lcg,
+    guidance: workers::Guidance,
     cores: workers::Cores,
     lns: workers::Lns,
     branch_and_cut: workers::BranchAndCut,

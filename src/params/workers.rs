@@ -54,6 +54,18 @@ group! {
 }
 
 group! {
+    /// Which solution MAC and LCG follow, and how they polish their own.
+    Guidance {
+        /// The ticks without a solution after which a search turns to another guide, or to none.
+        patience: u64 = 2_000_000, 1..=1_000_000_000_000;
+        /// It also waits for its work so far divided by this, as later solutions take longer.
+        patience_divisor: u64 = 6, 1..=1_000_000;
+        /// Polishing keeps the value of a variable whose range is at most this wide. Wider ones are quantities.
+        max_choice_width: i64 = 40, 0..=1_000_000_000;
+    }
+}
+
+group! {
     /// Core-guided search.
     Cores {
         /// The conflicts in a unit of the Luby sequence. Each restart decides all assumptions again.
@@ -62,6 +74,10 @@ group! {
         shrink_conflict_budget: u64 = 30, 1..=10_000;
         /// The largest core that is shrunk. That takes a search for each of its literals.
         max_shrunk: usize = 60, 0..=1000;
+        /// The ticks for shrinking one core, which cannot be sliced.
+        shrink_ticks: u64 = 2_000_000, 0..=1_000_000_000;
+        /// The runs without a core after which more terms are assumed, as if a solution had been found.
+        max_fruitless_runs: u64 = 4, 1..=1_000_000;
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::schedule::WorkerSpec;
 use super::threads::ThreadIds;
+use crate::cp::branching::annotations::Annotations;
 use crate::cp::post::{Posted, Settings, post};
 use crate::encode;
 use crate::flat::{Flat, Primitive};
@@ -47,6 +48,11 @@ impl Kind {
             Kind::Nrs => "nrs",
             Kind::TaskList => "task-list",
         }
+    }
+
+    /// Whether it is often the one that gains most, so that every thread should be able to run it.
+    fn is_on_every_thread(self) -> bool {
+        matches!(self, Kind::Lns | Kind::Annealing)
     }
 
     /// Whether it can settle any problem by itself.
@@ -166,7 +172,8 @@ impl<'a> Portfolio<'a> {
                 lightest.push(original);
             }
         }
-        add_variants(&mut teams, &originals);
+        add_complete_variants(&mut teams, &originals);
+        add_improving_variants(&mut teams, &originals, self.options.params.share.copy_factor);
         teams
     }
 
@@ -202,10 +209,17 @@ impl<'a> Portfolio<'a> {
         let &Self { model, flat, options, .. } = self;
         let (seed, enumerates) = (options.seed.wrapping_add(variant as u64), options.enumerates());
         let network = move |explaining| network(flat, options, explaining);
+        let annotations = move || Annotations::new(model, flat);
         let build = move || -> Option<Box<dyn Worker + 'a>> {
             Some(match kind {
-                Kind::Mac => Box::new(Mac::new(flat, network(false), seed)),
-                Kind::Lcg => Box::new(Lcg::new(flat, network(true), seed, enumerates)),
+                Kind::Mac => Box::new(
+                    Mac::new(flat, network(false), seed).with_annotations(annotations()).diversified(variant),
+                ),
+                Kind::Lcg => Box::new(
+                    Lcg::new(flat, network(true), seed, enumerates)
+                        .with_annotations(annotations())
+                        .diversified(variant),
+                ),
                 Kind::Sat => Box::new(SatSearch::new(
                     flat,
                     Config::diversified(seed, variant, &flat.params),
@@ -225,11 +239,10 @@ impl<'a> Portfolio<'a> {
 }
 
 /// A thread without a complete worker might fall idle, so it gets a variant of one, the kinds taken
-/// in turn. Every second empty thread gets a variant of LNS as well.
-fn add_variants(teams: &mut [Vec<Assignment>], originals: &[Assignment]) {
+/// in turn.
+fn add_complete_variants(teams: &mut [Vec<Assignment>], originals: &[Assignment]) {
     let complete =
         originals.iter().filter(|original| original.kind.is_complete() || originals.len() == 1).cycle();
-    let lns = originals.iter().find(|original| original.kind == Kind::Lns);
     let lacking = teams
         .iter_mut()
         .filter(|team| !team.iter().any(|one| one.kind.is_complete() || originals.len() == 1));
@@ -237,9 +250,23 @@ fn add_variants(teams: &mut [Vec<Assignment>], originals: &[Assignment]) {
         // There are three complete kinds, and `Config::diversified` also repeats with period three.
         // With consecutive numbers, every variant of `Sat` would get the same configuration.
         let variant = turn + turn / 3;
-        let lns = lns.filter(|_| team.is_empty() && turn % 2 == 0);
         team.push(Assignment { variant, ..*original });
-        team.extend(lns.map(|lns| Assignment { variant, ..*lns }));
+    }
+}
+
+/// Completes each thread with the kinds that belong on all. A copy has a smaller basic share, so it
+/// gets much time only if it gains.
+fn add_improving_variants(teams: &mut [Vec<Assignment>], originals: &[Assignment], factor: f64) {
+    for (team, variant) in teams.iter_mut().zip(1..) {
+        for original in originals.iter().filter(|original| original.kind.is_on_every_thread()) {
+            if team.iter().all(|one| one.kind != original.kind) {
+                team.push(Assignment {
+                    variant,
+                    shares: original.shares.map(|share| share * factor),
+                    ..*original
+                });
+            }
+        }
     }
 }
 

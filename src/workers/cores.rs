@@ -33,6 +33,8 @@ pub struct Cores<'a> {
     assumptions: Vec<Lit>,
     restarts: Box<dyn Iterator<Item = u64> + Send>,
     cores: u64,
+    /// The runs in a row that have found neither a core nor a solution.
+    fruitless_runs: u64,
 }
 
 impl<'a> Cores<'a> {
@@ -67,6 +69,7 @@ impl<'a> Cores<'a> {
             assumptions: Vec::new(),
             restarts,
             cores: 0,
+            fruitless_runs: 0,
         }
     }
 
@@ -103,6 +106,7 @@ impl<'a> Cores<'a> {
     /// Drops the literals without which the rest is soon seen to fail.
     fn shrink(&mut self, mut core: Vec<Lit>, exchange: &Exchange) -> Result<Vec<Lit>, SearchEnd> {
         let params = self.sync.flat.params.cores;
+        let pause = pause_after(params.shrink_ticks, &self.learner.network, exchange);
         for dropped in core.clone() {
             if !(2..=params.max_shrunk).contains(&core.len()) || !core.contains(&dropped) {
                 continue;
@@ -110,11 +114,12 @@ impl<'a> Cores<'a> {
             let rest: Vec<_> = core.iter().copied().filter(|&lit| lit != dropped).collect();
             self.learner.backtrack(0);
             self.learner.conflict_budget = params.shrink_conflict_budget;
-            match self.learner.search(&rest, &self.sync.guide, &|_| exchange.should_stop()) {
+            match self.learner.search(&rest, &self.sync.guide, &pause) {
                 SearchEnd::FailedAssumption(failed) => core = self.learner.core(failed),
                 SearchEnd::Solution => self.sync.submit(&mut self.learner.network, exchange),
                 SearchEnd::Refuted => return Err(SearchEnd::Refuted),
-                SearchEnd::OutOfConflicts | SearchEnd::Paused => {}
+                SearchEnd::OutOfConflicts => {}
+                SearchEnd::Paused => break,
             }
         }
         Ok(core)
@@ -155,7 +160,7 @@ impl<'a> Cores<'a> {
         self.terms.push(Term { weight, view: sum.into(), is_waiting: true });
     }
 
-    /// After a solution, brings in the waiting totals, or else the next lighter terms.
+    /// Brings in the waiting totals, or else the next lighter terms.
     fn next_stratum(&mut self) {
         if self.terms.iter().all(|term| !term.is_waiting) {
             let lighter = self.terms.iter().map(|term| term.weight).filter(|&weight| weight < self.stratum);
@@ -168,7 +173,8 @@ impl<'a> Cores<'a> {
         if self.learner.conflict_budget == 0 {
             self.begin_run(exchange, pause)?;
         }
-        match self.learner.search(&self.assumptions, &self.sync.guide, pause) {
+        let end = self.learner.search(&self.assumptions, &self.sync.guide, pause);
+        match end {
             SearchEnd::Solution => {
                 self.sync.submit(&mut self.learner.network, exchange);
                 self.next_stratum();
@@ -180,6 +186,12 @@ impl<'a> Cores<'a> {
             }
             SearchEnd::OutOfConflicts => {}
             end => return Err(end),
+        }
+        // Once the incumbent is optimal, no solution can show that the assumptions have no more cores.
+        self.fruitless_runs = if end == SearchEnd::OutOfConflicts { self.fruitless_runs + 1 } else { 0 };
+        if self.fruitless_runs >= self.sync.flat.params.cores.max_fruitless_runs {
+            self.fruitless_runs = 0;
+            self.next_stratum();
         }
         self.learner.conflict_budget = 0;
         Ok(())

@@ -1,17 +1,22 @@
 //! Lazy clause generation (Ohrimenko, Stuckey and Codish, 2009): restarts and bounding around the learner.
 
+use crate::cp::branching::annotations::Annotations;
 use crate::cp::branching::restarts;
 use crate::cp::learning::{BranchOn, Learner, Pause, SearchEnd};
 use crate::cp::post::Posted;
 use crate::flat::Flat;
 use crate::flat::term::Lit;
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
+use crate::workers::guidance::{Guidance, Source};
 use crate::workers::objective_step::ObjectiveStep;
+use crate::workers::polish::Polisher;
 use crate::workers::sync::{SharedSync, pause_after};
 
 pub struct Lcg<'a> {
     pub(super) learner: Learner,
     pub(super) sync: SharedSync<'a>,
+    guidance: Guidance,
+    polisher: Option<Polisher>,
     objective_step: ObjectiveStep,
     target: Option<Lit>,
     restarts: Box<dyn Iterator<Item = u64> + Send>,
@@ -25,6 +30,8 @@ impl<'a> Lcg<'a> {
     pub fn new(flat: &'a Flat, posted: Posted, seed: u64, enumerates: bool) -> Self {
         let sync = SharedSync::new(flat);
         Self {
+            guidance: Guidance::new(Source::USUAL, flat.params.guidance, seed),
+            polisher: Polisher::new(&sync, &posted.network),
             learner: sync.learner(posted, seed),
             sync,
             objective_step: ObjectiveStep::default(),
@@ -36,21 +43,51 @@ impl<'a> Lcg<'a> {
         }
     }
 
-    pub(super) fn with_rotation(self, rotation: Vec<BranchOn>) -> Self {
-        Self { rotation, ..self }
+    /// Has some of the runs that branch on variables follow `annotations`.
+    pub fn with_annotations(mut self, annotations: Annotations) -> Self {
+        self.learner.brancher.annotations = annotations;
+        self
+    }
+
+    /// Makes it search unlike the first of its kind, which is variant 0. The others branch in one
+    /// way only, and those that branch on variables keep away from the incumbent.
+    pub fn diversified(self, variant: usize) -> Self {
+        match variant {
+            0 => self,
+            _ if variant.is_multiple_of(2) => Self { rotation: vec![BranchOn::Literals], ..self },
+            _ => {
+                let guidance =
+                    Guidance::new(Source::INDEPENDENT, self.sync.flat.params.guidance, variant as u64);
+                Self { rotation: vec![BranchOn::Variables], guidance, ..self }
+            }
+        }
+    }
+
+    /// For a network with a relaxation, whose advice takes the place of other guides and of polishing.
+    pub(super) fn with_advice(self, rotation: Vec<BranchOn>) -> Self {
+        let guidance = Guidance::new(&[Source::Incumbent], self.sync.flat.params.guidance, 0);
+        Self { rotation, guidance, polisher: None, ..self }
     }
 
     /// Starts a run, or goes on with one that was paused.
     fn step(&mut self, exchange: &Exchange, pause: Pause) -> Result<(), SearchEnd> {
         let Self { learner, sync, .. } = self;
         if learner.conflict_budget == 0 {
-            learner.brancher.branch_on = self.rotation[self.runs % self.rotation.len()];
+            let (cycle, branch_on) =
+                (self.runs / self.rotation.len(), self.rotation[self.runs % self.rotation.len()]);
+            learner.brancher.branch_on = branch_on;
+            learner.brancher.annotations.are_followed =
+                branch_on == BranchOn::Variables && cycle.is_multiple_of(2);
             sync.restart(learner, exchange, pause)?;
+            if self.guidance.advance(&mut learner.network, sync, exchange) {
+                learner.brancher.reset_phases();
+                self.objective_step.aim_far();
+            }
             learner.conflict_budget = self.restarts.next().unwrap_or(u64::MAX);
             self.target = sync.cost().and_then(|cost| self.objective_step.target(&learner.network, cost));
             self.runs += 1;
         }
-        match learner.search(self.target.as_slice(), &sync.guide, pause) {
+        match learner.search(self.target.as_slice(), self.guidance.guide(sync), pause) {
             SearchEnd::Solution => self.leave_solution(exchange),
             SearchEnd::FailedAssumption(_) | SearchEnd::OutOfConflicts => self.objective_step.failed(),
             end => return Err(end),
@@ -64,7 +101,14 @@ impl<'a> Lcg<'a> {
         let network = &mut self.learner.network;
         self.sync.submit(network, exchange);
         match self.sync.cost() {
-            Some(cost) => self.objective_step.succeeded(network.min(cost)),
+            Some(cost) => {
+                self.objective_step.succeeded(network.min(cost));
+                self.guidance.succeeded(network.ticks());
+                self.learner.backtrack(0);
+                if let Some(polisher) = &mut self.polisher {
+                    polisher.polish(&mut self.learner.network, &mut self.sync, exchange);
+                }
+            }
             None => {
                 let differs: Vec<_> =
                     self.sync.flat.input_vars().into_iter().map(|var| var.is_not(network.min(var))).collect();

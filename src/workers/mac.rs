@@ -1,16 +1,21 @@
 //! Maintaining arc consistency (Sabin and Freuder, 1994), with restarts and branch and bound.
 
+use crate::cp::branching::annotations::Annotations;
 use crate::cp::branching::restarts;
 use crate::cp::branching::two_way::TwoWay;
 use crate::cp::post::Posted;
 use crate::flat::Flat;
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
+use crate::workers::guidance::{Guidance, Source};
 use crate::workers::objective_step::ObjectiveStep;
+use crate::workers::polish::Polisher;
 use crate::workers::sync::SharedSync;
 
 pub struct Mac<'a> {
     tree: TwoWay,
     sync: SharedSync<'a>,
+    guidance: Guidance,
+    polisher: Option<Polisher>,
     objective_step: ObjectiveStep,
     restarts: Box<dyn Iterator<Item = u64> + Send>,
     /// The conflicts that the current run may still have.
@@ -22,12 +27,34 @@ impl<'a> Mac<'a> {
         let (sync, params) = (SharedSync::new(flat), flat.params.mac);
         let (candidates, prefers_max) = (sync.candidates(&posted, seed), sync.prefers_max(&posted.network));
         Self {
+            guidance: Guidance::new(Source::USUAL, flat.params.guidance, seed),
+            polisher: Polisher::new(&sync, &posted.network),
             tree: TwoWay::new(flat, posted.network, candidates, prefers_max, seed),
             sync,
             objective_step: ObjectiveStep::default(),
             restarts: Box::new(restarts::inner_outer(params.restart_base as f64, params.restart_growth)),
             conflict_budget: 0,
         }
+    }
+
+    /// Has some of the runs follow `annotations`.
+    pub fn with_annotations(mut self, annotations: Annotations) -> Self {
+        self.tree.brancher.annotations = annotations;
+        self
+    }
+
+    /// Makes it search unlike the first of its kind, which is variant 0. The others keep away from the
+    /// incumbent, and restart more often or less.
+    pub fn diversified(mut self, variant: usize) -> Self {
+        if variant > 0 {
+            let params = &self.sync.flat.params;
+            self.guidance = Guidance::new(Source::INDEPENDENT, params.guidance, variant as u64);
+            self.restarts = match variant % 2 {
+                0 => Box::new(restarts::inner_outer(10.0 * params.mac.restart_base as f64, 1.5)),
+                _ => Box::new(restarts::luby(params.mac.restart_base.div_ceil(4))),
+            };
+        }
+        self
     }
 
     fn restart(&mut self) {
@@ -43,8 +70,11 @@ impl<'a> Mac<'a> {
         if self.sync.import(network, exchange).is_err() || network.root_changes() > changes {
             return false;
         }
+        if self.guidance.advance(network, &self.sync, exchange) {
+            self.objective_step.aim_far();
+        }
         self.conflict_budget = self.restarts.next().unwrap_or(u64::MAX);
-        self.tree.begin_run(!self.sync.guide.is_empty());
+        self.tree.begin_run(!self.guidance.guide(&self.sync).is_empty());
         let target = self.sync.cost().and_then(|cost| self.objective_step.target(&self.tree.network, cost));
         if let Some(target) = target {
             self.tree.decide(target);
@@ -66,13 +96,17 @@ impl<'a> Mac<'a> {
                     }
                 }
                 Ok(true) if self.conflict_budget == 0 && !self.begin_run(exchange) => {}
-                Ok(true) => match self.tree.choose(&self.sync.guide) {
+                Ok(true) => match self.tree.choose(self.guidance.guide(&self.sync)) {
                     Some(decision) => self.tree.decide(decision),
                     None => {
                         self.sync.submit(&mut self.tree.network, exchange);
                         let Some(cost) = self.sync.cost() else { return Progress::GaveUp };
                         self.objective_step.succeeded(self.tree.network.min(cost));
+                        self.guidance.succeeded(self.tree.network.ticks());
                         self.restart();
+                        if let Some(polisher) = &mut self.polisher {
+                            polisher.polish(&mut self.tree.network, &mut self.sync, exchange);
+                        }
                     }
                 },
             }

@@ -5,6 +5,7 @@
 //! what is learnt under it stays valid.
 
 use crate::cp::kernel::Network;
+use crate::flat::MAGNITUDE;
 use crate::flat::term::{Lit, View};
 
 #[derive(Default)]
@@ -18,6 +19,11 @@ impl ObjectiveStep {
     pub fn succeeded(&mut self, cost: i64) {
         let gain = self.last_cost.replace(cost).map_or(0, |last| last - cost);
         self.step = if gain > 2 * self.step.max(1) { self.step.max(gain / 2) } else { 2 * self.step + 1 };
+    }
+
+    /// Aims at the middle of the gap. A fresh start may land far from the incumbent.
+    pub fn aim_far(&mut self) {
+        self.step = MAGNITUDE;
     }
 
     pub fn failed(&mut self) {

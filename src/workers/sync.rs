@@ -72,13 +72,20 @@ impl<'a> SharedSync<'a> {
         let (Some(Incumbent { values, cost: Some(value) }), Some(cost)) = (incumbent, self.cost()) else {
             return false;
         };
-        let hints = self.flat.inputs.iter().zip(&*values).map(|(view, &value)| view.is(value));
-        let hints: Vec<_> = hints.collect();
-        impose_hints(network, &hints);
-        self.guide = network.vars().map(|var| network.min(var)).collect();
+        self.guide = self.extend(network, &values);
         (self.guide[cost.var.index()], self.best_seen) = (cost.inner(value), value);
-        network.backtrack(0);
         true
+    }
+
+    /// At the root's fixpoint, a value for each variable of the network that agrees with a solution
+    /// of the model, as far as the root allows.
+    pub fn extend(&self, network: &mut Network, solution: &[i64]) -> Vec<i64> {
+        let hints: Vec<_> =
+            self.flat.inputs.iter().zip(solution).map(|(view, &value)| view.is(value)).collect();
+        impose_hints(network, &hints);
+        let values = network.vars().map(|var| network.min(var)).collect();
+        network.backtrack(0);
+        values
     }
 
     /// At the root's fixpoint, takes the cutoff, the bound and the facts of the other workers.

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::annotations::Annotations;
 use super::selector::Selector;
 use super::weights::{Weighting, Weights};
 use crate::cp::kernel::Network;
@@ -28,6 +29,7 @@ impl ValueOrder {
 }
 
 pub struct Brancher {
+    pub annotations: Annotations,
     params: Mac,
     selector: Selector,
     weights: Weights,
@@ -58,6 +60,7 @@ impl Brancher {
         seed: u64,
     ) -> Self {
         Self {
+            annotations: Annotations::default(),
             params,
             selector: Selector::new(network, candidates),
             weights: Weights::new(network, Weighting::Wdeg),
@@ -88,6 +91,7 @@ impl Brancher {
             self.weights.reset();
         }
         self.defers_auxiliary = run % 3 != 2;
+        self.annotations.are_followed = run.is_multiple_of(3);
         self.saves_phases = !has_guide && run / self.params.phase_saving_period % 2 == 1;
         let period = (run / self.params.value_order_period) as usize;
         self.value_order = ValueOrder::ROTATION[period % ValueOrder::ROTATION.len()];
@@ -115,6 +119,7 @@ impl Brancher {
 
     pub fn before_backtrack(&mut self, network: &Network, level: usize) {
         self.selector.before_backtrack(network, level);
+        self.annotations.rewind();
         if level == 0 {
             self.selector.touch_all();
         }
@@ -132,15 +137,18 @@ impl Brancher {
         just_decided.inspect(|&var| self.weights.tried(var, false));
         self.last_conflict.take_if(|var| network.is_fixed(*var) || !self.selector.has(*var));
         let var = (self.last_conflict)
+            .or_else(|| self.annotations.next_var(network))
             .or_else(|| {
                 self.selector.best(network, |var, size| {
-                    let is_deferred = self.defers_auxiliary && self.is_auxiliary[var.index()];
+                    let is_deferred = (self.defers_auxiliary && self.is_auxiliary[var.index()])
+                        || self.annotations.defers(var);
                     self.weights.score(var, size) * if is_deferred { DEFERRED } else { 1.0 }
                 })
             })
             .or_else(|| network.vars().find(|&var| !network.is_fixed(var)))?;
-        let hints = [guide.get(var.index()), self.saves_phases.then(|| &self.phases[var.index()])];
-        if let Some(&value) = hints.into_iter().flatten().find(|&&value| network.contains(var, value)) {
+        let phase = self.saves_phases.then(|| self.phases[var.index()]);
+        let hints = [guide.get(var.index()).copied(), self.annotations.value(network, var), phase];
+        if let Some(value) = hints.into_iter().flatten().find(|&value| network.contains(var, value)) {
             return Some(var.is(value));
         }
         let (min, max, size) = (network.min(var), network.max(var), network.size(var));

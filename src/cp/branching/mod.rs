@@ -1,5 +1,6 @@
 //! Two-way branching, its heuristics, and restart sequences.
 
+pub mod annotations;
 mod brancher;
 pub mod restarts;
 pub mod selector;

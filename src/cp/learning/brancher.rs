@@ -1,6 +1,7 @@
 //! The decisions of a learning search: VSIDS with phase saving.
 
 use super::activity::{Activity, ActivityHeap};
+use crate::cp::branching::annotations::Annotations;
 use crate::cp::branching::selector::Selector;
 use crate::cp::kernel::{Aim, Code, Network, PropagatorId, Truth};
 use crate::flat::term::{Lit, Var};
@@ -19,6 +20,7 @@ pub enum BranchOn {
 
 pub struct ActivityBrancher {
     pub branch_on: BranchOn,
+    pub annotations: Annotations,
     atoms: Activity,
     heap: ActivityHeap,
     vars: Activity,
@@ -32,6 +34,7 @@ impl ActivityBrancher {
     pub fn new(network: &Network, candidates: Vec<Var>, prefers_max: Vec<bool>, params: &Lcg) -> Self {
         let mut brancher = Self {
             branch_on: BranchOn::Variables,
+            annotations: Annotations::default(),
             atoms: Activity::new(params.literal_decay),
             heap: ActivityHeap::default(),
             vars: Activity::new(params.variable_decay),
@@ -80,6 +83,7 @@ impl ActivityBrancher {
 
     pub fn before_backtrack(&mut self, network: &mut Network, level: usize) {
         self.selector.before_backtrack(network, level);
+        self.annotations.rewind();
         let undone = &network.events()[network.level_end(level)..];
         for event in undone.iter().filter(|event| event.fixes()) {
             if let Some(phase) = self.phases.get_mut(event.var().index()) {
@@ -97,8 +101,12 @@ impl ActivityBrancher {
 
     /// The next decision, or `None` if all is fixed. Values in `guide` come before the phases.
     pub fn choose(&mut self, network: &mut Network, guide: &[i64]) -> Option<Lit> {
+        let first_in_order = self.annotations.next_var(network);
         let target = |network: &Network, var: Var| {
-            let hint = guide.get(var.index()).or(self.phases.get(var.index())).copied().unwrap_or(i64::MIN);
+            let hint = (guide.get(var.index()).copied())
+                .or_else(|| self.annotations.value(network, var))
+                .or(self.phases.get(var.index()).copied())
+                .unwrap_or(i64::MIN);
             network.next_value(var, hint.clamp(network.min(var), network.max(var)))
         };
         if let BranchOn::Advice(advisor, aim) = self.branch_on
@@ -115,7 +123,11 @@ impl ActivityBrancher {
                 return Some(if lit.holds(target(network, lit.var)) { lit } else { !lit });
             }
         }
-        let var = (self.selector.best(network, |var, size| (self.vars.of(var.index()) + 1e-9) / size as f32))
+        let score = |var: Var, size: u32| {
+            if self.annotations.defers(var) { 0.0 } else { (self.vars.of(var.index()) + 1e-9) / size as f32 }
+        };
+        let var = first_in_order
+            .or_else(|| self.selector.best(network, score))
             .or_else(|| network.vars().find(|&var| !network.is_fixed(var)))?;
         let value = target(network, var);
         // At an end of the domain a bound says the same, and its negation says more.

@@ -1,6 +1,7 @@
 //! XCSP3 (Boussemart, Lecoutre, Audemard and Piette). Only one constraint, or the template of a
 //! group and one of its argument lists, is in memory as text at a time.
 
+mod annotations;
 mod automata;
 mod constraints;
 mod hybrid;
@@ -255,20 +256,6 @@ impl Reader {
             _ => return Err(objective.at.unsupported(format_args!("an objective of type {kind}"))),
         };
         Ok(vec![Measure::Expr(Expr::apply(op, items))])
-    }
-
-    /// Annotations never change the solutions, so all but `<decision>` are passed over, and a fault
-    /// in that is only a warning.
-    fn annotations(&mut self, section: &Element) -> Parsed<()> {
-        if let Some(decision) = section.child("decision") {
-            self.model.decision = self
-                .plain(decision.at)
-                .list(Node::new(decision).need("list")?)?
-                .iter()
-                .filter_map(Expr::as_var)
-                .collect();
-        }
-        Ok(())
     }
 }
 

@@ -35,7 +35,7 @@ impl<'a> BranchAndCut<'a> {
         let relaxation = crate::lp::add_relaxation(flat, &mut posted.network)?;
         let [dive, branch] = [Aim::Solution, Aim::Proof].map(|aim| BranchOn::Advice(relaxation.id, aim));
         let search =
-            Lcg::new(flat, posted, seed, false).with_rotation(vec![dive, branch, branch, BranchOn::Literals]);
+            Lcg::new(flat, posted, seed, false).with_advice(vec![dive, branch, branch, BranchOn::Literals]);
         let rins = Rins::new(relaxation.clone(), flat.params.rins, seed);
         Some(Self { search, relaxation, rins, params, propagation_bound, gap_closed: None })
     }

@@ -225,11 +225,6 @@ impl Exchange<'_> {
         rng.choice(self.shared.pool.lock().members()).cloned()
     }
 
-    /// Whether a solution of this cost is worth submitting for the pool's sake.
-    pub fn pool_has_room_for(&self, cost: i64) -> bool {
-        self.shared.pool.lock().has_room_for(cost)
-    }
-
     /// The incumbent's cost. Only solutions that cost less are of use.
     #[inline]
     pub fn cutoff(&self) -> Option<i64> {

@@ -17,11 +17,6 @@ impl Pool {
         &self.members
     }
 
-    /// Whether a solution of this cost would be kept, if it is like no member.
-    pub fn has_room_for(&self, cost: i64) -> bool {
-        self.members.get(CAPACITY - 1).is_none_or(|worst| Some(cost) <= worst.cost)
-    }
-
     /// Of solutions that are alike, the best is kept. Of equally good ones, the newest.
     pub fn insert(&mut self, solution: Incumbent) {
         let place = self.members.partition_point(|member| member.cost < solution.cost);
@@ -68,6 +63,5 @@ mod tests {
         let mut pool = Pool::default();
         (0..20).for_each(|number| pool.insert(solution(0, number, number * 7 % 20)));
         assert_eq!(costs(&pool), [0, 1, 2, 3, 4, 5, 6, 7]);
-        assert!(pool.has_room_for(7) && !pool.has_room_for(8));
     }
 }

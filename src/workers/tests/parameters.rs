@@ -8,7 +8,8 @@ use crate::params::Params;
 use crate::testing::{best_cost, random_linear_model, rounds, solutions};
 use crate::workers::{BranchAndCut, Cores, Lcg, Lns, Mac};
 
-const GROUPS: [&str; 8] = ["mac.", "lcg.", "cores.", "lns.", "branch_and_cut.", "rins.", "lp.", "cuts."];
+const GROUPS: [&str; 9] =
+    ["mac.", "lcg.", "guidance.", "cores.", "lns.", "branch_and_cut.", "rins.", "lp.", "cuts."];
 
 /// Each parameter of these workers at its default, its least or its greatest value.
 fn extreme_params(rng: &mut Rng) -> Params {

@@ -1,0 +1,75 @@
+//! A model's own suggestions for branching, on the variables of its flat problem.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::cp::kernel::Network;
+use crate::flat::Flat;
+use crate::flat::term::{Var, View};
+use crate::model::{Model, ValueChoice, VarId};
+
+#[derive(Default)]
+pub struct Annotations {
+    /// Whether the current run follows them. If not, they suggest nothing.
+    pub are_followed: bool,
+    /// The variables that come before all others. Empty if none are named.
+    decision: FxHashSet<Var>,
+    order: Vec<Var>,
+    /// The variables of `order` before this place are fixed.
+    next: usize,
+    /// For a variable, the model's view of it and a place in `choices`.
+    values: FxHashMap<Var, (View, usize)>,
+    choices: Vec<ValueChoice>,
+}
+
+impl Annotations {
+    pub fn new(model: &Model, flat: &Flat) -> Self {
+        let view = |var: &VarId| flat.inputs[var.index()];
+        let rules = &model.heuristics.values;
+        let mut values = FxHashMap::default();
+        for (place, (vars, _)) in rules.iter().enumerate() {
+            vars.iter().map(view).for_each(|view| _ = values.entry(view.var).or_insert((view, place)));
+        }
+        Self {
+            are_followed: false,
+            decision: model.decision.iter().map(|var| view(var).var).collect(),
+            order: model.heuristics.order.iter().map(|var| view(var).var).collect(),
+            next: 0,
+            values,
+            choices: rules.iter().map(|rule| rule.1.clone()).collect(),
+        }
+    }
+
+    /// Whether `var` waits until the decision variables are fixed.
+    #[inline]
+    pub fn defers(&self, var: Var) -> bool {
+        self.are_followed && !self.decision.is_empty() && !self.decision.contains(&var)
+    }
+
+    /// Call when the network backtracks.
+    pub fn rewind(&mut self) {
+        self.next = 0;
+    }
+
+    /// The first open variable of the given order.
+    pub fn next_var(&mut self, network: &mut Network) -> Option<Var> {
+        if !self.are_followed {
+            return None;
+        }
+        let fixed = self.order[self.next..].iter().take_while(|&&var| network.is_fixed(var)).count();
+        network.spend(2 * fixed);
+        self.next += fixed;
+        self.order.get(self.next).copied()
+    }
+
+    /// The value of its domain that `var` should take first.
+    pub fn value(&self, network: &Network, var: Var) -> Option<i64> {
+        let &(view, place) = self.are_followed.then(|| self.values.get(&var))??;
+        let (min, max) = (network.min(view), network.max(view));
+        let is_open = |value: &&i64| (min..=max).contains(value) && network.contains(view, **value);
+        Some(view.inner(match &self.choices[place] {
+            ValueChoice::Least => min,
+            ValueChoice::Greatest => max,
+            ValueChoice::Listed(values) => *values.iter().find(is_open)?,
+        }))
+    }
+}

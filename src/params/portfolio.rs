@@ -59,7 +59,7 @@ group! {
         lcg_first: f64 = 0.25, 0.0..=100.0;
         /// Lazy clause generation after the first solution.
         lcg_improve: f64 = 0.16, 0.0..=100.0;
-        /// The encoding into clauses without an objective. Its ticks take about twice as long as the others'.
+        /// The encoding into clauses without an objective.
         sat_csp: f64 = 0.24, 0.0..=100.0;
         /// The encoding into clauses before the first solution.
         sat_first: f64 = 0.1, 0.0..=100.0;
@@ -78,7 +78,7 @@ group! {
         /// Large-neighbourhood search, which needs a solution to start from.
         lns_improve: f64 = 0.14, 0.0..=100.0;
         /// Branch and cut before the first solution, when its bound prunes nothing.
-        branch_and_cut_first: f64 = 0.05, 0.0..=100.0;
+        branch_and_cut_first: f64 = 0.06, 0.0..=100.0;
         /// Branch and cut after the first solution.
         branch_and_cut_improve: f64 = 0.14, 0.0..=100.0;
         /// Core-guided search before the first solution. It runs if the objective is a sum.

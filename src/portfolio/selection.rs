@@ -50,6 +50,16 @@ impl Kind {
         }
     }
 
+    /// Whether it is tried before the others are built, without an incumbent and with one. These
+    /// are the kinds that do most for a large problem in a short time.
+    fn starts_early(self) -> [bool; 2] {
+        match self {
+            Kind::Mac | Kind::Lcg | Kind::Sat | Kind::Cores | Kind::BranchAndCut => [false; 2],
+            Kind::Annealing | Kind::Lns => [false, true],
+            _ => [true, false],
+        }
+    }
+
     /// Whether it is often the one that gains most, so that every thread should be able to run it.
     fn is_on_every_thread(self) -> bool {
         matches!(self, Kind::Lns | Kind::Annealing)
@@ -234,7 +244,13 @@ impl<'a> Portfolio<'a> {
                 Kind::TaskList => Box::new(TaskList::new(model, flat, seed)?),
             })
         };
-        WorkerSpec { name: kind.name().into(), shares, build_ticks, build: Box::new(build) }
+        WorkerSpec {
+            name: kind.name().into(),
+            shares,
+            build_ticks,
+            starts_early: kind.starts_early(),
+            build: Box::new(build),
+        }
     }
 }
 

@@ -25,13 +25,17 @@ pub struct WorkerSpec<'a> {
     pub shares: [f64; 2],
     /// The ticks that building it is expected to take.
     pub build_ticks: u64,
+    /// Whether it may be built on credit, before and after the first solution. Others must have
+    /// earned their building and their first turn, so on a large problem they start much later.
+    pub starts_early: [bool; 2],
     pub build: Build<'a>,
 }
 
 impl<'a> WorkerSpec<'a> {
     /// A worker that has a thread to itself.
     pub fn alone(name: impl ToString, build: impl FnOnce() -> Box<dyn Worker + 'a> + Send + 'a) -> Self {
-        Self { name: name.to_string(), shares: [1.0; 2], build_ticks: 0, build: Box::new(|| Some(build())) }
+        let build = Box::new(|| Some(build()));
+        Self { name: name.to_string(), shares: [1.0; 2], build_ticks: 0, starts_early: [true; 2], build }
     }
 }
 
@@ -40,6 +44,7 @@ struct Runner<'a, 'e> {
     name: String,
     shares: [f64; 2],
     build_ticks: u64,
+    starts_early: [bool; 2],
     build: Option<Build<'a>>,
     worker: Option<Box<dyn Worker + 'a>>,
     /// The worker's own handle, once it has had a turn.
@@ -53,11 +58,12 @@ struct Runner<'a, 'e> {
 
 impl<'a, 'e> Runner<'a, 'e> {
     fn new(spec: WorkerSpec<'a>, exchange: &Exchange<'e>) -> Self {
-        let WorkerSpec { name, shares, build_ticks, build } = spec;
+        let WorkerSpec { name, shares, build_ticks, starts_early, build } = spec;
         Self {
             name,
             shares,
             build_ticks,
+            starts_early,
             build: Some(build),
             worker: None,
             exchange: exchange.clone(),
@@ -74,14 +80,16 @@ impl<'a, 'e> Runner<'a, 'e> {
     }
 
     /// The credit that it needs for its next turn.
-    fn price(&self, slice: u64, params: &Params) -> f64 {
-        let building = if self.build.is_some() { self.build_ticks } else { 0 };
-        building as f64 + self.turn_ticks(slice, params) as f64
+    fn price(&self, slice: u64, has_incumbent: bool, params: &Params) -> f64 {
+        if self.build.is_none() || self.starts_early[usize::from(has_incumbent)] {
+            return slice as f64;
+        }
+        self.build_ticks as f64 + self.turn_ticks(slice, params) as f64
     }
 
     /// Whether it has had too little time to be judged.
     fn is_on_trial(&self, params: &Params) -> bool {
-        self.record.ticks < params.trial_ticks
+        self.record.ticks < self.build_ticks.saturating_add(params.trial_ticks)
     }
 
     /// Runs one turn, and pays for all the ticks that it took.
@@ -156,7 +164,7 @@ impl Schedule<'_, '_> {
     /// Gives each runner credit by its share until one can pay for a turn, and returns that one.
     fn earn_until_one_can_pay(&mut self) -> Option<usize> {
         let (shares, slice) = (self.shares(), self.slice());
-        let lack = |runner: &Runner| runner.price(slice, &self.params) - runner.credit;
+        let lack = |runner: &Runner| runner.price(slice, self.cutoff.is_some(), &self.params) - runner.credit;
         let (next, wait) = (0..shares.len())
             .filter(|&index| shares[index] > 0.0)
             .map(|index| (index, lack(&self.runners[index]) / shares[index]))

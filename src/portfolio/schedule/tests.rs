@@ -59,6 +59,7 @@ fn parts<const N: usize>(workers: [(Script, u64); N], limit: u64) -> [f64; N] {
     exchange.raise_lower_bound(0);
     let spec = |(number, (script, build_ticks)): (usize, (Script, u64))| WorkerSpec {
         build_ticks,
+        starts_early: [false; 2],
         ..WorkerSpec::alone(number, move || Box::new(Scripted { script, ticks: build_ticks, own_best: None }))
     };
     run(workers.into_iter().enumerate().map(spec).collect(), 0, &Params::default(), &exchange);

@@ -76,10 +76,15 @@ impl Worker for BranchAndCut<'_> {
         }
     }
 
-    /// It doubles each time that the open part of the gap halves.
+    /// It doubles each time that the open part of the gap halves. Before the first solution it is
+    /// high if the relaxation gives a bound at all, as its dives then know more than any other search.
     fn promise(&self) -> f64 {
-        self.gap_closed
-            .map_or(1.0, |closed| (0.5 / (1.0 - closed).max(1e-3)).clamp(1.0, self.params.max_share_factor))
+        let most = self.params.max_share_factor;
+        match self.gap_closed {
+            Some(closed) => (0.5 / (1.0 - closed).max(1e-3)).clamp(1.0, most),
+            None if self.relaxation.read().root_bound() > self.propagation_bound => most,
+            None => 1.0,
+        }
     }
 
     fn ticks(&self) -> u64 {

@@ -116,6 +116,8 @@ group! {
     BranchAndCut {
         /// The ticks after which a weak relaxation is given up, to leave its time to other workers.
         warm_up_ticks: u64 = 30_000_000, 1..=1_000_000_000_000;
+        /// The ticks for which it is favoured in the search for a first solution. A dive solves many programs.
+        first_dives_ticks: u64 = 80_000_000, 0..=1_000_000_000_000;
         /// A relaxation is weak if it closes less than this part of the gap that propagation leaves.
         min_gap_closed: f64 = 0.25, 0.0..=1.0;
         /// The most by which a tight relaxation multiplies the worker's share of time.

@@ -152,6 +152,16 @@ fn what_workers_share_keeps_an_optimum_that_is_not_yet_found() {
     assert!(checked > rounds(40), "{checked}");
 }
 
+#[test]
+fn each_thread_can_prove_and_can_improve() {
+    let (model, options) = (weighted_clauses(0), Options { threads: 4, ..Options::default() });
+    let flat = flatten(&model, Freedom::KeepSolutions, &options.params).unwrap();
+    for team in Portfolio::new(&model, &flat, &options).teams(&super::ThreadIds::new(0, 1, 4)) {
+        let has = |name: &str| team.iter().any(|spec| spec.name == name);
+        assert!(has("lns") && has("annealing") && (has("mac") || has("lcg") || has("sat")));
+    }
+}
+
 struct Scripted(Option<Progress>);
 
 impl Worker for Scripted {

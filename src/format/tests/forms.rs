@@ -106,6 +106,21 @@ fn objectives_measure_what_their_type_says() {
 }
 
 #[test]
+fn heuristic_annotations_are_read() {
+    use crate::model::{Heuristics, ValueChoice, VarId};
+    let model = model(
+        r#"<instance format="XCSP3" type="CSP"> <variables> <array id="x" size="[3]"> 0..4 </array> </variables>
+        <annotations>
+          <varHeuristic> <static> x[2] x[0] </static> </varHeuristic>
+          <valHeuristic> <static order="2 0"> x[1] </static> <random> x[0] </random> <max type="value"/> </valHeuristic>
+        </annotations> </instance>"#,
+    );
+    let [a, b, c] = [0, 1, 2].map(VarId);
+    let values = vec![(vec![b], ValueChoice::Listed(vec![2, 0])), (vec![a, b, c], ValueChoice::Greatest)];
+    assert_eq!(model.heuristics, Heuristics { order: vec![c, a], values });
+}
+
+#[test]
 fn slices_run_row_by_row_and_domains_are_borrowed() {
     let model = model(
         r#"<instance format="XCSP3" type="CSP"> <variables>

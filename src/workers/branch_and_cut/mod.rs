@@ -77,12 +77,13 @@ impl Worker for BranchAndCut<'_> {
     }
 
     /// It doubles each time that the open part of the gap halves. Before the first solution it is
-    /// high if the relaxation gives a bound at all, as its dives then know more than any other search.
+    /// high if the relaxation gives a bound at all, until its dives have had their chance.
     fn promise(&self) -> f64 {
+        let is_early = self.ticks() < self.params.first_dives_ticks;
         let most = self.params.max_share_factor;
         match self.gap_closed {
             Some(closed) => (0.5 / (1.0 - closed).max(1e-3)).clamp(1.0, most),
-            None if self.relaxation.read().root_bound() > self.propagation_bound => most,
+            None if is_early && self.relaxation.read().root_bound() > self.propagation_bound => most,
             None => 1.0,
         }
     }

@@ -1,5 +1,6 @@
 //! Each worker alone on an exchange, so that no other can deliver for it.
 
+mod annotations;
 mod linearization;
 pub mod models;
 mod parameters;
@@ -73,14 +74,24 @@ fn check_complete(run: impl Fn(&Model, &Flat, u64) -> Option<Run>) {
 #[test]
 fn mac_alone_agrees_with_brute_force() {
     check_complete(|model, flat, seed| {
-        Some(run_alone(model, Mac::new(flat, posted(flat, false), seed), None, AMPLE_TICKS))
+        Some(run_alone(
+            model,
+            Mac::new(flat, posted(flat, false), seed).diversified(seed as usize / 3 % 3),
+            None,
+            AMPLE_TICKS,
+        ))
     });
 }
 
 #[test]
 fn lcg_alone_agrees_with_brute_force() {
     check_complete(|model, flat, seed| {
-        Some(run_alone(model, Lcg::new(flat, posted(flat, true), seed, false), None, AMPLE_TICKS))
+        Some(run_alone(
+            model,
+            Lcg::new(flat, posted(flat, true), seed, false).diversified(seed as usize / 3 % 3),
+            None,
+            AMPLE_TICKS,
+        ))
     });
 }
 
@@ -123,6 +134,15 @@ fn branch_and_cut_alone_agrees_with_brute_force() {
         }
     }
     assert!(proved > rounds(200) && proved > 20 * unproved, "{proved} {unproved}");
+}
+
+#[test]
+fn branch_and_cut_leaves_a_root_whose_relaxation_stalls() {
+    let model = random_linear_model(3, 1 << 20);
+    let flat = flattened(&model);
+    let run = run_alone(&model, BranchAndCut::new(&flat, posted(&flat, true), 3).unwrap(), None, AMPLE_TICKS);
+    assert_eq!(run.cost, best_cost(&model));
+    assert!(run.is_proved && run.ticks < 5_000_000, "{run:?}");
 }
 
 /// Checks that a worker proves the optimum, and that LCG's bound is still below it after twice the work.

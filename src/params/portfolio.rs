@@ -93,7 +93,7 @@ group! {
         nrs_first: f64 = 0.15, 0.0..=100.0;
         /// Non-return search after the first solution.
         nrs_improve: f64 = 0.01, 0.0..=100.0;
-        /// The factor on the share of the copies of LNS and annealing that further threads get.
+        /// The factor on the share of the copies of LNS, annealing and task lists that further threads get.
         copy_factor: f64 = 0.5, 0.0..=10.0;
     }
 }

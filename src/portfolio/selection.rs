@@ -56,13 +56,14 @@ impl Kind {
         match self {
             Kind::Mac | Kind::Lcg | Kind::Sat | Kind::Cores | Kind::BranchAndCut => [false; 2],
             Kind::Annealing | Kind::Lns => [false, true],
+            Kind::TaskList => [true; 2],
             _ => [true, false],
         }
     }
 
     /// Whether it is often the one that gains most, so that every thread should be able to run it.
     fn is_on_every_thread(self) -> bool {
-        matches!(self, Kind::Lns | Kind::Annealing)
+        matches!(self, Kind::Lns | Kind::Annealing | Kind::TaskList)
     }
 
     /// Whether it can settle any problem by itself.

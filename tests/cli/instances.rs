@@ -12,13 +12,14 @@ enum Known {
 use Known::*;
 
 /// Each file, the arguments of `solve gen` that write it if any do, and its answer.
-const INSTANCES: [(&str, Option<&str>, Known); 16] = [
+const INSTANCES: [(&str, Option<&str>, Known); 17] = [
     ("aim-50-100-no.cnf", Some("aim 50 100 --unsat"), Solutions(0)),
     ("aim-50-100-yes.cnf", Some("aim 50 100"), Solutions(1)),
     ("assignment-dual.xml", None, Solutions(4)),
     ("assignment-primal.xml", None, Solutions(4)),
     ("golomb-6-quaternary.xml", Some("golomb 6 --model quaternary --length 17"), Solutions(8)),
     ("golomb-7.xml", Some("golomb 7 --break-symmetry --implied-bounds"), Optimum(25)),
+    ("knapsack-4.xml", None, Optimum(90)),
     ("langford-2-4.xml", Some("langford 2 4 --pairwise"), Solutions(2)),
     ("langford-3-9.xml", Some("langford 3 9"), Solutions(6)),
     ("map-5.xml", Some("map 5"), Solutions(720)),

@@ -32,6 +32,12 @@ struct Uses {
 }
 
 impl Uses {
+    fn add(&mut self, other: Self) {
+        self.needs.iter_mut().zip(other.needs).for_each(|(need, other)| *need |= other);
+        self.equalities += other.equalities;
+        self.inequalities += other.inequalities;
+    }
+
     fn coding(&self, size: u64, params: &Encode) -> Coding {
         let [values, bounds, either, digits] = self.needs;
         // Under the log encoding each single literal costs a gate, so few of them need no list of values.
@@ -107,6 +113,24 @@ impl<'a> Estimator<'a> {
         views.iter().map(|&view| self.domain(view).size().min(self.policy.max_values) as f64).sum()
     }
 
+    /// Adds up `size` over `views`. One that is like the view before it takes over that one's size and uses.
+    fn each(&mut self, views: impl Iterator<Item = View>, size: impl Fn(&mut Self, View) -> f64) -> f64 {
+        let (mut total, mut last) = (0.0, None::<(View, f64, Uses)>);
+        for view in views {
+            let index = view.var.index();
+            let like = last.filter(|&(other, ..)| {
+                View { var: view.var, ..other } == view && self.domain(other) == self.domain(view)
+            });
+            let (_, size, uses) = like.unwrap_or_else(|| {
+                let before = std::mem::take(&mut self.uses[index]);
+                (view, size(self, view), std::mem::replace(&mut self.uses[index], before))
+            });
+            self.uses[index].add(uses);
+            (total, last) = (total + size, Some((view, size, uses)));
+        }
+        total
+    }
+
     fn literal(&mut self, lit: Lit) {
         let uses = &mut self.uses[lit.var.index()];
         match lit.test {
@@ -141,11 +165,11 @@ impl<'a> Estimator<'a> {
                     .clamp(1, items.len().max(1));
                 let flags = vec![TermSummary::flag(1); takers];
                 let term = |count: &View| (if count.negated { 1 } else { -1 }, count.var);
-                counts
-                    .iter()
-                    .map(|count| self.sum(&[term(count)], flags.clone(), Comparison::Eq, count.offset))
-                    .sum()
+                self.each(counts.iter().copied(), |this, count| {
+                    this.sum(&[term(&count)], flags.clone(), Comparison::Eq, count.offset)
+                })
             }
+            Primitive::NValues { .. } | Primitive::BinPacking { .. } => return None,
             Primitive::Inverse { forward, backward } => {
                 2.0 * (self.need(Need::Values, forward) + self.need(Need::Values, backward))
             }
@@ -159,7 +183,7 @@ impl<'a> Estimator<'a> {
             Primitive::Product { left, right, result } => self.product(*left, *right, *result),
             Primitive::Element { items, index, result } => {
                 let positions = self.domain(*index).values().map(|value| items[index.outer(value) as usize]);
-                let size: f64 = positions.map(|item| self.pair(item, *result, Comparison::Eq)).sum();
+                let size = self.each(positions, |this, item| this.pair(item, *result, Comparison::Eq));
                 size + self.need(Need::Values, &[*index]) + self.need(Need::Either, &[*result])
             }
             Primitive::Lex { left, right, .. } => {
@@ -231,7 +255,7 @@ impl<'a> Estimator<'a> {
             (2, Comparison::Eq) if listed => return 3.0 * self.need(Need::Either, &vars),
             _ => {}
         }
-        summaries.sort_by_key(TermSummary::order);
+        summaries.sort_by_cached_key(TermSummary::order);
         let (method, size) = layout::choose(&summaries, comparison, rhs, &self.policy);
         self.need(if method == Method::Adders { Need::Digits } else { Need::Bounds }, &vars);
         size as f64

@@ -74,6 +74,20 @@ pub enum Primitive {
         values: Vec<i64>,
         counts: Vec<View>,
     },
+    /// The items take `count` distinct values, those of `except` apart.
+    NValues {
+        items: Vec<View>,
+        except: Vec<i64>,
+        count: View,
+    },
+    /// The sizes of the items that equal `first_bin + j` add up to at most `limits[j]`. Other bins
+    /// are free, and no size is negative.
+    BinPacking {
+        items: Vec<View>,
+        sizes: Vec<i64>,
+        first_bin: i64,
+        limits: Vec<View>,
+    },
     /// `result` is the greatest of one or more items.
     Maximum {
         items: Vec<View>,
@@ -167,9 +181,12 @@ impl Primitive {
                 views(&mut items.iter_mut())
             }
             Cardinality { items: first, counts: second, .. }
+            | BinPacking { items: first, limits: second, .. }
             | Inverse { forward: first, backward: second }
             | Lex { left: first, right: second, .. } => views(&mut first.iter_mut().chain(second)),
-            Maximum { items, result } => views(&mut items.iter_mut().chain([result])),
+            Maximum { items, result } | NValues { items, count: result, .. } => {
+                views(&mut items.iter_mut().chain([result]))
+            }
             Abs { operand, result } => views(&mut [operand, result].into_iter()),
             Product { left, right, result } => views(&mut [left, right, result].into_iter()),
             Element { items, index, result } => {
@@ -208,12 +225,13 @@ impl Primitive {
                 views(items)
             }
             Cardinality { items: first, counts: second, .. }
+            | BinPacking { items: first, limits: second, .. }
             | Inverse { forward: first, backward: second }
             | Lex { left: first, right: second, .. } => {
                 views(first);
                 views(second);
             }
-            Maximum { items, result } => {
+            Maximum { items, result } | NValues { items, count: result, .. } => {
                 views(items);
                 views(&[*result]);
             }

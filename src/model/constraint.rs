@@ -142,6 +142,28 @@ impl Constraint {
         self.for_each_expr(&mut |expr| expr.for_each_var(visit));
     }
 
+    /// The list of an `element`, which many constraints may share. A pass over the model should
+    /// visit it once, and know it again by its address.
+    pub(crate) fn shared_list(&self) -> Option<&Arc<[Expr]>> {
+        match self {
+            Constraint::Element { list, .. } | Constraint::ElementMatrix { cells: list, .. } => Some(list),
+            _ => None,
+        }
+    }
+
+    /// Like [`Self::for_each_expr`], without the items of [`Self::shared_list`].
+    pub(crate) fn for_each_own_expr(&self, visit: &mut dyn FnMut(&Expr)) {
+        match self {
+            Constraint::Element { index, condition, .. } => {
+                [index].into_iter().chain(condition.operand()).for_each(visit)
+            }
+            Constraint::ElementMatrix { index, condition, .. } => {
+                index.iter().chain(condition.operand()).for_each(visit)
+            }
+            _ => self.for_each_expr(visit),
+        }
+    }
+
     /// Calls `visit` on each item, operand and predicate, without entering it.
     pub(crate) fn for_each_expr(&self, visit: &mut dyn FnMut(&Expr)) {
         use Constraint::*;

@@ -4,16 +4,31 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::expr::evaluate;
 use super::{Condition, Constraint, Expr, Extreme, Loads, Rank};
+
+/// The place of the first constraint that does not hold.
+pub(super) fn first_broken(constraints: &[Constraint], values: &[i64]) -> Option<usize> {
+    let mut defined_lists = FxHashSet::default();
+    constraints.iter().position(|constraint| {
+        let new_list = constraint.shared_list().filter(|list| defined_lists.insert(list.as_ptr()));
+        !new_list.is_none_or(|list| is_defined(list, values)) || constraint.truth(values) != Some(true)
+    })
+}
+
+fn is_defined(list: &[Expr], values: &[i64]) -> bool {
+    list.iter().all(|item| item.value(values).is_some())
+}
 
 impl Constraint {
     /// Whether the constraint holds when each variable takes its entry of `values`.
     pub(crate) fn holds(&self, values: &[i64]) -> bool {
-        self.truth(values) == Some(true)
+        self.shared_list().is_none_or(|list| is_defined(list, values)) && self.truth(values) == Some(true)
     }
 
-    /// `None` when an item is undefined.
+    /// `None` when an item is undefined. The caller tests that of a shared list.
     fn truth(&self, values: &[i64]) -> Option<bool> {
         use Constraint::*;
         let all = |list: &[Expr]| list.iter().map(|item| item.value(values)).collect::<Option<Vec<_>>>();
@@ -65,12 +80,15 @@ impl Constraint {
             }
             Element { list, start, index, rank, condition } => {
                 let index = position(index.value(values)?, *start, list.len())?;
-                ranked(&all(list)?, *rank, |item| condition.holds(item, values)).contains(&index)
+                match rank {
+                    Rank::Any => condition.holds(list[index].value(values)?, values),
+                    _ => ranked(&all(list)?, *rank, |item| condition.holds(item, values)).contains(&index),
+                }
             }
             ElementMatrix { cells, columns, start, index, condition } => {
                 let row = position(index[0].value(values)?, start[0], cells.len().checked_div(*columns)?)?;
                 let column = position(index[1].value(values)?, start[1], *columns)?;
-                condition.holds(all(cells)?[row * columns + column], values)
+                condition.holds(cells[row * columns + column].value(values)?, values)
             }
             Channel { list, start, inverse, inverse_start } => {
                 let inverse = all(inverse)?;

@@ -14,6 +14,8 @@ mod relation;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 pub use cnf::Cnf;
 pub use condition::{Condition, Relation};
 pub use constraint::{Constraint, Extreme, Loads, Rank};
@@ -179,7 +181,13 @@ impl Model {
     pub(crate) fn counted_vars(&self) -> Vec<bool> {
         let mut counted = vec![self.counts_unused; self.domains.len()];
         let mut mark = |var: VarId| counted[var.index()] = true;
-        self.constraints.iter().for_each(|constraint| constraint.for_each_var(&mut mark));
+        let mut lists = FxHashSet::default();
+        for constraint in &self.constraints {
+            if let Some(list) = constraint.shared_list().filter(|list| lists.insert(list.as_ptr())) {
+                list.iter().for_each(|item| item.for_each_var(&mut mark));
+            }
+            constraint.for_each_own_expr(&mut |expr| expr.for_each_var(&mut mark));
+        }
         self.objectives.iter().flat_map(Objective::items).for_each(|item| item.for_each_var(&mut mark));
         counted
     }
@@ -193,7 +201,7 @@ impl Model {
     /// The first thing that keeps `values`, one for each variable, from being a solution.
     pub(crate) fn first_violation(&self, values: &[i64]) -> Option<Violation> {
         let outside = self.vars().find(|&var| !self.domain(var).contains(values[var.index()]));
-        let broken = || self.constraints.iter().position(|constraint| !constraint.holds(values));
+        let broken = || definition::first_broken(&self.constraints, values);
         let undefined = || self.objectives.iter().any(|objective| objective.value(values).is_none());
         (outside.map(Violation::Domain))
             .or_else(|| broken().map(Violation::Constraint))

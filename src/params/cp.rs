@@ -23,6 +23,8 @@ group! {
         disjunctive_pairs: u64 = 2500, 0..=1 << 40;
         /// With more values than this for each item, nValues and binPacking compare items in pairs.
         max_values_per_item: u64 = 64, 0..=4096;
+        /// nValues and binPacking learn better as sums of literals, but beyond so many stay whole.
+        max_decomposition: u64 = 600_000, 0..=1 << 40;
     }
 }
 
@@ -33,6 +35,8 @@ group! {
         rounds: usize = 8, 1..=1000;
         /// So many predicates on one pair of variables become one table, which prunes more.
         min_pair_predicates: usize = 4, 2..=1000;
+        /// So many disjunctions of a test on each variable of a pair become clauses on shared literals instead.
+        min_exclusions: usize = 6, 1..=1 << 20;
         /// A smaller clique of binary constraints is as well served by its edges.
         min_clique: usize = 4, 3..=1000;
         /// The most adjacency tests in the search for cliques of one kind.
@@ -59,10 +63,16 @@ group! {
         max_orders: usize = 50_000, 0..=1 << 22;
         /// The most such Booleans in a whole network.
         max_total_orders: usize = 500_000, 0..=1 << 24;
+        /// Boxes get no such Booleans if other constraints order this percentage of their pairs.
+        ordered_percent: usize = 90, 0..=101;
         /// The most tasks for edge finding, which takes quadratic time.
         max_edge_finding_tasks: usize = 300, 0..=10_000;
         /// The most pairs of values for which a binary table is a bit matrix.
         max_matrix_bits: usize = 1 << 26, 0..=1 << 30;
+        /// A matrix with more bits than this must have one support for each `max_bits_per_support`.
+        max_sparse_matrix_bits: usize = 1 << 19, 0..=1 << 30;
+        /// A large matrix with fewer supports is mostly zeros, so its table goes to STR2.
+        max_bits_per_support: usize = 512, 1..=1 << 20;
         /// Compact-Table's masks may take this many words a cell; beyond that they are mostly zeros.
         max_mask_words_per_cell: usize = 64, 0..=1024;
         /// The most words for the masks of one table; a larger one goes to STR2.
@@ -95,7 +105,30 @@ group! {
         max_recomputed_terms: usize = 4, 0..=1000;
         /// An equality compares larger domains by their bounds alone.
         max_equality_domain: u32 = 1 << 12, 1..=1 << 16;
+        /// When more tasks of one machine than this have changed, sorting costs less than all pairs.
+        max_paired_tasks: usize = 12, 0..=1000;
+        /// A time-table of up to so many tasks reads them all, which costs less than hearing of each change.
+        max_scanned_tasks: usize = 16, 0..=1000;
         /// An absolute value filters larger domains by their bounds alone.
         max_abs_domain: u32 = 512, 0..=1 << 16;
+    }
+}
+
+group! {
+    /// The constructive dives.
+    Dive {
+        /// A dive ends after so many failures, and one more for each `variables_per_failure`.
+        min_failures: usize = 100, 0..=1 << 20;
+        /// A greedy rule may stumble now and then on a large problem.
+        variables_per_failure: usize = 2, 1..=1 << 20;
+        /// In a larger domain, only the two ends are tried for their bound on the cost.
+        max_probed_values: u32 = 16, 0..=1024;
+    }
+}
+
+impl Flatten {
+    /// The same for the SAT encoding, which knows nValues and binPacking only as sums of literals.
+    pub fn decomposing(self) -> Self {
+        Self { max_decomposition: u64::MAX, ..self }
     }
 }

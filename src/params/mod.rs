@@ -83,6 +83,7 @@ table! {
     cubes: portfolio::Cubes,
 
     mac: workers::Mac,
+    dive: cp::Dive,
     lcg: workers::Lcg,
     guidance: workers::Guidance,
     cores: workers::Cores,

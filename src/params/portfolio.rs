@@ -53,6 +53,8 @@ group! {
         mac_first: f64 = 0.35, 0.001..=100.0;
         /// MAC after the first solution.
         mac_improve: f64 = 0.16, 0.001..=100.0;
+        /// The constructive dives, which end with the first solution or after a few rules.
+        dive_first: f64 = 0.35, 0.0..=100.0;
         /// Lazy clause generation without an objective.
         lcg_csp: f64 = 0.12, 0.0..=100.0;
         /// Lazy clause generation before the first solution.

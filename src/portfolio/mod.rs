@@ -59,7 +59,11 @@ pub fn search_model(
         };
         return Ok(run_teams(vec![vec![WorkerSpec::alone(options.algorithm, build)]]));
     }
-    let flat = flatten(model, Freedom::KeepSolutions, &options.params)?;
+    let mut params = options.params;
+    if options.algorithm == Algorithm::Sat {
+        params.flatten = params.flatten.decomposing();
+    }
+    let flat = flatten(model, Freedom::KeepSolutions, &params)?;
     log_size("presolved", &flat);
     let portfolio = Portfolio::new(model, &flat, options);
     if options.enumerates() && matches!(options.algorithm, Algorithm::Auto | Algorithm::Mac) {

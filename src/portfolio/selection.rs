@@ -1,9 +1,13 @@
 //! Which workers run on a flat problem, on which thread, and with what share of its time.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
 use super::schedule::WorkerSpec;
 use super::threads::ThreadIds;
 use crate::cp::branching::annotations::Annotations;
-use crate::cp::post::{Posted, Settings, post};
+use crate::cp::post::{Posted, Settings, SharedTables, post_sharing};
 use crate::encode;
 use crate::flat::{Flat, Primitive};
 use crate::model::Model;
@@ -12,7 +16,7 @@ use crate::sat::Config;
 use crate::workers::SatSearch;
 use crate::workers::exchange::Worker;
 use crate::workers::local::{self, Annealing, Nrs, Presolved, ViolationSearch};
-use crate::workers::{BranchAndCut, Cores, Lcg};
+use crate::workers::{BranchAndCut, Cores, Dive, Lcg};
 use crate::workers::{Enumeration, Lns, Mac, TaskList};
 
 /// What a network is expected to need for each unit of [`size`], and an encoding for each literal.
@@ -22,6 +26,7 @@ const SAT_BYTES_PER_LITERAL: u64 = 40;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Mac,
+    Dive,
     Lcg,
     Sat,
     Lns,
@@ -38,6 +43,7 @@ impl Kind {
     fn name(self) -> &'static str {
         match self {
             Kind::Mac => "mac",
+            Kind::Dive => "dive",
             Kind::Lcg => "lcg",
             Kind::Sat => "sat",
             Kind::Lns => "lns",
@@ -95,13 +101,20 @@ pub(super) struct Portfolio<'a> {
     flat: &'a Flat,
     options: &'a Options,
     network: BuildCost,
+    tables: SharedTables,
 }
 
 impl<'a> Portfolio<'a> {
     pub fn new(model: &'a Model, flat: &'a Flat, options: &'a Options) -> Self {
         let size = flat.primitives.iter().map(size).sum::<u64>() + 4 * flat.domains.len() as u64;
-        let ticks = options.params.portfolio.network_build_ticks * size;
-        Self { model, flat, options, network: BuildCost { ticks, bytes: NETWORK_BYTES_PER_UNIT * size } }
+        let ticks = options.params.portfolio.network_build_ticks * size + table_cells(flat);
+        Self {
+            model,
+            flat,
+            options,
+            network: BuildCost { ticks, bytes: NETWORK_BYTES_PER_UNIT * size },
+            tables: SharedTables::default(),
+        }
     }
 
     pub fn network_bytes(&self) -> u64 {
@@ -109,7 +122,7 @@ impl<'a> Portfolio<'a> {
     }
 
     pub fn enumeration(&self) -> Enumeration<'a> {
-        Enumeration::new(self.flat, network(self.flat, self.options, false), self.options.seed)
+        Enumeration::new(self.flat, network(self.flat, self.options, &self.tables, false), self.options.seed)
     }
 
     /// The kinds of worker, the most important first, with their shares before and after the first solution.
@@ -145,6 +158,7 @@ impl<'a> Portfolio<'a> {
         {
             kinds.push((Kind::Cores, [share.cores_first, share.cores_improve]));
         }
+        kinds.push((Kind::Dive, [share.dive_first, 0.0]));
         if local::suits_nrs(self.model) {
             kinds.insert(0, (Kind::Nrs, [share.nrs_first, share.nrs_improve]));
         }
@@ -219,13 +233,15 @@ impl<'a> Portfolio<'a> {
     pub fn spec(&self, kind: Kind, shares: [f64; 2], build_ticks: u64, variant: usize) -> WorkerSpec<'a> {
         let &Self { model, flat, options, .. } = self;
         let (seed, enumerates) = (options.seed.wrapping_add(variant as u64), options.enumerates());
-        let network = move |explaining| network(flat, options, explaining);
+        let tables = self.tables.clone();
+        let network = move |explaining| network(flat, options, &tables, explaining);
         let annotations = move || Annotations::new(model, flat);
         let build = move || -> Option<Box<dyn Worker + 'a>> {
             Some(match kind {
                 Kind::Mac => Box::new(
                     Mac::new(flat, network(false), seed).with_annotations(annotations()).diversified(variant),
                 ),
+                Kind::Dive => Box::new(Dive::new(model, flat, network(false))),
                 Kind::Lcg => Box::new(
                     Lcg::new(flat, network(true), seed, enumerates)
                         .with_annotations(annotations())
@@ -287,8 +303,22 @@ fn add_improving_variants(teams: &mut [Vec<Assignment>], originals: &[Assignment
     }
 }
 
-fn network(flat: &Flat, options: &Options, explaining: bool) -> Posted {
-    post(flat, Settings { explaining, distinctness: options.distinctness, ..Settings::default() })
+fn network(flat: &Flat, options: &Options, tables: &SharedTables, explaining: bool) -> Posted {
+    post_sharing(
+        flat,
+        Settings { explaining, distinctness: options.distinctness, ..Settings::default() },
+        tables,
+    )
+}
+
+/// The cells of the distinct tables. The first network takes a tick or more to index each.
+fn table_cells(flat: &Flat) -> u64 {
+    let mut seen = FxHashSet::default();
+    let cells = |primitive: &Primitive| match primitive {
+        Primitive::Table { table, .. } if seen.insert(Arc::as_ptr(table)) => table.len() * table.arity(),
+        _ => 0,
+    };
+    flat.primitives.iter().map(cells).sum::<usize>() as u64
 }
 
 /// About how many subscriptions a primitive's propagators make, or what is as costly.

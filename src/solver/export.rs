@@ -5,6 +5,7 @@ use super::{Error, validate::validate_model};
 use crate::encode;
 use crate::flat::flatten::{Freedom, flatten};
 use crate::model::{Cnf, Model};
+use crate::params::Params;
 
 /// A formula that is satisfiable exactly when a model has a solution.
 #[derive(Clone, Debug)]
@@ -20,7 +21,9 @@ pub struct Encoding {
 /// Encodes the constraints of `model`, as [`Algorithm::Sat`](crate::Algorithm::Sat) does.
 pub fn to_cnf(model: &Model) -> Result<Encoding, Error> {
     validate_model(model)?;
-    let flat = flatten(&with_objectives(model, &[], 0), Freedom::KeepSolutions, &Default::default())
+    let mut params = Params::default();
+    params.flatten = params.flatten.decomposing();
+    let flat = flatten(&with_objectives(model, &[], 0), Freedom::KeepSolutions, &params)
         .map_err(Error::unsupported)?;
     let unsupported = |cause: &dyn ToString| Error::Unsupported { line: None, cause: cause.to_string() };
     let (cnf, readings) = (

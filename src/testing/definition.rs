@@ -1,5 +1,7 @@
 //! What each primitive means, as a test on a full assignment.
 
+use std::collections::BTreeSet;
+
 use crate::flat::term::{Lit, Var, View};
 use crate::flat::{Comparison, Primitive, Side};
 
@@ -31,6 +33,16 @@ pub fn holds(primitive: &Primitive, values: &[i64]) -> bool {
         Primitive::Cardinality { items, values, counts } => {
             let count = |value: i64| items.iter().filter(|item| of(item) == value).count() as i64;
             values.iter().zip(counts).all(|(&value, wanted)| count(value) == of(wanted))
+        }
+        Primitive::NValues { items, except, count } => {
+            let values: BTreeSet<_> = items.iter().map(of).filter(|value| !except.contains(value)).collect();
+            values.len() as i64 == of(count)
+        }
+        Primitive::BinPacking { items, sizes, first_bin, limits } => {
+            limits.iter().zip(*first_bin..).all(|(limit, bin)| {
+                items.iter().zip(sizes).filter(|(item, _)| of(item) == bin).map(|(_, size)| size).sum::<i64>()
+                    <= of(limit)
+            })
         }
         Primitive::Maximum { items, result } => items.iter().map(of).max() == Some(of(result)),
         Primitive::Abs { operand, result } => of(operand).abs() == of(result),

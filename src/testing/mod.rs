@@ -16,7 +16,7 @@ pub use draw::Draw;
 pub use linear_models::random_linear_model;
 pub use models::{random_csp, random_model};
 pub use params::extreme_params;
-pub use primitives::random_primitive;
+pub use primitives::{random_counting_primitive, random_primitive};
 pub use recorder::Recorder;
 pub use rounds::rounds;
 

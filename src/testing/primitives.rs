@@ -8,12 +8,21 @@ use crate::model::Domain;
 /// Variables are no longer added once they have this many assignments.
 const SPACE: u64 = 1500;
 
-/// One primitive of any kind over a few small variables, all of them inputs.
+/// One primitive of any kind that the SAT encoding takes, over a few small variables, all of them inputs.
 pub fn random_primitive(seed: u64) -> Flat {
+    generate(seed, Generator::primitive)
+}
+
+/// The same for nValues and binPacking.
+pub fn random_counting_primitive(seed: u64) -> Flat {
+    generate(seed, Generator::counting_primitive)
+}
+
+fn generate(seed: u64, primitive: fn(&mut Generator) -> Primitive) -> Flat {
     let mut draw = Draw::new(seed);
     let (repeats, far_apart) = (draw.pick(&[0, 0, 25]), draw.pick(&[0, 0, 0, 30]));
     let mut generator = Generator { draw, domains: vec![Domain::range(0, 0)], repeats, far_apart };
-    let primitive = generator.primitive();
+    let primitive = primitive(&mut generator);
     let inputs = (1..generator.domains.len() as u32).map(|var| Var(var).into()).collect();
     Flat {
         domains: generator.domains,
@@ -113,6 +122,18 @@ impl Generator {
                 Primitive::Predicate { vars: self.some(1, 4, Self::fresh), predicate: self.draw.predicate() }
             }
         }
+    }
+
+    fn counting_primitive(&mut self) -> Primitive {
+        if self.draw.chance(50) {
+            let excepted = self.draw.pick(&[0, 0, 1, 2]);
+            let (except, count) = (self.draw.distinct(excepted, -1..=3), self.view_within(0, 4));
+            return Primitive::NValues { items: self.some(1, 5, Self::view), except, count };
+        }
+        let limits = self.some(1, 3, |generator| generator.amount().plus(1));
+        let items = self.some(1, 5, Self::view);
+        let sizes = items.iter().map(|_| self.draw.rng.i64(0..=3)).collect();
+        Primitive::BinPacking { items, sizes, first_bin: self.draw.rng.i64(-1..=1), limits }
     }
 
     fn linear(&mut self) -> Linear {

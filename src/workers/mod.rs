@@ -3,6 +3,7 @@
 mod branch_and_cut;
 mod cdcl;
 mod cores;
+mod dive;
 mod enumeration;
 pub mod exchange;
 mod guidance;
@@ -23,6 +24,7 @@ mod tests;
 pub use branch_and_cut::BranchAndCut;
 pub(crate) use cdcl::{Cdcl, Proof};
 pub use cores::Cores;
+pub use dive::Dive;
 pub use enumeration::Enumeration;
 pub(crate) use labelling::Labelling;
 pub use lcg::Lcg;

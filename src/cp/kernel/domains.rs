@@ -210,6 +210,9 @@ impl Domains {
     pub fn next_value(&self, var: Var, mut from: i64) -> i64 {
         let state = &self.states[var.index()];
         if state.first_word != NONE {
+            if !self.has_holes(var) {
+                return from;
+            }
             return self.value_at(var, bits::next(self.bitset(state), self.slot(var, from)));
         }
         while let Some(gap) = self.gap_around(state, from) {
@@ -223,6 +226,9 @@ impl Domains {
     pub fn previous_value(&self, var: Var, mut from: i64) -> i64 {
         let state = &self.states[var.index()];
         if state.first_word != NONE {
+            if !self.has_holes(var) {
+                return from;
+            }
             let slot = self.slot(var, from);
             let slot = slot - usize::from(self.value_at(var, slot) > from);
             return self.value_at(var, bits::previous(self.bitset(state), slot));

@@ -49,7 +49,8 @@ impl Poster<'_> {
         }
     }
 
-    /// Posts the differences that were set aside, as a group for each bound of a variable.
+    /// Posts the differences that were set aside, as a group for each bound of a variable. They
+    /// first run in the order of posting, so a chain of any length takes one pass.
     pub(super) fn post_difference_groups(&mut self) {
         let mirrored = |Difference { guard, low, high }| [(low, guard, high), (-high, guard, -low)];
         let arcs = self.differences.take().into_iter().flatten().flat_map(mirrored);
@@ -57,7 +58,8 @@ impl Poster<'_> {
             .map(|(low, guard, high)| (View { offset: 0, ..low }, guard, high.plus(-low.offset)))
             .collect();
         arcs.sort_by_key(|arc| arc.0);
-        for group in arcs.chunk_by(|a, b| a.0 == b.0) {
+        let groups: Vec<_> = arcs.chunk_by(|a, b| a.0 == b.0).collect();
+        for group in topological_order(&groups).into_iter().map(|place| groups[place]) {
             self.add(|store| {
                 DifferenceGroup::new(store, group[0].0, group.iter().map(|arc| (arc.1, arc.2)).collect())
             });
@@ -78,4 +80,31 @@ impl Poster<'_> {
         self.clause([copy, !lit]);
         copy
     }
+}
+
+/// `low`, `guard` and `high` of a difference, where `low` has no offset.
+type GroupArc = (View, Lit, View);
+
+/// The places of the groups, which are sorted by `low`, each before those that its unguarded arcs
+/// lead to (Kahn, 1962). The groups on or behind a cycle come last.
+fn topological_order(groups: &[&[GroupArc]]) -> Vec<usize> {
+    let successors = |place: usize| {
+        let unguarded = groups[place].iter().filter(|arc| arc.1 == Lit::TRUE);
+        unguarded.filter_map(|arc| {
+            groups.binary_search_by_key(&View { offset: 0, ..arc.2 }, |group| group[0].0).ok()
+        })
+    };
+    let mut waiting = vec![0u32; groups.len()];
+    (0..groups.len()).flat_map(successors).for_each(|next| waiting[next] += 1);
+    let mut order: Vec<_> = (0..groups.len()).filter(|&place| waiting[place] == 0).collect();
+    let mut done = 0;
+    while let Some(&place) = order.get(done) {
+        for next in successors(place) {
+            waiting[next] -= 1;
+            order.extend((waiting[next] == 0).then_some(next));
+        }
+        done += 1;
+    }
+    order.extend((0..groups.len()).filter(|&place| waiting[place] > 0));
+    order
 }

@@ -8,16 +8,22 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
 use crate::cp::kernel::{Network, Propagator, Store};
 use crate::cp::propagators::arithmetic::{Abs, Difference, LinearLe, Maximum, Product};
 use crate::cp::propagators::{
-    Cardinality, Custom, Element, Guarded, Inverse, Lex, SupportSearch, Throttled, ValuePrecedence,
+    BinPacking, Cardinality, Custom, Element, Guarded, Inverse, Lex, NValues, SupportSearch, Throttled,
+    ValuePrecedence,
 };
 use crate::flat::term::{Lit, Var};
 use crate::flat::{Flat, Primitive};
-use crate::model::Domain;
+use crate::model::{Domain, Table};
 use crate::params::cp::Post;
 pub use all_different::Distinctness;
+pub use tables::SharedTables;
 
 /// What a search needs of its network.
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,11 +50,18 @@ pub struct Posted {
 }
 
 pub fn post(flat: &Flat, settings: Settings) -> Posted {
+    post_sharing(flat, settings, &SharedTables::default())
+}
+
+/// Like [`post`]. `tables` must serve no other flat problem.
+pub fn post_sharing(flat: &Flat, settings: Settings, tables: &SharedTables) -> Posted {
     let mut network = Network::with_params(settings.explaining, flat.params.propagation);
     let mut poster = Poster::new(&mut network, settings, flat.params.post);
     for domain in &flat.domains {
         poster.network.add_var(domain);
     }
+    poster.shared_tables = (tables.clone(), flat.domains.len());
+    poster.ordered_pairs = scheduling::ordered_pairs(flat);
     poster.differences = (!settings.suspendable).then(Vec::new);
     let mut origins = Vec::new();
     for (index, primitive) in flat.primitives.iter().enumerate() {
@@ -83,8 +96,14 @@ struct Poster<'a> {
     hidden: Vec<Var>,
     /// The differences set aside for [`Self::post_difference_groups`]; `None` if each is posted alone.
     differences: Option<Vec<Difference>>,
-    tables: tables::Cache,
+    /// With the number of first variables that all its networks have in common.
+    shared_tables: (SharedTables, usize),
+    /// For tables on other variables.
+    own_tables: SharedTables,
+    /// The layers of automata, by content.
+    layers: FxHashSet<Arc<Table>>,
     orders: scheduling::Orders,
+    ordered_pairs: FxHashSet<[Var; 2]>,
 }
 
 impl<'a> Poster<'a> {
@@ -96,7 +115,10 @@ impl<'a> Poster<'a> {
             params,
             hidden: Vec::new(),
             differences: None,
-            tables: tables::Cache::default(),
+            shared_tables: Default::default(),
+            own_tables: SharedTables::default(),
+            layers: FxHashSet::default(),
+            ordered_pairs: FxHashSet::default(),
             orders: scheduling::Orders::default(),
         }
     }
@@ -113,6 +135,12 @@ impl<'a> Poster<'a> {
             Primitive::Cumulative { tasks, capacity } => self.cumulative(tasks, *capacity),
             Primitive::Cardinality { items, values, counts } => {
                 self.add(|store| Cardinality::new(store, items.clone(), values.clone(), counts.clone()));
+            }
+            Primitive::NValues { items, except, count } => {
+                self.add(|store| NValues::new(store, items.clone(), except.clone(), *count));
+            }
+            Primitive::BinPacking { items, sizes, first_bin, limits } => {
+                self.add(|store| BinPacking::new(store, items, sizes, *first_bin, limits.clone()));
             }
             Primitive::Maximum { items, result } => {
                 self.add(|_| Maximum { items: items.clone(), result: *result })

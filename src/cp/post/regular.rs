@@ -60,7 +60,7 @@ impl Poster<'_> {
     }
 
     fn shared_layer(&mut self, table: Table) -> Arc<Table> {
-        let layers = &mut self.tables.layers;
+        let layers = &mut self.layers;
         layers.get(&table).cloned().unwrap_or_else(|| {
             let table = Arc::new(table);
             layers.insert(table.clone());

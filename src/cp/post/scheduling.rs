@@ -3,16 +3,35 @@
 //! Each way in which two boxes can be apart gets a Boolean, because searches do far better deciding
 //! and learning orders than positions.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Poster;
 use crate::cp::propagators::arithmetic::{Difference, LinearLe};
 use crate::cp::propagators::scheduling::{EdgeFinding, PairwiseNoOverlap, TimeTable};
 use crate::flat::term::{Lit, Var, View};
-use crate::flat::{Side, Task};
+use crate::flat::{Comparison, Flat, Primitive, Side, Task};
 
 /// For two sides, the literal that the first ends no later than the second starts.
 pub(super) type Orders = FxHashMap<(Side, Side), Lit>;
+
+/// The pairs of variables, in order, that a short guarded inequality puts one before the other.
+/// Only boxes with several axes ask for them.
+pub(super) fn ordered_pairs(flat: &Flat) -> FxHashSet<[Var; 2]> {
+    let mut pairs = FxHashSet::default();
+    let has_axes = |one: &Primitive| matches!(one, Primitive::NoOverlap { boxes, .. } if boxes.iter().any(|sides| sides.len() > 1));
+    for primitive in if flat.primitives.iter().any(has_axes) { &flat.primitives[..] } else { &[] } {
+        if let Primitive::Linear(linear) = primitive
+            && linear.guard != Lit::TRUE
+            && linear.comparison == Comparison::Le
+            && linear.terms.len() <= 4
+        {
+            let with_weight =
+                |weight| linear.terms.iter().filter(move |term| term.0 == weight).map(|term| term.1);
+            pairs.extend(with_weight(1).flat_map(|before| with_weight(-1).map(move |after| [before, after])));
+        }
+    }
+    pairs
+}
 
 impl Poster<'_> {
     pub(super) fn no_overlap(&mut self, boxes: &[Vec<Side>], zero_ignored: bool) {
@@ -21,6 +40,7 @@ impl Poster<'_> {
         if self.settings.suspendable
             || orders > self.params.max_orders
             || self.orders.len() + orders > self.params.max_total_orders
+            || (axes > 1 && self.are_ordered_already(boxes))
         {
             self.add(|store| PairwiseNoOverlap::new(store, boxes.to_vec(), zero_ignored));
         } else {
@@ -37,13 +57,40 @@ impl Poster<'_> {
         self.add(|store| TimeTable::new(store, tasks.to_vec(), capacity));
     }
 
+    /// Whether other constraints order most pairs that might overlap, as they do when the noOverlap
+    /// is a redundant one. Booleans of its own would then only double the work.
+    fn are_ordered_already(&self, boxes: &[Vec<Side>]) -> bool {
+        let is_ordered = |(a, b): (&Side, &Side)| {
+            [[a, b], [b, a]].iter().all(|pair| self.ordered_pairs.contains(&pair.map(|side| side.start.var)))
+        };
+        let (mut pairs, mut ordered) = (0, 0);
+        for (index, a) in boxes.iter().enumerate().filter(|_| !self.ordered_pairs.is_empty()) {
+            for b in boxes[..index].iter().filter(|b| !self.are_apart(a, b)) {
+                pairs += 1;
+                ordered += usize::from(a.iter().zip(b).any(is_ordered));
+            }
+        }
+        pairs > 0 && 100 * ordered >= self.params.ordered_percent * pairs
+    }
+
+    /// Whether the domains keep two boxes apart: on some axis one ends before the other starts, or
+    /// both are one unit long, as on an axis of machines, and have no start in common.
+    fn are_apart(&self, a: &[Side], b: &[Side]) -> bool {
+        let network = &self.network;
+        let precedes =
+            |a: &Side, b: &Side| network.max(a.start) + network.max(a.length) <= network.min(b.start);
+        let is_unit = |side: &Side| network.max(side.length) <= 1 && !network.is_wide(side.start);
+        let meet = |a: &Side, b: &Side| network.values(a.start).any(|start| network.contains(b.start, start));
+        a.iter()
+            .zip(b)
+            .any(|(a, b)| precedes(a, b) || precedes(b, a) || (is_unit(a) && is_unit(b) && !meet(a, b)))
+    }
+
     /// Posts that two boxes are apart. A *way* is a pair of sides of which the first comes first.
     fn separate(&mut self, a: &[Side], b: &[Side], zero_ignored: bool) {
         let network = &self.network;
         let mut ways: Vec<_> = a.iter().zip(b).flat_map(|(&a, &b)| [(a, b), (b, a)]).collect();
-        if ways.iter().any(|(first, second)| {
-            network.max(first.start) + network.max(first.length) <= network.min(second.start)
-        }) {
+        if self.are_apart(a, b) {
             return;
         }
         ways.retain(|(first, second)| {

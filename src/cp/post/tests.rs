@@ -3,13 +3,15 @@
 
 use fastrand::Rng;
 
-use super::{Distinctness, Settings, post};
+use super::{Distinctness, Settings, SharedTables, post, post_sharing};
 use crate::cp::kernel::{Network, Reason};
 use crate::flat::flatten::{Freedom, flatten};
 use crate::flat::term::{Lit, Var};
 use crate::flat::{Flat, Primitive};
+use crate::model::{Constraint, Expr, Model, Op, Relation};
 use crate::testing::{
-    best_cost, extreme_params, flat_solutions, random_linear_model, random_primitive, rounds,
+    best_cost, extreme_params, flat_solutions, random_counting_primitive, random_linear_model,
+    random_primitive, rounds,
 };
 
 struct Explorer<'a> {
@@ -142,7 +144,11 @@ impl Explorer<'_> {
 }
 
 fn check(flat: &Flat, seed: u64, settings: Settings) {
-    let mut posted = post(flat, settings);
+    check_sharing(flat, seed, settings, &SharedTables::default());
+}
+
+fn check_sharing(flat: &Flat, seed: u64, settings: Settings, tables: &SharedTables) {
+    let mut posted = post_sharing(flat, settings, tables);
     if flat.objective.is_some() && posted.network.propagate().is_ok() {
         crate::lp::add_relaxation(flat, &mut posted.network);
     }
@@ -167,7 +173,7 @@ fn propagators_and_explanations_agree_with_brute_force() {
             gac_sums: rng.bool(),
             distinctness: strengths[rng.usize(..4)],
         };
-        let mut flat = random_primitive(seed);
+        let mut flat = if seed % 7 == 0 { random_counting_primitive(seed) } else { random_primitive(seed) };
         if seed % 4 == 0 {
             flat.params = extreme_params(seed, &["post", "propagation"]);
         }
@@ -185,4 +191,52 @@ fn the_relaxation_and_its_explanations_agree_with_brute_force() {
         flat.primitives.push(Primitive::Clause([flat.objective.as_ref().unwrap().cost.at_most(most)].into()));
         check(&flat, seed, Settings { explaining: true, ..Settings::default() });
     }
+}
+
+#[test]
+fn a_chain_of_precedences_takes_one_pass() {
+    let (mut model, length) = (Model::new(), 300);
+    let mut list: Vec<_> = model.add_array("x", &[length], 0..=9999).into_iter().map(Expr::from).collect();
+    Rng::with_seed(0).shuffle(&mut list);
+    model.post(Constraint::Ordered { list, lengths: vec![0.into(); length - 1], relation: Relation::Lt });
+    let flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
+    let mut network = post(&flat, Settings::default()).network;
+    network.propagate().unwrap();
+    assert_eq!(network.root_changes(), 2 * (length as u64 - 1));
+}
+
+#[test]
+fn networks_that_share_their_tables_agree_with_brute_force() {
+    for seed in 0..rounds(400) {
+        let (flat, tables) = (random_primitive(seed), SharedTables::default());
+        if matches!(flat.primitives[0], Primitive::Table { .. } | Primitive::Regular { .. }) {
+            for explaining in [false, true, false] {
+                check_sharing(&flat, seed, Settings { explaining, ..Settings::default() }, &tables);
+            }
+        }
+    }
+}
+
+#[test]
+fn boxes_that_other_constraints_order_get_no_booleans() {
+    let mut model = Model::new();
+    let (starts, machines) = (model.add_array("s", &[3], 0..=99), model.add_array("m", &[3], 0..=2));
+    let origins = (0..3).map(|task| vec![starts[task].into(), machines[task].into()]).collect();
+    model.post(Constraint::NoOverlap {
+        origins,
+        lengths: vec![vec![5.into(), 1.into()]; 3],
+        zero_ignored: true,
+    });
+    let added_vars = |model: &Model| {
+        let flat = flatten(model, Freedom::KeepSolutions, &Default::default()).unwrap();
+        post(&flat, Settings::default()).network.var_count() - flat.domains.len()
+    };
+    assert!(added_vars(&model) > 0);
+    for (a, b) in [(0, 1), (0, 2), (1, 2)] {
+        let before =
+            |a: usize, b: usize| Expr::binary(Op::Le, Expr::binary(Op::Add, starts[a], 7), starts[b]);
+        let apart = Expr::binary(Op::Ne, machines[a], machines[b]);
+        model.post(Constraint::Intension(Expr::apply(Op::Or, [apart, before(a, b), before(b, a)])));
+    }
+    assert_eq!(added_vars(&model), 0);
 }

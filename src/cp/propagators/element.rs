@@ -40,8 +40,15 @@ impl Element {
         let base = store.min(self.result);
         let (mut wanted, mut offered) = ([0; WORDS], [0; WORDS]);
         store.load(self.result, base, &mut wanted);
-        store.spend(store.size(self.index) as usize * (6 + 2 * WORDS));
+        store.spend(store.size(self.index) as usize * (8 + 2 * WORDS));
         self.keep_positions(store, |store, item| {
+            if let Some(value) = store.value(item) {
+                let slot = usize::try_from(value - base).ok().filter(|&slot| slot < 64 * WORDS);
+                return slot
+                    .inspect(|&slot| bits::insert(&mut offered, slot))
+                    .is_some_and(|slot| bits::has(&wanted, slot));
+            }
+            store.spend(10);
             let mut values = [0; WORDS];
             store.load(item, base, &mut values);
             bits::unite(&mut offered, &values);
@@ -53,6 +60,7 @@ impl Element {
 
     fn filter_bounds(&self, store: &mut Store) -> Result<(), Conflict> {
         let (mut least, mut most) = (i64::MAX, i64::MIN);
+        store.spend(8 * store.size(self.index) as usize);
         self.keep_positions(store, |store, item| {
             let meets = common_value(store, item, self.result).is_some();
             if meets {

@@ -2,6 +2,7 @@
 
 pub mod all_different;
 pub mod arithmetic;
+mod bin_packing;
 mod cardinality;
 mod circuit;
 mod custom;
@@ -9,6 +10,7 @@ mod element;
 mod guarded;
 mod inverse;
 mod lex;
+mod n_values;
 mod precedence;
 pub mod scheduling;
 mod support_search;
@@ -17,6 +19,7 @@ pub mod table;
 mod tests;
 mod throttled;
 
+pub use bin_packing::BinPacking;
 pub use cardinality::Cardinality;
 pub use circuit::{Reachability, Subtours};
 pub use custom::Custom;
@@ -24,6 +27,7 @@ pub use element::Element;
 pub use guarded::Guarded;
 pub use inverse::Inverse;
 pub use lex::Lex;
+pub use n_values::NValues;
 pub use precedence::ValuePrecedence;
 pub use support_search::SupportSearch;
 pub use throttled::Throttled;

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::element::List;
 use super::sum::Sum;
 use super::tables::Tables;
 use super::{Freedom, magnitude};
@@ -19,7 +20,7 @@ pub(super) struct Subexpressions {
     pub comparisons: FxHashMap<Linear, Lit>,
     pub disjunctions: FxHashMap<Vec<Lit>, Lit>,
     /// By the address of a model's list.
-    pub lists: FxHashMap<usize, std::sync::Arc<[View]>>,
+    pub lists: FxHashMap<usize, List>,
     /// The sums that have been posted.
     pub posted: FxHashSet<Linear>,
 }

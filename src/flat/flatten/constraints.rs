@@ -13,11 +13,8 @@ impl Builder {
         match constraint {
             Intension(expr) => return self.intension(expr),
             Logic(Op::And, parts) => return parts.iter().for_each(|part| self.constraint(part)),
-            Logic(..) => {
-                let truth = self.truth(constraint);
-                return self.clause([truth]);
-            }
-            _ => constraint.for_each_expr(&mut |item| self.require_defined(item)),
+            Logic(op, parts) => return self.logic(*op, parts),
+            _ => constraint.for_each_own_expr(&mut |item| self.require_defined(item)),
         }
         match constraint {
             Unary { item, condition } => {

@@ -1,5 +1,7 @@
 //! Refuses a model whose arithmetic might leave the range in which the workers are exact.
 
+use rustc_hash::FxHashMap;
+
 use super::Unsupported;
 use crate::flat::MAGNITUDE;
 use crate::model::{Constraint, Domain, Expr, Model, Op, VarId};
@@ -32,17 +34,24 @@ pub(super) fn check(model: &Model, of: Magnitudes) -> Result<(), Unsupported> {
         line,
         cause: "the arithmetic could pass 2^60, beyond which it would not be exact".into(),
     };
-    if let Some(place) = model.constraints.iter().position(|constraint| !fits(constraint, of)) {
+    let mut lists = FxHashMap::default();
+    if let Some(place) = model.constraints.iter().position(|constraint| !fits(constraint, of, &mut lists)) {
         return Err(too_large(model.origins[place].line));
     }
     let mut items = model.objectives.iter().flat_map(|objective| objective.items());
     if items.all(|item| of_expr(item, of).is_some()) { Ok(()) } else { Err(too_large(0)) }
 }
 
-fn fits(constraint: &Constraint, of: Magnitudes) -> bool {
-    let (mut total, mut place) = (0i64, 0);
+/// `lists` has the total of each shared list that has been met.
+fn fits(constraint: &Constraint, of: Magnitudes, lists: &mut FxHashMap<*const Expr, i64>) -> bool {
+    let add_up = |list: &[Expr]| {
+        list.iter().map(|item| of_expr(item, of).unwrap_or(i64::MAX)).fold(0, i64::saturating_add)
+    };
+    let shared =
+        constraint.shared_list().map(|list| *lists.entry(list.as_ptr()).or_insert_with(|| add_up(list)));
+    let (mut total, mut place) = (shared.unwrap_or(0), 0);
     let weights: &[i64] = match constraint {
-        Constraint::Logic(_, parts) => return parts.iter().all(|part| fits(part, of)),
+        Constraint::Logic(_, parts) => return parts.iter().all(|part| fits(part, of, lists)),
         Constraint::Sum { coeffs, .. } => coeffs,
         Constraint::BinPacking { sizes, .. } => {
             total = sizes.iter().fold(0, |total, size| total.saturating_add(size.saturating_abs()));
@@ -50,7 +59,7 @@ fn fits(constraint: &Constraint, of: Magnitudes) -> bool {
         }
         _ => &[],
     };
-    constraint.for_each_expr(&mut |item| {
+    constraint.for_each_own_expr(&mut |item| {
         let weight = weights.get(place).map_or(1, |weight| weight.saturating_abs().max(1));
         total = total.saturating_add(of_expr(item, of).unwrap_or(i64::MAX).saturating_mul(weight));
         place += 1;

@@ -6,6 +6,7 @@ mod builder;
 mod constraints;
 mod counting;
 mod element;
+mod exclusions;
 mod functions;
 mod logic;
 mod magnitude;

@@ -1,11 +1,16 @@
 //! The truth of a whole constraint, and of an expression's being defined, as literals.
 
-use parking_lot::Mutex;
+use std::cell::Cell;
 
 use super::builder::Builder;
 use crate::flat::Primitive;
 use crate::flat::term::Lit;
-use crate::model::{Constraint, Expr, Op, Predicate};
+use crate::model::{Constraint, Expr, Op, Predicate, evaluate};
+
+thread_local! {
+    /// Room for the values on which a definition is tested, so that threads need not wait for each other.
+    static VALUES: Cell<Vec<i64>> = const { Cell::new(Vec::new()) };
+}
 
 fn may_be_undefined(expr: &Expr) -> bool {
     match expr {
@@ -139,6 +144,34 @@ impl Builder {
         self.all(each, None)
     }
 
+    /// Posts a logical operator on constraints. If the domains decide all parts but one, as they do
+    /// for a reified constraint with a fixed flag, that one is posted as itself, or dropped.
+    pub fn logic(&mut self, op: Op, parts: &[Constraint]) {
+        let known: Vec<_> = parts.iter().map(|part| self.fixed_truth(part)).collect();
+        let mut open = (0..parts.len()).filter(|&place| known[place].is_none());
+        if let (true, Some(only), None) = (self.is_presolving, open.next(), open.next()) {
+            let holds_if = |truth| {
+                evaluate(op, parts.len(), |place| Some(known[place].unwrap_or(truth).into())) != Some(0)
+            };
+            match (holds_if(true), holds_if(false)) {
+                (true, true) => return,
+                (true, false) => return self.constraint(&parts[only]),
+                (false, _) => {}
+            }
+        }
+        let literals: Vec<_> = parts.iter().map(|part| self.truth(part)).collect();
+        let truth = self.connect(op, &literals, None);
+        self.clause([truth]);
+    }
+
+    /// The truth of a predicate whose variables are all fixed.
+    fn fixed_truth(&self, constraint: &Constraint) -> Option<bool> {
+        let Constraint::Intension(expr) = constraint else { return None };
+        let mut open = Vec::new();
+        let expr = self.renumbered(expr, &mut open).filter(|_| open.is_empty())?;
+        Some(expr.value(&[]).is_some_and(|value| value != 0))
+    }
+
     /// The literal that a constraint holds.
     pub fn truth(&mut self, constraint: &Constraint) -> Lit {
         if let Constraint::Logic(op, parts) = constraint {
@@ -155,11 +188,14 @@ impl Builder {
     fn truth_by_definition(&mut self, constraint: &Constraint) -> Lit {
         let (scope, constraint, result) = (constraint.scope(), constraint.clone(), self.boolean());
         let views: Vec<_> = scope.iter().map(|&var| self.input(var)).chain([result.var.into()]).collect();
-        let values = Mutex::new(vec![0; scope.iter().map(|var| var.index() + 1).max().unwrap_or(0)]);
+        let length = scope.iter().map(|var| var.index() + 1).max().unwrap_or(0);
         let predicate = Predicate::new(move |tuple| {
-            let mut values = values.lock();
+            let mut values = VALUES.take();
+            values.resize(length.max(values.len()), 0);
             scope.iter().zip(tuple).for_each(|(var, &value)| values[var.index()] = value);
-            constraint.holds(&values) == (tuple[scope.len()] == 1)
+            let holds = constraint.holds(&values);
+            VALUES.set(values);
+            holds == (tuple[scope.len()] == 1)
         });
         let vars = self.distinct_vars(&views);
         self.post(Primitive::Predicate { vars, predicate });

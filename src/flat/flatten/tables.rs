@@ -19,9 +19,9 @@ const MAX_ARITY: usize = 4;
 
 /// An expression on the variables 0, 1, ..., with their domains.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Shape {
-    expr: Expr,
-    domains: Vec<Domain>,
+pub(super) struct Shape {
+    pub expr: Expr,
+    pub domains: Vec<Domain>,
 }
 
 #[derive(Default)]
@@ -48,7 +48,7 @@ impl Tables {
     }
 
     /// Charges the enumeration of `shape` to the budget, if enough of it is left.
-    fn try_spend(&mut self, shape: &Shape, params: &Flatten) -> bool {
+    pub fn try_spend(&mut self, shape: &Shape, params: &Flatten) -> bool {
         let conjuncts = if let Expr::Apply(Op::And, parts) = &shape.expr { parts.len() } else { 1 };
         let price = shape.tuples().saturating_mul(conjuncts as u64);
         let is_affordable = price <= params.tabulation_budget - self.spent;
@@ -77,7 +77,7 @@ impl Shape {
         self.is_within(max_tuples, params)
     }
 
-    fn is_small_function(&self, params: &Flatten) -> bool {
+    pub fn is_small_function(&self, params: &Flatten) -> bool {
         let max_tuples = match self.domains.len() {
             ..=1 => params.max_unary_function_tuples,
             2 if self.has_repeats() => params.max_repeating_function_tuples,
@@ -104,7 +104,7 @@ impl Shape {
 
 impl Builder {
     /// The expression on its open variables, which it adds to `scope`; `None` if there are too many.
-    fn renumbered(&self, expr: &Expr, scope: &mut Vec<Var>) -> Option<Expr> {
+    pub fn renumbered(&self, expr: &Expr, scope: &mut Vec<Var>) -> Option<Expr> {
         Some(match expr {
             Expr::Const(_) => expr.clone(),
             Expr::Apply(op, operands) => Expr::Apply(
@@ -128,7 +128,7 @@ impl Builder {
         })
     }
 
-    fn shape_of(&self, expr: &Expr) -> Option<(Shape, Vec<View>)> {
+    pub fn shape_of(&self, expr: &Expr) -> Option<(Shape, Vec<View>)> {
         let mut scope = Vec::new();
         let expr = self.renumbered(expr, &mut scope)?;
         let domains = scope.iter().map(|&var| self.flat.domain(var).clone()).collect();

@@ -1,9 +1,9 @@
 //! A flat problem has the model's solutions, each with one completion, and its cost is the model's.
 
 use super::{Freedom, flatten};
-use crate::flat::Primitive;
+use crate::flat::{Flat, Primitive};
 use crate::model::{Constraint, Domain, Expr, Model, Op};
-use crate::testing::{extreme_params, flat_solutions, random_model, rounds, solutions};
+use crate::testing::{Draw, extreme_params, flat_solutions, random_model, rounds, solutions};
 use crate::{Options, Status};
 
 #[test]
@@ -70,10 +70,96 @@ fn predicates_on_one_pair_become_one_table() {
     });
     let flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
     assert!(matches!(flat.primitives[..], [Primitive::Table { .. }]));
+    assert_eq!(sorted_solutions(&flat), solutions(&model));
+}
+
+fn sorted_solutions(flat: &Flat) -> Vec<Vec<i64>> {
     let mut found: Vec<_> =
-        flat_solutions(&flat).iter().map(|all| flat.decode(|var| all[var.index()])).collect();
+        flat_solutions(flat).iter().map(|all| flat.decode(|var| all[var.index()])).collect();
     found.sort();
-    assert_eq!(found, solutions(&model));
+    found
+}
+
+fn remainder_is(var: &Expr, op: Op, divisor: i64, remainder: i64) -> Expr {
+    Expr::binary(op, Expr::binary(Op::Mod, var.clone(), divisor), remainder)
+}
+
+#[test]
+fn exclusions_share_their_literals_and_merge_into_cliques() {
+    let model = model_of((1..=6).into(), 4, |x| {
+        let pairs = (0..4).flat_map(|j| (0..j).map(move |i| [i, j]));
+        let coprime = |pair: [usize; 2]| {
+            (2..=7).map(move |divisor| {
+                Expr::apply(Op::Or, pair.map(|i| remainder_is(&x[i], Op::Ne, divisor, 0)))
+            })
+        };
+        let other = Expr::binary(Op::Ge, x[0].clone(), Expr::binary(Op::Div, x[3].clone(), 2));
+        pairs.flat_map(coprime).chain([other]).collect()
+    });
+    let flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
+    // Each variable has a literal for 2 and for 3, and each prime has an at-most-one.
+    assert_eq!((flat.domains.len(), flat.primitives.len()), (1 + 4 + 8, 8 + 3 + 1));
+    assert_eq!(sorted_solutions(&flat), solutions(&model));
+}
+
+#[test]
+fn exclusions_keep_the_solutions() {
+    let mut params = crate::Params::default();
+    params.presolve.min_exclusions = 1;
+    for seed in 0..rounds(200) {
+        let model = model_of((-3..=4).into(), 2, |x| {
+            let mut draw = Draw::new(seed);
+            let exclusion = |_| {
+                let mut tests = [&x[0], &x[1]].map(|var| {
+                    // A divisor of 0 makes the test undefined.
+                    let (op, divisor) =
+                        (draw.pick(&[Op::Ne, Op::Ne, Op::Eq, Op::Le]), draw.pick(&[0, 2, 2, 3, 4, 6]));
+                    remainder_is(var, op, divisor, draw.rng.i64(0..=1))
+                });
+                draw.rng.shuffle(&mut tests);
+                match draw.pick(&[Op::Or, Op::Or, Op::Imp, Op::And]) {
+                    Op::And => Expr::apply(Op::Not, [Expr::apply(Op::And, tests)]),
+                    op => Expr::apply(op, tests),
+                }
+            };
+            (0..4).map(exclusion).collect()
+        });
+        let flat = flatten(&model, Freedom::KeepSolutions, &params).unwrap();
+        assert_eq!(sorted_solutions(&flat), solutions(&model), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_reified_constraint_with_a_fixed_flag_is_posted_as_itself_or_dropped() {
+    for (op, flag, circuits) in [(Op::Iff, 1, 1), (Op::Imp, 1, 1), (Op::Imp, 0, 0)] {
+        let mut model = Model::new();
+        let list = model.add_array("x", &[3], 0..=2).into_iter().map(Expr::from).collect();
+        let flag = Constraint::Intension(model.add_var("b", flag..=flag).into());
+        model.post(Constraint::Logic(op, vec![flag, Constraint::Circuit { list, start: 0, size: None }]));
+        let flat = flatten(&model, Freedom::KeepSolutions, &Default::default()).unwrap();
+        assert!(flat.primitives.iter().all(|primitive| matches!(primitive, Primitive::Circuit { .. })));
+        assert_eq!(flat.primitives.len(), circuits);
+        assert_eq!(sorted_solutions(&flat), solutions(&model));
+    }
+}
+
+#[test]
+fn long_counting_constraints_become_primitives_that_keep_the_solutions() {
+    let mut params = crate::Params::default();
+    params.flatten.max_decomposition = 0;
+    let (mut n_values, mut bin_packings) = (0, 0);
+    for seed in 0..3000 {
+        let model = random_model(seed);
+        let flat = flatten(&model, Freedom::KeepSolutions, &params).unwrap();
+        let before = n_values + bin_packings;
+        n_values += flat.primitives.iter().filter(|one| matches!(one, Primitive::NValues { .. })).count();
+        bin_packings +=
+            flat.primitives.iter().filter(|one| matches!(one, Primitive::BinPacking { .. })).count();
+        if n_values + bin_packings > before {
+            assert_eq!(sorted_solutions(&flat), solutions(&model), "seed {seed}");
+        }
+    }
+    assert!(n_values > 10 && bin_packings > 10, "{n_values} and {bin_packings}");
 }
 
 #[test]

@@ -1,7 +1,5 @@
 //! `extension`, with unary, ordinary and starred tables.
 
-use std::sync::Arc;
-
 use super::node::{Node, once};
 use super::template::Application;
 use crate::format::cursor::Cursor;
@@ -27,7 +25,10 @@ impl Application<'_> {
                 Ok(Constraint::Unary { item: list.remove(0), condition })
             }
             None => {
-                let table = once(&tuples.table, || self.table(cursor, list.len()).map(Arc::new))?.clone();
+                let table = once(&tuples.table, || {
+                    self.table(cursor, list.len()).map(|table| self.pool.table(table))
+                })?
+                .clone();
                 Ok(Constraint::Extension {
                     list: self.sized(node.need("list")?, list, table.arity())?,
                     table,
@@ -47,23 +48,22 @@ impl Application<'_> {
     }
 
     pub fn table(&self, mut cursor: Cursor, arity: usize) -> Parsed<Table> {
-        let count = memchr::memchr2_iter(b'(', b',', cursor.rest.as_bytes()).count();
+        let count =
+            [b'(', b','].map(|mark| memchr::memchr_iter(mark, cursor.rest.as_bytes()).count()).iter().sum();
         limits::TABLE.check(count, self.at)?;
         let mut cells = Vec::with_capacity(count);
-        while cursor.has_more() {
-            let whole = cells.len();
-            if let Some(length) = plain_tuple(cursor.rest.as_bytes(), arity, &mut cells) {
-                cursor.rest = &cursor.rest[length..];
-                continue;
+        loop {
+            let length = plain_tuples(cursor.rest.as_bytes(), arity, &mut cells);
+            cursor.rest = &cursor.rest[length..];
+            if !cursor.has_more() {
+                return Ok(Table::new(arity, cells));
             }
-            cells.truncate(whole);
             cells.extend(tuple(&mut cursor, arity, |cursor| match cursor.try_integer()? {
                 Some(value) => Ok(value),
                 None if cursor.eat("*") => Ok(Table::ANY),
                 None => self.scope.names.symbol(cursor).ok_or_else(|| cursor.expected("a value or `*`")),
             })?);
         }
-        Ok(Table::new(arity, cells))
     }
 }
 
@@ -78,29 +78,45 @@ pub(super) fn tuple<T>(
     if cells.len() == arity { Ok(cells) } else { Err(start.expected(&format!("a tuple of {arity} values"))) }
 }
 
-/// The fast path: a tuple of stars and short integers without blanks. Returns its length in bytes.
-#[inline]
-fn plain_tuple(text: &[u8], arity: usize, cells: &mut Vec<i64>) -> Option<usize> {
-    const MAX_DIGITS: usize = 18;
-    let mut next = 0;
-    for column in 0..arity {
-        if *text.get(next)? != if column == 0 { b'(' } else { b',' } {
-            return None;
-        }
-        let first = *text.get(next + 1)?;
-        next += 1 + usize::from(matches!(first, b'-' | b'*'));
-        if first == b'*' {
-            cells.push(Table::ANY);
-            continue;
-        }
-        let (start, mut value) = (next, 0i64);
-        while let digit @ 0..=9 = text.get(next)?.wrapping_sub(b'0') {
-            value = value.wrapping_mul(10).wrapping_add(digit.into());
-            next += 1;
-        }
-        (1..=MAX_DIGITS)
-            .contains(&(next - start))
-            .then(|| cells.push(if first == b'-' { -value } else { value }))?;
+/// The fast path: reads tuples for as long as they are plain. Returns their length in bytes.
+fn plain_tuples(text: &[u8], arity: usize, cells: &mut Vec<i64>) -> usize {
+    let mut rest = text;
+    loop {
+        let whole = cells.len();
+        let Some(after) = plain_tuple(rest.trim_ascii_start(), arity, cells) else {
+            cells.truncate(whole);
+            return text.len() - rest.len();
+        };
+        rest = after;
     }
-    (*text.get(next)? == b')').then_some(next + 1)
+}
+
+/// Reads a tuple of stars and short integers without blanks, and returns what follows it.
+#[inline]
+fn plain_tuple<'t>(text: &'t [u8], arity: usize, cells: &mut Vec<i64>) -> Option<&'t [u8]> {
+    let mut rest = text.strip_prefix(b"(")?;
+    for column in 1..=arity {
+        let end = if column == arity { b')' } else { b',' };
+        let (cell, after) = match rest {
+            [digit @ b'0'..=b'9', next, after @ ..] if *next == end => (i64::from(digit - b'0'), after),
+            [b'*', next, after @ ..] if *next == end => (Table::ANY, after),
+            [b'-', after @ ..] => digits(after, end).map(|(value, after)| (-value, after))?,
+            _ => digits(rest, end)?,
+        };
+        cells.push(cell);
+        rest = after;
+    }
+    Some(rest)
+}
+
+/// The value of the digits before `end`, and what follows that.
+#[inline]
+fn digits(text: &[u8], end: u8) -> Option<(i64, &[u8])> {
+    const MAX_DIGITS: usize = 18;
+    let (mut length, mut value) = (0, 0i64);
+    while let digit @ 0..=9 = text.get(length)?.wrapping_sub(b'0') {
+        value = value.wrapping_mul(10).wrapping_add(digit.into());
+        length += 1;
+    }
+    ((1..=MAX_DIGITS).contains(&length) && text[length] == end).then(|| (value, &text[length + 1..]))
 }

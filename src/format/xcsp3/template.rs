@@ -1,9 +1,10 @@
 //! Applies a template to arguments, which gives the lists, matrices and conditions of one constraint.
 
 use std::cell::{OnceCell, RefCell};
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::node::{Node, once};
 use super::terms::{Scope, Term, parameter_number};
@@ -11,10 +12,24 @@ use crate::format::cursor::Cursor;
 use crate::format::error::{Fault, Parsed, Position};
 use crate::format::limits::{self, Budget};
 use crate::format::xml::Element;
-use crate::model::{Condition, Domain, Expr, Relation};
+use crate::model::{Condition, Domain, Expr, Relation, Table};
 
-/// The lists of `element` constraints, each stored once.
-pub(super) type Pool = RefCell<FxHashSet<Arc<[Expr]>>>;
+/// The lists of `element` constraints and the tables, each stored once.
+#[derive(Default)]
+pub(super) struct Pool {
+    lists: RefCell<FxHashSet<Arc<[Expr]>>>,
+    /// By their hashes, which are too costly to compute again when the map grows.
+    tables: RefCell<FxHashMap<u64, Arc<Table>>>,
+}
+
+impl Pool {
+    /// `table`, or an equal one that came before it.
+    pub fn table(&self, table: Table) -> Arc<Table> {
+        let (table, mut tables) = (Arc::new(table), self.tables.borrow_mut());
+        let known = tables.entry(FxBuildHasher.hash_one(&table)).or_insert_with(|| table.clone());
+        if *known == table { known.clone() } else { table }
+    }
+}
 
 /// One use of a template. Outside a group or a slide there are no arguments.
 pub(super) struct Application<'a> {
@@ -169,7 +184,7 @@ impl Application<'_> {
         if let Some(known) = node.shared.get() {
             return Ok(known.clone());
         }
-        let (list, mut lists) = (make()?, self.pool.borrow_mut());
+        let (list, mut lists) = (make()?, self.pool.lists.borrow_mut());
         let shared = lists.get(&list[..]).cloned().unwrap_or_else(|| list.into());
         lists.insert(shared.clone());
         Ok(if node.element.text().contains('%') {

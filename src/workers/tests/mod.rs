@@ -1,6 +1,7 @@
 //! Each worker alone on an exchange, so that no other can deliver for it.
 
 mod annotations;
+mod dive;
 mod linearization;
 pub mod models;
 mod parameters;

@@ -47,9 +47,10 @@ impl Propagator for Abs {
         if store.size(operand) <= store.params.max_abs_domain
             && (spans_gap || store.has_holes(result) || store.has_holes(operand))
         {
-            store.spend(6 * (store.size(operand) + store.size(result)) as usize);
+            store.spend(6 * store.size(operand) as usize);
             store.retain(operand, OPERAND, |store, value| store.contains(result, value.abs()))?;
             if store.size(result) <= store.params.max_abs_domain {
+                store.spend(6 * store.size(result) as usize);
                 store.retain(result, RESULT, |store, value| {
                     store.contains(operand, value) || store.contains(operand, -value)
                 })?;

@@ -2,6 +2,7 @@
 
 mod edge_finding;
 mod pairwise;
+mod profile;
 mod time_table;
 
 pub use edge_finding::EdgeFinding;

@@ -2,13 +2,19 @@
 //!
 //! A task's *compulsory part* runs from its latest start to its earliest end. The profile is the
 //! sum of these parts; a task is pushed past each segment of it that leaves it no room.
+//!
+//! The profile follows the changes of the tasks, and only tasks that have changed, or that a fuller
+//! segment reaches, are fitted again.
 
-use crate::cp::kernel::{Conflict, Cost, Filtered, Filtering, Propagator, Store, Subscriptions, Trigger};
+use super::profile::{Profile, Segment};
+use crate::cp::kernel::{
+    Cell, Conflict, Cost, Event, Filtered, Filtering, Propagator, Store, Subscriptions, TrailedQueue, Trigger,
+};
 use crate::flat::Task;
 use crate::flat::term::{Lit, View};
 
-/// The bounds of a task when the profile was built.
-#[derive(Clone, Copy, Default)]
+/// The bounds of a task as the profile knows them.
+#[derive(Clone, Copy, Default, PartialEq)]
 struct Window {
     earliest: i64,
     latest: i64,
@@ -21,56 +27,128 @@ impl Window {
     fn covers(&self, time: i64) -> bool {
         self.latest <= time && time < self.earliest + self.length
     }
-}
 
-/// From `start` to the start of the next segment, the same compulsory parts add up to `load`.
-#[derive(Clone, Copy)]
-struct Segment {
-    start: i64,
-    load: i64,
+    /// The start, the end and the height of the compulsory part.
+    #[inline]
+    fn part(&self) -> Option<(i64, i64, i64)> {
+        (self.height > 0 && self.covers(self.latest)).then_some((
+            self.latest,
+            self.earliest + self.length,
+            self.height,
+        ))
+    }
+
+    /// Whether the task, at its earliest or at its latest, runs at some time of `start..end`.
+    #[inline]
+    fn meets(&self, (start, end): (i64, i64)) -> bool {
+        [self.earliest, self.latest].iter().any(|&own| own < end && start < own + self.length)
+    }
 }
 
 pub struct TimeTable {
     tasks: Vec<Task>,
     capacity: View,
+    /// The greatest height that any task can have.
+    tallest: i64,
     windows: Vec<Window>,
-    changes: Vec<(i64, i64)>,
-    /// The first and the last segment have no load.
-    profile: Vec<Segment>,
+    profile: Profile,
+    /// `None` if the tasks are so few that each run reads them all.
+    changed: Option<TrailedQueue<u32>>,
+    /// The windows that were replaced. Those from `history_length` on are due to be restored.
+    history: Vec<(u32, Window)>,
+    history_length: Cell,
+    /// The greatest load, and the greatest capacity, at the last run.
+    peak: Cell,
+    last_capacity: Cell,
+    /// The tasks to fit in this run.
+    due: Vec<u32>,
 }
 
 impl TimeTable {
-    pub fn new(store: &Store, mut tasks: Vec<Task>, capacity: View) -> Self {
+    pub fn new(store: &mut Store, mut tasks: Vec<Task>, capacity: View) -> Self {
         // Explanations take tasks in this order, so they need few.
         tasks.sort_by_key(|task| -store.max(task.height));
         Self {
+            tallest: tasks.first().map_or(0, |task| store.max(task.height)),
             windows: vec![Window::default(); tasks.len()],
+            profile: Profile::default(),
+            changed: (tasks.len() > store.params.max_scanned_tasks)
+                .then(|| TrailedQueue::new(&mut store.cells, (0..tasks.len() as u32).collect())),
+            history: Vec::new(),
+            history_length: store.cells.add([0]),
+            peak: store.cells.add([0]),
+            last_capacity: store.cells.add([i64::MAX]),
+            due: Vec::new(),
             tasks,
             capacity,
-            changes: Vec::new(),
-            profile: Vec::new(),
         }
     }
 
-    fn build_profile(&mut self, store: &mut Store) {
-        self.changes.clear();
-        for (window, task) in self.windows.iter_mut().zip(&self.tasks) {
+    /// Gives a task another window, and returns the one that it had.
+    #[inline]
+    fn replace(&mut self, store: &mut Store, index: u32, window: Window) -> Window {
+        let old = std::mem::replace(&mut self.windows[index as usize], window);
+        store.spend(6);
+        if old.part() != window.part() {
+            store.spend(40 + self.profile.segments().len() / 8);
+            old.part().into_iter().for_each(|part| self.profile.remove(part));
+            window.part().into_iter().for_each(|part| self.profile.add(part));
+        }
+        old
+    }
+
+    /// Brings the windows and the profile up to date, and lists the changed tasks in `due`. Returns a
+    /// span of time, perhaps empty, outside which no load has risen.
+    fn update(&mut self, store: &mut Store) -> (i64, i64) {
+        while self.history.len() > store.cells.get(self.history_length) as usize {
+            let (index, window) = self.history.pop().expect("the history is not empty");
+            self.replace(store, index, window);
+        }
+        self.due.clear();
+        let mut risen = (i64::MAX, i64::MIN);
+        let mut all = 0..self.tasks.len() as u32;
+        while let Some(index) =
+            self.changed.as_ref().map_or_else(|| all.next(), |queue| queue.pop(&mut store.cells))
+        {
+            store.spend(10);
+            let task = self.tasks[index as usize];
             let (earliest, latest) = (store.min(task.start), store.max(task.start));
-            let (length, height) = (store.min(task.length), store.min(task.height));
-            *window = Window { earliest, latest, length, height };
-            if height > 0 && latest < earliest + length {
-                self.changes.extend([(latest, height), (earliest + length, -height)]);
+            let window =
+                Window { earliest, latest, length: store.min(task.length), height: store.min(task.height) };
+            if window != self.windows[index as usize] {
+                let old = self.replace(store, index, window);
+                self.history.extend((store.level() > 0).then_some((index, old)));
+                self.due.push(index);
+                if let Some((start, end, _)) = window.part().filter(|&part| Some(part) != old.part()) {
+                    risen = (risen.0.min(start), risen.1.max(end));
+                }
             }
         }
-        store.spend(10 * self.tasks.len() + 15 * self.changes.len());
-        self.changes.sort_unstable_by_key(|change| change.0);
-        self.profile.clear();
-        self.profile.push(Segment { start: i64::MIN, load: 0 });
-        let mut load = 0;
-        for changes in self.changes.chunk_by(|a, b| a.0 == b.0) {
-            load += changes.iter().map(|change| change.1).sum::<i64>();
-            self.profile.push(Segment { start: changes[0].0, load });
+        store.cells.set(self.history_length, self.history.len() as i64);
+        risen
+    }
+
+    /// Raises the capacity to the loads within `risen`. Returns the span of those that may leave a task no room.
+    fn check_loads(&self, store: &mut Store, risen: (i64, i64)) -> Result<(i64, i64), Conflict> {
+        let (mut crowded, capacity) = ((i64::MAX, i64::MIN), store.max(self.capacity));
+        let (mut peak, mut peak_time) = (store.cells.get(self.peak), None);
+        for pair in self.profile.within(risen).windows(2) {
+            store.spend(2);
+            if pair[0].load > peak {
+                (peak, peak_time) = (pair[0].load, Some(pair[0].start + (pair[1].start - pair[0].start) / 2));
+            }
+            if pair[0].load + self.tallest > capacity {
+                crowded = (crowded.0.min(pair[0].start), pair[1].start);
+            }
         }
+        if let Some(time) = peak_time {
+            store.cells.set(self.peak, peak);
+            let load = peak.min(capacity + 1);
+            store.post_because(self.capacity.at_least(load), |_, premises| {
+                self.state_load((time, time), load - 1, None, premises)
+            })?;
+        }
+        Ok(crowded)
     }
 
     /// States that tasks other than `except` load every time of `first..=last`, a part of one
@@ -93,8 +171,9 @@ impl TimeTable {
 
     /// Moves the start of a task, from both sides, until it fits the profile.
     fn fit(&self, store: &mut Store, index: usize) -> Result<(), Conflict> {
-        let (task, window, profile) = (self.tasks[index], self.windows[index], &self.profile);
+        let (task, window, profile) = (self.tasks[index], self.windows[index], self.profile.segments());
         let (length, capacity) = (window.length, store.max(self.capacity));
+        store.spend(12);
         let room = capacity - window.height;
         let blocks = |segment: &Segment| segment.load > room && !window.covers(segment.start);
         let why = |span: (i64, i64), start: Lit, premises: &mut Vec<Lit>| {
@@ -141,11 +220,11 @@ impl TimeTable {
     /// Limits a task's height to the room that the others leave over its compulsory part.
     fn cap_height(&self, store: &mut Store, index: usize) -> Result<(), Conflict> {
         let (task, window, capacity) = (self.tasks[index], self.windows[index], store.max(self.capacity));
-        store.spend(self.profile.len());
-        let end = window.earliest + window.length;
-        let first = self.profile.partition_point(|segment| segment.start <= window.latest) - 1;
-        let under = self.profile[first..].iter().take_while(|segment| segment.start < end);
-        let Some(peak) = under.max_by_key(|segment| segment.load) else { return Ok(()) };
+        let (segments, end) = (self.profile.segments(), window.earliest + window.length);
+        let first = segments.partition_point(|segment| segment.start <= window.latest) - 1;
+        let under = &segments[first..segments.partition_point(|segment| segment.start < end)];
+        store.spend(12 + under.len());
+        let Some(peak) = under.iter().max_by_key(|segment| segment.load) else { return Ok(()) };
         let (time, others) = (peak.start.max(window.latest), peak.load - window.height);
         store.post_because(task.height.at_most(capacity - others), |_, premises| {
             premises.extend([task.start.at_most(time), task.start.at_least(time + 1 - window.length)]);
@@ -158,11 +237,23 @@ impl TimeTable {
 impl Propagator for TimeTable {
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         subscriptions.wake(Trigger::MaxFell(self.capacity));
-        for task in &self.tasks {
-            subscriptions.wake(Trigger::BoundMoved(task.start));
-            subscriptions.wake(Trigger::MinRose(task.length));
-            subscriptions.wake(Trigger::MinRose(task.height));
+        for (index, task) in self.tasks.iter().enumerate() {
+            for trigger in [
+                Trigger::BoundMoved(task.start),
+                Trigger::MinRose(task.length),
+                Trigger::MinRose(task.height),
+            ] {
+                match self.changed {
+                    Some(_) => subscriptions.notify(trigger, index),
+                    None => subscriptions.wake(trigger),
+                }
+            }
         }
+    }
+
+    fn notify(&mut self, index: usize, _event: &Event, store: &mut Store) -> bool {
+        self.changed.iter_mut().for_each(|queue| queue.push(&mut store.cells, index as u32));
+        true
     }
 
     fn cost(&self) -> Cost {
@@ -170,17 +261,24 @@ impl Propagator for TimeTable {
     }
 
     fn propagate(&mut self, store: &mut Store) -> Filtering {
-        self.build_profile(store);
-        let peak = self.profile.windows(2).max_by_key(|pair| pair[0].load).filter(|pair| pair[0].load > 0);
-        if let Some(pair) = peak {
-            let time = pair[0].start + (pair[1].start - pair[0].start) / 2;
-            let load = pair[0].load.min(store.max(self.capacity) + 1);
-            store.post_because(self.capacity.at_least(load), |_, premises| {
-                self.state_load((time, time), load - 1, None, premises)
-            })?;
+        store.spend(30);
+        let risen = self.update(store);
+        let crowded = self.check_loads(store, risen)?;
+        let (peak, capacity) = (store.cells.get(self.peak), store.max(self.capacity));
+        if capacity < store.cells.get(self.last_capacity) {
+            store.cells.set(self.last_capacity, capacity);
+            self.due.clear();
+            self.due.extend(0..self.tasks.len() as u32);
+        } else if crowded.0 < crowded.1 {
+            store.spend(2 * self.tasks.len());
+            // The changed tasks that are reached come again below.
+            self.due.retain(|&index| !self.windows[index as usize].meets(crowded));
+            self.due
+                .extend((0..).zip(&self.windows).filter(|entry| entry.1.meets(crowded)).map(|entry| entry.0));
         }
-        let (peak, capacity) = (peak.map_or(0, |pair| pair[0].load), store.max(self.capacity));
-        for (index, (task, window)) in self.tasks.iter().zip(&self.windows).enumerate() {
+        store.spend(3 * self.due.len());
+        for index in self.due.iter().map(|&index| index as usize) {
+            let (task, window) = (&self.tasks[index], &self.windows[index]);
             if window.height > capacity {
                 store.post_because(task.length.at_most(0), |_, premises| {
                     premises.extend([task.height.at_least(capacity + 1), self.capacity.at_most(capacity)]);

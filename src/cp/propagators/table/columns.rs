@@ -18,20 +18,15 @@ impl IndexedTable {
     /// Indexes the distinct rows of `table`.
     pub fn new(table: &Table) -> Self {
         let mut rows: Vec<_> = table.rows().collect();
-        rows.sort_unstable();
-        rows.dedup();
-        let distinct = |column: usize| {
-            let seen: rustc_hash::FxHashSet<_> =
-                rows.iter().map(|row| row[column]).filter(|&cell| cell != Table::ANY).collect();
-            let mut values: Vec<_> = seen.into_iter().collect();
-            values.sort_unstable();
-            values
-        };
-        let values: Vec<_> = (0..table.arity()).map(distinct).collect();
-        let place =
-            |(cell, values): (&i64, &Vec<i64>)| values.binary_search(cell).map_or(STAR, |place| place as u32);
-        let cells = rows.iter().flat_map(|row| row.iter().zip(&values).map(place)).collect();
-        Self { values, cells }
+        if !rows.is_sorted_by(|a, b| a < b) {
+            rows.sort_unstable();
+            rows.dedup();
+        }
+        let (arity, mut cells) = (table.arity(), vec![STAR; rows.len() * table.arity()]);
+        let values = (0..arity).map(|column| {
+            index_column(rows.iter().map(|row| row[column]), cells.iter_mut().skip(column).step_by(arity))
+        });
+        Self { values: values.collect(), cells }
     }
 
     pub fn len(&self) -> usize {
@@ -42,6 +37,33 @@ impl IndexedTable {
     pub fn row(&self, row: usize) -> &[u32] {
         &self.cells[row * self.values.len()..][..self.values.len()]
     }
+}
+
+/// Returns the sorted values of a column, and writes the place of each cell that is no star.
+fn index_column<'a>(
+    cells: impl ExactSizeIterator<Item = i64> + Clone,
+    places: impl Iterator<Item = &'a mut u32>,
+) -> Vec<i64> {
+    let plain = || cells.clone().filter(|&cell| cell != Table::ANY);
+    let (min, max) = plain().fold((i64::MAX, i64::MIN), |(min, max), cell| (min.min(cell), max.max(cell)));
+    let wanted = cells.clone().zip(places).filter(|entry| entry.0 != Table::ANY);
+    if max.abs_diff(min) > 4 * cells.len() as u64 {
+        let mut values: Vec<_> = plain().collect();
+        values.sort_unstable();
+        values.dedup();
+        values.shrink_to_fit();
+        wanted.for_each(|(cell, place)| *place = values.partition_point(|&value| value < cell) as u32);
+        return values;
+    }
+    // Values that lie close together index an array, which needs no sorting.
+    let (mut ranks, mut values) = (vec![STAR; (max - min) as usize + 1], Vec::new());
+    plain().for_each(|cell| ranks[(cell - min) as usize] = 0);
+    for (offset, rank) in ranks.iter_mut().enumerate().filter(|entry| *entry.1 != STAR) {
+        *rank = values.len() as u32;
+        values.push(min + offset as i64);
+    }
+    wanted.for_each(|(cell, place)| *place = ranks[(cell - min) as usize]);
+    values
 }
 
 /// The places of the values of one column that its variable had at the last run, as a sparse set.

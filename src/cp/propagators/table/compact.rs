@@ -11,11 +11,15 @@ use crate::flat::term::{Lit, Test, Var};
 
 /// For each value of each column, the rows that hold it. Constraints on one table share them.
 pub struct Masks {
-    table: IndexedTable,
+    /// The sorted values of each column.
+    values: Vec<Vec<i64>>,
+    rows: usize,
     width: usize,
     /// For each column, the masks of its values, and then that of its stars.
     words: Vec<Vec<u64>>,
     starred: Vec<bool>,
+    /// For each mask, a word that is not zero, if it has one.
+    residues: Vec<Vec<u32>>,
 }
 
 impl Masks {
@@ -29,14 +33,16 @@ impl Masks {
         let mut words: Vec<_> =
             table.values.iter().map(|values| vec![0; (values.len() + 1) * width]).collect();
         let mut starred = vec![false; words.len()];
+        let mut residues: Vec<_> = table.values.iter().map(|values| vec![0; values.len() + 1]).collect();
         for row in 0..table.len() {
             for (column, &cell) in table.row(row).iter().enumerate() {
                 let place = if cell == STAR { table.values[column].len() } else { cell as usize };
                 starred[column] |= cell == STAR;
                 bits::insert(&mut words[column][place * width..], row);
+                residues[column][place] = (row / 64) as u32;
             }
         }
-        Self { table, width, words, starred }
+        Self { rows: table.len(), values: table.values, width, words, starred, residues }
     }
 
     #[inline]
@@ -46,7 +52,7 @@ impl Masks {
 
     #[inline]
     fn stars(&self, column: usize) -> &[u64] {
-        self.of(column, self.table.values[column].len())
+        self.of(column, self.values[column].len())
     }
 }
 
@@ -107,16 +113,17 @@ impl LiveRows {
     }
 
     /// Whether a live row is in `mask`; `residue` is the word in which one was last found.
+    /// The other words that it reads are added to `steps`.
     #[inline]
-    fn meets(&self, store: &Store, mask: &[u64], residue: &mut u32) -> bool {
+    fn meets(&self, store: &Store, mask: &[u64], residue: &mut u32, steps: &mut usize) -> bool {
         let meets = |index: u32| self.word(store, index) & mask[index as usize] != 0;
-        meets(*residue)
-            || self
-                .nonzero(store)
-                .iter()
-                .find(|&&index| meets(index))
-                .inspect(|&&index| *residue = index)
-                .is_some()
+        if meets(*residue) {
+            return true;
+        }
+        let nonzero = self.nonzero(store);
+        let found = nonzero.iter().position(|&index| meets(index));
+        *steps += found.unwrap_or(nonzero.len());
+        found.inspect(|&place| *residue = nonzero[place]).is_some()
     }
 
     fn count_in(&self, store: &Store, mask: &[u64]) -> u64 {
@@ -141,32 +148,37 @@ pub struct CompactTable {
 impl CompactTable {
     /// The table must have a row.
     pub fn new(store: &mut Store, vars: &[Var], masks: Arc<Masks>, supports: bool) -> Self {
-        let (table, width) = (&masks.table, masks.width);
+        let width = masks.width;
         let rows = LiveRows {
-            words: store.cells.add((0..width).map(|index| bits::window(index, 0, table.len() - 1) as i64)),
+            words: store.cells.add((0..width).map(|index| bits::window(index, 0, masks.rows - 1) as i64)),
             order: (0..width as u32).collect(),
             count: store.cells.add([width as i64]),
             scratch: vec![0; width],
         };
         let columns =
-            vars.iter().zip(&table.values).map(|(&var, values)| Column::new(store, var, values)).collect();
-        let residues = table.values.iter().map(|values| vec![0; values.len() + 1]).collect();
+            vars.iter().zip(&masks.values).map(|(&var, values)| Column::new(store, var, values)).collect();
+        let residues = masks.residues.clone();
         Self { masks, supports, columns, residues, rows, has_run: store.cells.add([0]) }
     }
 
     fn filter_supports(&mut self, store: &mut Store, index: usize) -> Result<(), Conflict> {
         let (masks, rows, column, residues) =
             (&*self.masks, &self.rows, &mut self.columns[index], &mut self.residues[index]);
-        let values = &masks.table.values[index];
-        if masks.starred[index] && rows.meets(store, masks.stars(index), &mut residues[values.len()]) {
+        let values = &masks.values[index];
+        let mut steps = 0;
+        if masks.starred[index]
+            && rows.meets(store, masks.stars(index), &mut residues[values.len()], &mut steps)
+        {
             return Ok(());
         }
         if column.has_unlisted(store) {
             column.remove_unlisted(store, values, index)?;
         }
-        column.filter(store, values, index, |store, place| {
-            rows.meets(store, masks.of(index, place), &mut residues[place])
-        })
+        let filtered = column.filter(store, values, index, |store, place| {
+            rows.meets(store, masks.of(index, place), &mut residues[place], &mut steps)
+        });
+        store.spend(steps);
+        filtered
     }
 
     /// A value goes when every tuple with it is a conflict. Each removal changes the counts.
@@ -185,7 +197,7 @@ impl CompactTable {
                 |&&place: &&u32| self.rows.count_in(store, masks.of(index, place as usize)) == others;
             let forbidden: Vec<_> = column.live(store).iter().filter(is_forbidden).collect();
             for &&place in &forbidden {
-                store.post(column.var.is_not(masks.table.values[index][place as usize]), index)?;
+                store.post(column.var.is_not(masks.values[index][place as usize]), index)?;
             }
             if !forbidden.is_empty() {
                 return Ok(Filtered::Unstable);
@@ -211,7 +223,7 @@ impl Propagator for CompactTable {
         // keep their supports.
         let (mut modified, mut last_modified) = (0, 0);
         for (index, column) in self.columns.iter_mut().enumerate() {
-            let Some((live, lost)) = column.update(store, &masks.table.values[index]) else { continue };
+            let Some((live, lost)) = column.update(store, &masks.values[index]) else { continue };
             let mask = |&place: &u32| masks.of(index, place as usize);
             let changed = if lost.len() <= live.len() {
                 !lost.is_empty() && self.rows.keep(store, lost.iter().map(mask), true)
@@ -262,8 +274,8 @@ impl Propagator for CompactTable {
             return state_scope(self, past, premises);
         }
         let mut rows: Vec<(usize, u64)> =
-            (0..masks.width).map(|index| (index, bits::window(index, 0, masks.table.len() - 1))).collect();
-        if let Some(values) = masks.table.values.get(own) {
+            (0..masks.width).map(|index| (index, bits::window(index, 0, masks.rows - 1))).collect();
+        if let Some(values) = masks.values.get(own) {
             let with_value =
                 masks.of(own, values.binary_search(&inference.posted.value).unwrap_or(values.len()));
             rows.retain_mut(|(index, word)| {
@@ -275,7 +287,7 @@ impl Propagator for CompactTable {
         let mut gone = Vec::new();
         for (index, column) in self.columns.iter().enumerate().filter(|&(index, _)| index != own) {
             for &place in column.lost(store) {
-                let lit = column.var.is_not(masks.table.values[index][place as usize]);
+                let lit = column.var.is_not(masks.values[index][place as usize]);
                 let mask = masks.of(index, place as usize);
                 if rows.iter().any(|&(index, word)| word & mask[index] != 0) {
                     gone.push((store.time_of(lit), index, place));
@@ -291,7 +303,7 @@ impl Propagator for CompactTable {
                 *word != 0
             });
             if is_needed && time.is_some() {
-                premises.push(self.columns[index].var.is_not(masks.table.values[index][place as usize]));
+                premises.push(self.columns[index].var.is_not(masks.values[index][place as usize]));
             }
             if rows.is_empty() {
                 break;

@@ -1,9 +1,10 @@
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Case, bounds_consistent, check, check_example, domain_consistent, pairs};
 use crate::cp::propagators::all_different::{AllDifferentBounds, AllDifferentMatching, AllDifferentValues};
 use crate::cp::propagators::{
-    Cardinality, Custom, Element, Inverse, Lex, Reachability, Subtours, ValuePrecedence,
+    BinPacking, Cardinality, Custom, Element, Inverse, Lex, NValues, Reachability, Subtours, ValuePrecedence,
 };
 use crate::flat::Primitive;
 use crate::flat::term::View;
@@ -49,6 +50,55 @@ fn cardinality_makes_the_count_of_each_value_domain_consistent() {
             values: vec![value],
             counts: vec![count],
         }))
+    });
+}
+
+#[test]
+fn bin_packing_makes_the_limit_of_each_bin_domain_consistent() {
+    check(|case| {
+        let (items, limits) = (case.views(4, 0, 2), case.views(2, 0, 5));
+        let sizes: Vec<_> = items.iter().map(|_| case.draw.rng.i64(0..=3)).collect();
+        case.add(|store| BinPacking::new(store, &items, &sizes, 1, limits.clone()));
+        domain_consistent(limits.into_iter().zip(1..).map(|(limit, first_bin)| Primitive::BinPacking {
+            items: items.clone(),
+            sizes: sizes.clone(),
+            first_bin,
+            limits: vec![limit],
+        }))
+    });
+}
+
+#[test]
+fn n_values_bounds_the_count_and_acts_at_both_extremes() {
+    check(|case| {
+        let (items, count, except) =
+            (case.views(4, 0, 3), case.view(0, 4), case.draw.pick(&[vec![], vec![0]]));
+        case.add(|store| NValues::new(store, items.clone(), except.clone(), count));
+        Box::new(move |store| {
+            let taken: BTreeSet<_> = items
+                .iter()
+                .filter_map(|&item| store.value(item))
+                .filter(|value| !except.contains(value))
+                .collect();
+            let open: Vec<_> = items.iter().filter(|&&item| !store.is_fixed(item)).collect();
+            let (least, most) = (taken.len() as i64, (taken.len() + open.len()) as i64);
+            let is_new = |value: i64| !taken.contains(&value) && !except.contains(&value);
+            let values = || open.iter().flat_map(|&&item| store.values(item));
+            least <= store.min(count)
+                && store.max(count) <= most
+                && (store.max(count) > least || !values().any(is_new))
+                && (store.min(count) < most || values().all(is_new))
+        })
+    });
+}
+
+#[test]
+fn n_values_moves_the_bounds_of_a_wide_item_onto_taken_values() {
+    check_example(|case| {
+        let item = case.range(0, 1_000_000);
+        let items = vec![View::constant(70), View::constant(900), item];
+        case.add(|store| NValues::new(store, items, Vec::new(), View::constant(2)));
+        vec![item.at_least(70), item.at_most(900)]
     });
 }
 

@@ -13,11 +13,14 @@ fn random_side(case: &mut Case, horizon: i64) -> Side {
 
 #[test]
 fn pairwise_no_overlap_makes_each_pair_bounds_consistent() {
-    for (axes, horizon) in [(1, 7), (2, 3)] {
+    for (axes, count, horizon, max_paired_tasks) in [(1, 3, 7, 3), (1, 4, 9, 0), (2, 3, 3, 3)] {
         check(|case| {
             let boxes: Vec<Vec<_>> =
-                (0..3).map(|_| (0..axes).map(|_| random_side(case, horizon)).collect()).collect();
-            case.add(|store| PairwiseNoOverlap::new(store, boxes.clone(), false));
+                (0..count).map(|_| (0..axes).map(|_| random_side(case, horizon)).collect()).collect();
+            case.add(|store| {
+                store.params.max_paired_tasks = max_paired_tasks;
+                PairwiseNoOverlap::new(store, boxes.clone(), false)
+            });
             bounds_consistent(pairs(&boxes).map(|boxes| Primitive::NoOverlap { boxes, zero_ignored: false }))
         });
     }
@@ -61,15 +64,20 @@ fn the_time_table_fits_both_bounds_of_each_start_beside_the_compulsory_parts() {
             let Side { start, length } = random_side(case, 5);
             Task { start, length, height: View::constant(case.draw.rng.i64(1..=2)) }
         };
-        let (tasks, capacity): (Vec<_>, _) = ((0..4).map(&mut task).collect(), 3);
-        case.add(|store| TimeTable::new(store, tasks.clone(), View::constant(capacity)));
+        let tasks: Vec<_> = (0..4).map(&mut task).collect();
+        let capacity = case.view(2, 4);
+        let max_scanned_tasks = case.draw.pick(&[0, 4]);
+        case.add(|store| {
+            store.params.max_scanned_tasks = max_scanned_tasks;
+            TimeTable::new(store, tasks.clone(), capacity)
+        });
         Box::new(move |store| {
             let compulsory =
                 |task: &Task| store.max(task.start)..store.min(task.start) + store.min(task.length);
             let fits = |task: &Task, time: i64| {
                 let running =
                     tasks.iter().filter(|&other| other == task || compulsory(other).contains(&time));
-                running.map(|other| store.min(other.height)).sum::<i64>() <= capacity
+                running.map(|other| store.min(other.height)).sum::<i64>() <= store.max(capacity)
             };
             tasks.iter().all(|task| {
                 let starts = [store.min(task.start), store.max(task.start)];

@@ -10,9 +10,9 @@ group! {
         /// The factor between the lengths of two cycles. Slower cooling finds better schedules.
         cycle_growth: f64 = 1.6, 1.0..=10.0;
         /// The temperature at the start of a cycle, high enough to leave the last cycle's optimum.
-        hottest: f64 = 0.2, 0.0001..=100.0;
+        hottest: f64 = 0.1, 0.0001..=100.0;
         /// The temperature at the end of a cycle.
-        coldest: f64 = 0.03, 0.0001..=100.0;
+        coldest: f64 = 0.015, 0.0001..=100.0;
         /// The share of moves that reorder a critical path. Only those can shorten it directly.
         critical_share: f64 = 0.7, 0.0..=1.0;
         /// The share of moves that are followed by justification, which triples their work.
@@ -28,7 +28,7 @@ group! {
         /// The share of those that change two, since one task often has to make room for another.
         double_change_share: f64 = 0.4, 0.0..=1.0;
         /// The factor on the temperature for a change of modes.
-        mode_heat: f64 = 0.4, 0.0..=100.0;
+        mode_heat: f64 = 0.8, 0.0..=100.0;
         /// The most moves with which each of several blocks adapts to new modes before they are judged.
         adapting_moves: usize = 8, 0..=1000;
         /// The blocks that are tried before new modes may be rejected without a look at the others.

@@ -94,18 +94,44 @@ group! {
         uphill_after: u64 = 150, 0..=1_000_000_000;
         /// The highest climb above the best cost, as a multiple of the latest gain, which gives the scale.
         max_climb: f64 = 3.0, 0.0..=1000.0;
-        /// One in this many stalled rounds is such a move. The others look for a gain from where it led.
-        perturb_one_in: u8 = 3, 1..=255;
-        /// One in this many rounds ignores the current values of its free variables, for diversity.
-        unguided_one_in: u8 = 4, 1..=255;
+        /// The share of the stalled rounds that are such moves. The others look for a gain from where they led.
+        move_share: f64 = 0.33, 0.0..=1.0;
+        /// It starts afresh after this many rounds without a better cost, and as many as that cost took.
+        restart_after: u64 = 500, 1..=1_000_000_000;
+        /// The conflicts of a fresh start, which has the whole problem to solve.
+        fresh_conflict_budget: u64 = 300, 1..=1_000_000;
+        /// The share of the rounds that try the current values first. The others give diversity.
+        guided_share: f64 = 0.6, 0.0..=1.0;
+        /// The share of those others that try random values first, and not the least.
+        random_share: f64 = 0.5, 0.0..=1.0;
         /// The share of the variables that a neighbourhood frees at first. It adapts from there.
         initial_share: f64 = 0.2, 0.001..=0.98;
+        /// The most variables that it frees at first, so that the first rounds on a large problem are short.
+        max_initial_size: usize = 200, 2..=1_000_000_000;
         /// The least relative change of that share after a round, so that it never stops adapting.
         min_share_step: f64 = 0.05, 0.0..=1.0;
-        /// The decay of a neighbourhood's record at each of its rounds. What works changes as the cost falls.
-        reward_decay: f64 = 0.95, 0.0..=1.0;
-        /// The successes that every neighbourhood is credited with, so that none starves.
+        /// The decay of all neighbourhoods' records at a gain. What works changes as the cost falls.
+        success_decay: f64 = 0.98, 0.0..=1.0;
+        /// Their decay at a round without a gain, which is slower so that rare gains are remembered.
+        failure_decay: f64 = 0.998, 0.0..=1.0;
+        /// The part of a usual gain that every neighbourhood is credited with, so that none starves.
         reward_prior: f64 = 0.2, 0.001..=100.0;
+        /// The largest arrays that give neighbourhoods. Each guess takes time from the others.
+        max_arrays: usize = 12, 0..=1000;
+        /// The most axes of those arrays whose rows are neighbourhoods.
+        max_axes: usize = 4, 0..=1000;
+        /// What a gain counts that only undoes a move uphill, against one to a new best cost.
+        regain_weight: f64 = 0.1, 0.0..=1.0;
+        /// Rounds move to a region only if they take this many ticks. Building its network takes some too.
+        min_region_ticks: u64 = 30_000, 0..=1_000_000_000_000;
+        /// They must also free at most this share of their pool, or the region would be most of it.
+        max_region_share: f64 = 0.25, 0.0..=1.0;
+        /// And they must leave at most this share of all variables open, or its network would not be small.
+        max_region_open_share: f64 = 0.1, 0.0..=1.0;
+        /// How often the rounds in a region free each of its variables, on average.
+        region_coverage: f64 = 2.0, 0.1..=100.0;
+        /// The ticks after which the polishing of a solution is given up. It cannot be sliced.
+        max_polishing_ticks: u64 = 10_000_000, 0..=50_000_000;
         /// A free task frees the choices in its constraints of up to this size, such as its machine.
         max_linking_scope: usize = 8, 0..=1000;
     }

@@ -252,7 +252,7 @@ impl<'a> Portfolio<'a> {
                     Config::diversified(seed, variant, &flat.params),
                     enumerates,
                 )),
-                Kind::Lns => Box::new(Lns::new(flat, flat.objective.as_ref()?, network(true), seed)),
+                Kind::Lns => Box::new(Lns::new(model, flat, network(true), seed)?),
                 Kind::Cores => Box::new(Cores::new(flat, flat.objective.as_ref()?, network(true), seed)),
                 Kind::BranchAndCut => Box::new(BranchAndCut::new(flat, network(true), seed)?),
                 Kind::Violation => Box::new(ViolationSearch::new(&Presolved::new(model, flat), seed)),

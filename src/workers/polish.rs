@@ -5,6 +5,7 @@
 //! in turn, to the end of its domain that lowers the cost. In a schedule that shifts all tasks left.
 
 use crate::cp::kernel::{Conflict, Network};
+use crate::cp::learning::Pause;
 use crate::flat::term::{Lit, Var, View};
 use crate::workers::exchange::Exchange;
 use crate::workers::sync::SharedSync;
@@ -36,19 +37,24 @@ impl Polisher {
     /// At the root, polishes the solution that `sync` has just submitted, and submits the result if it is better.
     pub fn polish(&mut self, network: &mut Network, sync: &mut SharedSync, exchange: &Exchange) {
         let Some(cost) = sync.cost() else { return };
-        if self.skips > 0 {
-            self.skips -= 1;
-            return;
-        }
-        let before = cost.outer(sync.guide[cost.var.index()]);
-        let is_complete = self.push(network, &sync.guide, cost, exchange) == Ok(true);
-        if is_complete && network.min(cost) < before {
+        if self.improve(network, &sync.guide, cost, &|_| exchange.should_stop()) {
             sync.submit(network, exchange);
-            self.next_skips = 1;
-        } else {
-            (self.skips, self.next_skips) = (self.next_skips, self.next_skips.saturating_mul(3));
         }
         network.backtrack(0);
+    }
+
+    /// Tells whether it has left the network at a solution that is better than `solution`. Either
+    /// way the caller must backtrack.
+    pub fn improve(&mut self, network: &mut Network, solution: &[i64], cost: View, stop: Pause) -> bool {
+        if self.skips > 0 {
+            self.skips -= 1;
+            return false;
+        }
+        let before = cost.outer(solution[cost.var.index()]);
+        let is_better = self.push(network, solution, cost, stop) == Ok(true) && network.min(cost) < before;
+        (self.skips, self.next_skips) =
+            if is_better { (0, 1) } else { (self.next_skips, self.next_skips.saturating_mul(3)) };
+        is_better
     }
 
     /// Leaves the network at a solution that is no worse than `solution`. False if it was stopped.
@@ -57,7 +63,7 @@ impl Polisher {
         network: &mut Network,
         solution: &[i64],
         cost: View,
-        exchange: &Exchange,
+        stop: Pause,
     ) -> Result<bool, Conflict> {
         let old = |view: View| view.outer(solution[view.var.index()]);
         network.propagate()?;
@@ -69,7 +75,7 @@ impl Polisher {
         // An early task goes first, as it makes room for the later ones.
         self.pushed.sort_by_key(|&view| old(view));
         for &view in self.pushed.iter().chain([&cost]) {
-            if exchange.should_stop() {
+            if stop(network.ticks()) {
                 return Ok(false);
             }
             fix(network, view, [network.min(view), old(view)])?;
@@ -83,18 +89,9 @@ impl Polisher {
 
 /// Gives an open view the first of `values` that propagation accepts.
 fn fix(network: &mut Network, view: View, values: [i64; 2]) -> Result<(), Conflict> {
+    let accepts = |network: &mut Network, lit: Lit| !network.is_false(lit) && network.try_decision(lit);
     let is_fixed = network.is_fixed(view) || values.into_iter().any(|value| accepts(network, view.is(value)));
     if is_fixed { Ok(()) } else { Err(Conflict) }
-}
-
-/// Decides a literal that is not yet true, and takes it back if it fails.
-fn accepts(network: &mut Network, lit: Lit) -> bool {
-    if network.is_false(lit) {
-        return false;
-    }
-    let level = network.level();
-    network.decide(lit);
-    network.propagate().inspect_err(|_| network.backtrack(level)).is_ok()
 }
 
 #[cfg(test)]

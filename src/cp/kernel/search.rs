@@ -21,6 +21,16 @@ impl Network {
         self.store.assert(lit, Reason::DECISION).expect("a decision is open");
     }
 
+    /// Decides and propagates. If that fails, it leaves the network as it was and returns false.
+    pub fn try_decision(&mut self, lit: Lit) -> bool {
+        self.decide(lit);
+        let holds = self.propagate().is_ok();
+        if !holds {
+            self.backtrack(self.level() - 1);
+        }
+        holds
+    }
+
     /// Makes `lit` true on the current level without a justification.
     pub fn impose(&mut self, lit: Lit) -> Result<(), Conflict> {
         let result = if self.is_true(lit) { Ok(()) } else { self.store.assert(lit, Reason::DECISION) };

@@ -15,7 +15,7 @@ use fastrand::Rng;
 
 use crate::flat::Flat;
 use crate::model::Model;
-use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
+use crate::workers::exchange::{Counters, Exchange, OwnBest, Progress, Worker};
 use generator::{Generator, Schedule, Score};
 use modes::Modes;
 use problem::Problem;
@@ -237,6 +237,11 @@ impl Worker for TaskList<'_> {
 
     fn ticks(&self) -> u64 {
         self.space.generator.work / STEPS_PER_TICK + self.modes.as_ref().map_or(0, Modes::ticks)
+    }
+
+    fn own_best(&self) -> Option<OwnBest> {
+        let Score { violation, cost } = self.total;
+        Some(if violation > 0 { OwnBest::Violations(violation as u64) } else { OwnBest::Cost(cost) })
     }
 
     fn counters(&self) -> Counters {

@@ -6,7 +6,7 @@ use super::problem::Problem;
 use crate::cp::kernel::Network;
 use crate::cp::post::{Settings, post};
 use crate::flat::Flat;
-use crate::flat::term::{Lit, Var};
+use crate::flat::term::Var;
 use crate::workers::partition::Partition;
 
 pub struct Modes {
@@ -70,7 +70,7 @@ impl Modes {
         let is_rise = old == min || (old < max && rng.bool());
         let moved =
             if is_rise { var.at_least((old + step).min(max)) } else { var.at_most((old - step).max(min)) };
-        self.try_decision(moved) && self.dive(&order, values)
+        self.network.try_decision(moved) && self.dive(&order, values)
     }
 
     /// The modes of a group in random order, the more influential likelier to be early.
@@ -90,7 +90,7 @@ impl Modes {
             while !self.network.is_fixed(var) {
                 let wanted = values[var.index()].clamp(self.network.min(var), self.network.max(var));
                 let decision = var.is(self.network.next_value(var, wanted));
-                if !self.try_decision(decision) && !self.try_decision(!decision) {
+                if !self.network.try_decision(decision) && !self.network.try_decision(!decision) {
                     return false;
                 }
             }
@@ -101,15 +101,5 @@ impl Modes {
         }
         self.network.backtrack(0);
         is_solved
-    }
-
-    /// Takes a decision, or leaves the network as it was if that fails.
-    fn try_decision(&mut self, decision: Lit) -> bool {
-        self.network.decide(decision);
-        let holds = self.network.propagate().is_ok();
-        if !holds {
-            self.network.backtrack(self.network.level() - 1);
-        }
-        holds
     }
 }

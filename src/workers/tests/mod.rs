@@ -3,13 +3,15 @@
 mod annotations;
 mod dive;
 mod linearization;
+mod lns;
 pub mod models;
 mod parameters;
+mod task_list;
 
 use std::sync::atomic::AtomicBool;
 
 use super::exchange::{Cube, Enumerator, Exchange, Progress, Worker};
-use super::{BranchAndCut, Cores, Enumeration, Lcg, Lns, Mac, SatSearch};
+use super::{BranchAndCut, Cores, Enumeration, Lcg, Mac, SatSearch};
 use crate::cp::post::{Posted, Settings, post};
 use crate::flat::Flat;
 use crate::flat::flatten::{Freedom, flatten};
@@ -169,17 +171,6 @@ fn branch_and_cut_proves_a_bound_that_lcg_does_not() {
         let flat = flattened(&problem.model);
         let worker = BranchAndCut::new(&flat, posted(&flat, true), 0).unwrap();
         check_beats_lcg(&problem.model, &flat, worker, problem.optimum);
-    }
-}
-
-#[test]
-fn lns_alone_takes_a_poor_solution_to_the_optimum() {
-    for problem in [models::cycle_cover(10, 5), models::assignment(7, 0), models::single_machine(8, 0)] {
-        let flat = flattened(&problem.model);
-        let worker = Lns::new(&flat, flat.objective.as_ref().unwrap(), posted(&flat, true), 0);
-        let run = run_alone(&problem.model, worker, Some(&problem.poor_solution), 500_000);
-        assert_eq!(run.cost, Some(problem.optimum));
-        assert!(!run.is_proved && run.bound.is_none(), "a neighbourhood proves nothing");
     }
 }
 

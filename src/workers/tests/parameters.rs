@@ -45,10 +45,11 @@ fn extreme_parameters_give_no_wrong_answer() {
             assert_eq!((run.cost, run.is_proved), (optimum, true), "seed {seed}");
         }
         // These two may give up.
-        let lns = run_alone(&model, Lns::new(&flat, objective, posted(&flat, true), seed), start, 50_000);
+        let lns = Lns::new(&model, &flat, posted(&flat, true), seed)
+            .map(|worker| run_alone(&model, worker, start, 50_000));
         let branch_and_cut = BranchAndCut::new(&flat, posted(&flat, true), seed)
             .map(|worker| run_alone(&model, worker, start, 200_000));
-        for run in branch_and_cut.into_iter().chain([lns]) {
+        for run in branch_and_cut.into_iter().chain(lns) {
             assert!(run.bound <= optimum, "seed {seed}: {run:?}");
         }
     }

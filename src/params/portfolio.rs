@@ -10,15 +10,15 @@ group! {
         /// Between those limits, a slice is the work so far divided by this.
         slice_divisor: u64 = 40, 1..=1_000_000;
         /// The bonus just after an improvement, as a multiple of all basic shares. It goes to those who gain.
-        max_bonus: f64 = 6.0, 0.0..=100.0;
+        max_bonus: f64 = 5.0, 0.0..=100.0;
         /// The bonus long after the last improvement, when the time is better spent on a proof.
         min_bonus: f64 = 0.15, 0.0..=100.0;
         /// In between, it falls as this power of the time, counted in multiples of the time of that improvement.
-        bonus_decay: f64 = 1.5, 0.0..=10.0;
+        bonus_decay: f64 = 2.5, 0.0..=10.0;
         /// The bonus is divided by this power of the gain for each tick. A higher one favours the best more.
-        greed: f64 = 1.5, 0.1..=10.0;
+        greed: f64 = 1.0, 0.1..=10.0;
         /// What happened at half the present time counts a half to this power. Early gains are large and easy.
-        forgetting: f64 = 3.0, 0.0..=20.0;
+        forgetting: f64 = 4.0, 0.0..=20.0;
         /// The first solution counts as closing about this part of the gap.
         first_solution_gain: f64 = 0.01, 0.0..=10.0;
         /// The most by which nearing a proof, a first solution or the incumbent multiplies a basic share.

@@ -2,7 +2,7 @@
 //! raise the bound most on both sides, and solve both sides (strong branching) while little is known of it.
 
 use super::lazy::LazyLp;
-use super::program::{Column, Program};
+use super::program::Column;
 use crate::cp::kernel::Store;
 use crate::flat::term::Lit;
 use crate::params::lp::Lp;
@@ -137,19 +137,9 @@ fn fractional(lp: &LazyLp, store: &Store) -> Vec<(usize, f64)> {
     if binary.is_empty() { wide } else { binary }
 }
 
-/// For each column, whether it is in far more rows than most, as the choice to open a facility is.
-pub fn hubs(program: &Program, params: &Lp) -> Vec<bool> {
-    let mut degrees = vec![0; program.columns.len()];
-    program.rows.iter().flat_map(|row| &row.entries).for_each(|entry| degrees[entry.0] += 1);
-    let total: usize = degrees.iter().sum();
-    degrees.iter().map(|degree| degree * degrees.len() > params.hub_factor * total).collect()
-}
-
 /// Rounds up the fractional column that is nearest to that; else fixes an open column at its value.
-/// Fractional hubs go first, since many other columns follow from them.
-pub fn dive(lp: &LazyLp, is_hub: &[bool], store: &Store) -> Option<Lit> {
-    let columns = lp.program.columns.iter().zip(lp.simplex.values()).zip(is_hub);
-    let candidates = columns.filter_map(|((&column, value), &is_hub)| {
+pub fn dive(lp: &LazyLp, store: &Store) -> Option<Lit> {
+    let candidates = lp.program.columns.iter().zip(lp.simplex.values()).filter_map(|(&column, value)| {
         let (low, high) = column.bounds(store);
         let value = value.clamp(low as f64, high as f64) + INTEGRALITY_TOLERANCE;
         let (whole, part) = (value.floor() as i64, value - value.floor());
@@ -159,8 +149,7 @@ pub fn dive(lp: &LazyLp, is_hub: &[bool], store: &Store) -> Option<Lit> {
         match whole.clamp(low, high) {
             _ if low == high || column == Column::Var(lp.program.cost.var) => None,
             whole if part > 2.0 * INTEGRALITY_TOLERANCE && whole < high => {
-                let rank = if is_hub { 2.0 * narrowness } else { narrowness };
-                Some((2.0 + rank + part, column.at_least(whole + 1)))
+                Some((2.0 + narrowness + part, column.at_least(whole + 1)))
             }
             whole if whole > low => Some((narrowness, column.at_least(whole))),
             _ => Some((narrowness - 2.0, column.at_most(low))),

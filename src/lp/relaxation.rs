@@ -25,7 +25,6 @@ pub struct Relaxation {
     cut_params: Cuts,
     cost: View,
     branching: ReliabilityBranching,
-    is_hub: Vec<bool>,
     /// How the latest run ended.
     status: LpStatus,
     /// The rounds of cuts in a row that have hardly raised the bound.
@@ -51,7 +50,6 @@ impl Relaxation {
         Self {
             max_work: size.saturating_mul(params.lp.work_per_entry),
             branching: ReliabilityBranching::new(program.columns.len(), params.lp),
-            is_hub: branching::hubs(&program, &params.lp),
             lp: LazyLp::new(program, params.lp),
             params: params.lp,
             cut_params: params.cuts,
@@ -142,7 +140,6 @@ impl Relaxation {
         }
         if let Some(is_kept) = self.lp.drop_fixed_columns() {
             self.branching.retain_columns(&is_kept);
-            super::retain(&mut self.is_hub, &is_kept);
         }
         self.root_work += self.lp.simplex.work - started;
         let (all, has_optimum) = (self.lp.simplex.work, self.status == LpStatus::Optimal);
@@ -203,6 +200,6 @@ impl Propagator for Relaxation {
         let branch = (aim == Aim::Proof && self.status == LpStatus::Optimal)
             .then(|| self.branching.advise(&mut self.lp, cutoff, store));
         store.spend(self.lp.simplex.work - before + 10 * self.lp.values.len());
-        branch.flatten().or_else(|| branching::dive(&self.lp, &self.is_hub, store))
+        branch.flatten().or_else(|| branching::dive(&self.lp, store))
     }
 }

@@ -37,8 +37,6 @@ group! {
         working_set_per_row: usize = 4, 0..=1000;
         /// The steps between two sifts, for each column, so that sifting stays a small part of the work.
         sifting_interval: usize = 200, 1..=1_000_000;
-        /// A dive first rounds the columns that are in this many times as many rows as the mean.
-        hub_factor: usize = 4, 1..=1000;
         /// The columns that branching compares. Each may need strong branching.
         branching_candidates: usize = 8, 1..=1000;
         /// The steps for one side in strong branching. A few pivots tell enough.

@@ -58,6 +58,20 @@ fn a_hybrid_table_is_starred_unless_that_is_large() {
 }
 
 #[test]
+fn equal_long_tables_are_stored_once() {
+    let extension = |last: i64| {
+        let rows: String = (0..40).chain([last]).map(|value| format!("({value},-1)")).collect();
+        format!("<extension> <list> x[0..1] </list> <supports> {rows} </supports> </extension>")
+    };
+    let model = model(&instance(&[40, 41, 40].map(extension).concat()));
+    let table = |place: usize| match &model.constraints[place] {
+        Constraint::Extension { table, .. } => Arc::as_ptr(table),
+        other => panic!("{other:?}"),
+    };
+    assert!(table(0) == table(2) && table(0) != table(1));
+}
+
+#[test]
 fn the_members_of_a_group_share_their_data() {
     for template in [
         "<extension> <list> %0 %1 </list> <supports> (0,1) </supports> </extension>",

@@ -1,5 +1,7 @@
 //! `extension`, with unary, ordinary and starred tables.
 
+use std::sync::Arc;
+
 use super::node::{Node, once};
 use super::template::Application;
 use crate::format::cursor::Cursor;
@@ -25,16 +27,26 @@ impl Application<'_> {
                 Ok(Constraint::Unary { item: list.remove(0), condition })
             }
             None => {
-                let table = once(&tuples.table, || {
-                    self.table(cursor, list.len()).map(|table| self.pool.table(table))
-                })?
-                .clone();
+                let table =
+                    once(&tuples.table, || self.table(cursor, list.len()).map(|table| self.stored(table)))?
+                        .clone();
                 Ok(Constraint::Extension {
                     list: self.sized(node.need("list")?, list, table.arity())?,
                     table,
                     supports,
                 })
             }
+        }
+    }
+
+    /// Equal tables are stored once, unless they are short, or their numbers may stand for symbols in
+    /// one constraint and not in another.
+    fn stored(&self, table: Table) -> Arc<Table> {
+        const MIN_SHARED_ROWS: usize = 32;
+        if table.len() >= MIN_SHARED_ROWS && self.scope.model.symbols.is_empty() {
+            self.pool.table(table)
+        } else {
+            Arc::new(table)
         }
     }
 

@@ -23,7 +23,8 @@ fn sum(vars: &[VarId], coeffs: Vec<i64>, condition: Condition) -> Constraint {
 fn moves_keep_an_implicit_constraint_and_reach_all_of_its_solutions() {
     let table = Arc::new(Table::new(5, vec![0, 0, 0, 0, 0, 0, 1, 2, 1, 0, 2, 2, 0, 1, 1, 2, 2, 0, 1, 2]));
     let counts = || [2, 2, 1].map(Condition::equals).into();
-    let cases: [(i64, &dyn Fn(Vec<Expr>) -> Constraint); 7] = [
+    type Make<'a> = &'a dyn Fn(Vec<Expr>) -> Constraint;
+    let cases: [(i64, Make); 7] = [
         (4, &|list| Constraint::AllDifferent { list, except: vec![] }),
         (5, &|list| Constraint::AllDifferent { list, except: vec![] }),
         (4, &|list| Constraint::Circuit { list, start: 0, size: None }),

@@ -165,7 +165,10 @@ impl Propagator for LinearLe {
             Some(incremental) => {
                 (store.cells.get(incremental.slack), store.cells.get(incremental.first_open) as usize)
             }
-            None => (self.limit - self.terms.iter().map(|term| term.min(store)).sum::<i64>(), 0),
+            None => {
+                store.spend(4 * self.terms.len());
+                (self.limit - self.terms.iter().map(|term| term.min(store)).sum::<i64>(), 0)
+            }
         };
         if slack < 0 {
             store.post(!self.guard, WHOLE)?;

@@ -213,7 +213,7 @@ impl<'a> Classical<'a> {
         path.backtrack(0);
         (path.eliminations, path.marks) = Default::default();
         path.network.propagate().ok()?;
-        let cost = self.flat.objective.as_ref().map(|goal| goal.cost);
+        let cost = self.flat.objective.as_ref().map(|objective| objective.cost);
         let bound = cost.zip(exchange.cutoff()).map(|(cost, best)| match plan.bounding {
             Bounding::Descent => best - 1,
             Bounding::Dichotomy => (best - 1).min(

@@ -57,9 +57,9 @@ group! {
     /// Which solution MAC and LCG follow, and how they polish their own.
     Guidance {
         /// The ticks without a solution after which a search turns to another guide, or to none.
-        patience: u64 = 2_000_000, 1..=1_000_000_000_000;
+        stall_ticks: u64 = 2_000_000, 1..=1_000_000_000_000;
         /// It also waits for its work so far divided by this, as later solutions take longer.
-        patience_divisor: u64 = 6, 1..=1_000_000;
+        stall_divisor: u64 = 6, 1..=1_000_000;
         /// Polishing keeps the value of a variable whose range is at most this wide. Wider ones are quantities.
         max_choice_width: i64 = 40, 0..=1_000_000_000;
     }

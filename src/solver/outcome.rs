@@ -43,7 +43,8 @@ pub struct Solution {
 impl Solution {
     /// `values` must have been verified.
     pub(super) fn new(problem: &Problem, values: Arc<[i64]>) -> Self {
-        let objective = problem.objectives().iter().filter_map(|goal| goal.value(&values)).collect();
+        let objective =
+            problem.objectives().iter().filter_map(|objective| objective.value(&values)).collect();
         Self { values, objective }
     }
 

@@ -61,7 +61,7 @@ impl Guidance {
     }
 
     fn renew_deadline(&mut self, ticks: u64) {
-        self.deadline = Some(ticks + self.params.patience.max(ticks / self.params.patience_divisor));
+        self.deadline = Some(ticks + self.params.stall_ticks.max(ticks / self.params.stall_divisor));
     }
 
     /// At the root's fixpoint, takes the next source if this one has had its time. Tells whether
@@ -107,7 +107,7 @@ mod tests {
             guidance.advance(&mut network, &sync, &exchange);
             let guide = guidance.guide(&sync);
             followed.push((!guide.is_empty()).then(|| flat.decode(|var| guide[var.index()])));
-            network.spend(10 * flat.params.guidance.patience as usize);
+            network.spend(10 * flat.params.guidance.stall_ticks as usize);
         }
         let [poor, incumbent] = solutions.map(Some);
         assert_eq!(followed[..2], [incumbent, None]);

@@ -3,7 +3,7 @@
 use super::bandit::Arm;
 use super::pools::Pool;
 use super::region::{self, Part};
-use super::search::{Goal, Plan, Search};
+use super::search::{Acceptance, Plan, Search};
 use crate::cp::learning::Pause;
 use crate::cp::post::{Settings, post};
 use crate::flat::Flat;
@@ -30,21 +30,21 @@ impl Tally {
         let is_open = search.begin_round(pool, plan).is_ok();
         self.searched += u64::from(is_open);
         if !is_open {
-            self.end_round(search, plan.goal, true);
+            self.end_round(search, plan.acceptance, true);
         }
         is_open
     }
 
     /// Goes on with a round. False if it is paused.
-    pub fn resume_round(&mut self, search: &mut Search, goal: Goal, pause: Pause) -> bool {
+    pub fn resume_round(&mut self, search: &mut Search, acceptance: Acceptance, pause: Pause) -> bool {
         let end = search.resume_round(pause);
-        end.inspect(|&is_complete| self.end_round(search, goal, is_complete)).is_some()
+        end.inspect(|&is_complete| self.end_round(search, acceptance, is_complete)).is_some()
     }
 
-    fn end_round(&mut self, search: &mut Search, goal: Goal, is_complete: bool) {
+    fn end_round(&mut self, search: &mut Search, acceptance: Acceptance, is_complete: bool) {
         search.end_round();
-        self.complete += u64::from(goal == Goal::Better && is_complete);
-        self.incomplete += u64::from(goal == Goal::Better && !is_complete);
+        self.complete += u64::from(acceptance == Acceptance::Better && is_complete);
+        self.incomplete += u64::from(acceptance == Acceptance::Better && !is_complete);
     }
 }
 
@@ -53,8 +53,8 @@ struct Visit {
     part: Part,
     search: Search,
     rounds_left: usize,
-    /// The goal of the round that is open.
-    goal: Option<Goal>,
+    /// The acceptance of the round that is open.
+    acceptance: Option<Acceptance>,
 }
 
 /// The search of a region.
@@ -105,19 +105,23 @@ impl RegionSearch {
     pub fn resume(&mut self, whole: &mut Search, tally: &mut Tally, pause: Pause) -> bool {
         while !pause(self.ticks()) {
             let spent = self.spent;
-            let Some(Visit { part, search, rounds_left, goal }) = &mut self.visit else {
+            let Some(Visit { part, search, rounds_left, acceptance }) = &mut self.visit else {
                 let Some(part) = self.parts.pop() else { return true };
                 self.visit = self.enter(part, whole);
                 continue;
             };
-            if let Some(open) = *goal {
-                *goal = goal.filter(|_| !tally.resume_round(search, open, &|ticks| pause(spent + ticks)));
+            if let Some(open) = *acceptance {
+                *acceptance =
+                    acceptance.filter(|_| !tally.resume_round(search, open, &|ticks| pause(spent + ticks)));
             } else if *rounds_left > 0 {
                 *rounds_left -= 1;
-                let is_move = *rounds_left > 0 && self.plan.goal != Goal::Better && search.rng.bool();
-                let plan =
-                    Plan { goal: if is_move { Goal::Different(0) } else { Goal::Better }, ..self.plan };
-                *goal = tally.begin_round(search, &part.pool, plan).then_some(plan.goal);
+                let is_move =
+                    *rounds_left > 0 && self.plan.acceptance != Acceptance::Better && search.rng.bool();
+                let plan = Plan {
+                    acceptance: if is_move { Acceptance::Different(0) } else { Acceptance::Better },
+                    ..self.plan
+                };
+                *acceptance = tally.begin_round(search, &part.pool, plan).then_some(plan.acceptance);
             } else {
                 part.originals
                     .iter()
@@ -143,7 +147,7 @@ impl RegionSearch {
         }
         let rounds = whole.params.region_coverage * part.pool.vars.len() as f64 / self.plan.size as f64;
         let rounds_left = if part.pool.vars.len() <= self.plan.size { 1 } else { rounds.ceil() as usize };
-        Some(Visit { part, search, rounds_left, goal: None })
+        Some(Visit { part, search, rounds_left, acceptance: None })
     }
 
     /// Gives the whole problem the solution that the parts have reached. Its network checks that.

@@ -23,12 +23,12 @@ use crate::workers::exchange::{Counters, Exchange, Incumbent, Progress, Worker};
 use bandit::Bandit;
 use episode::{RegionSearch, Tally};
 use pools::Pool;
-use search::{Goal, Plan, Search};
+use search::{Acceptance, Plan, Search};
 
 /// One pull of an arm.
 struct Episode {
     arm: usize,
-    goal: Goal,
+    acceptance: Acceptance,
     /// The tick and the current cost at its start.
     started: u64,
     first_cost: i64,
@@ -112,37 +112,37 @@ impl<'a> Lns<'a> {
         self.descent.stalled > self.whole.params.restart_after + self.descent.advancing
     }
 
-    fn next_goal(&mut self) -> Goal {
+    fn next_acceptance(&mut self) -> Acceptance {
         let (params, stalled, current) = (self.whole.params, self.descent.stalled, self.whole.cost());
         let is_stuck = self.is_stuck();
         let rng = &mut self.whole.rng;
         if is_stuck {
-            Goal::Fresh
+            Acceptance::Fresh
         } else if stalled <= params.sideways_after || rng.f64() >= params.move_share {
-            Goal::Better
+            Acceptance::Better
         } else if stalled <= params.uphill_after {
-            Goal::Different(0)
+            Acceptance::Different(0)
         } else {
             let height = rng.f64().powi(2) * params.max_climb * self.bandit.typical_gain(rng) as f64;
-            Goal::Different((height as i64).saturating_sub(current - self.descent.best).max(0))
+            Acceptance::Different((height as i64).saturating_sub(current - self.descent.best).max(0))
         }
     }
 
     fn begin_episode(&mut self) {
-        let (params, started, goal) = (self.whole.params, self.ticks(), self.next_goal());
-        let place = if goal == Goal::Fresh { 0 } else { self.bandit.draw(&mut self.whole.rng) };
+        let (params, started, acceptance) = (self.whole.params, self.ticks(), self.next_acceptance());
+        let place = if acceptance == Acceptance::Fresh { 0 } else { self.bandit.draw(&mut self.whole.rng) };
         let (arm, first_cost) = (&mut self.bandit.arms[place], self.whole.cost());
         let pool = &self.pools[arm.pool];
         let stalled = if self.descent.is_fresh { self.descent.stalled } else { self.fruitless };
         let mut plan = Plan {
             neighbourhood: arm.neighbourhood,
             size: ((arm.share * pool.vars.len() as f64).round() as usize).max(2),
-            goal,
+            acceptance,
             conflict_budget: params.conflict_budget + stalled / params.stalls_per_conflict,
         };
         let mut episode =
-            Episode { arm: place, goal, started, first_cost, region: None, tally: Tally::default() };
-        if goal == Goal::Fresh {
+            Episode { arm: place, acceptance, started, first_cost, region: None, tally: Tally::default() };
+        if acceptance == Acceptance::Fresh {
             (plan.size, plan.conflict_budget) = (pool.vars.len(), params.fresh_conflict_budget);
         } else if let Some(size) = RegionSearch::size(arm, pool, &mut self.whole) {
             episode.region =
@@ -163,13 +163,13 @@ impl<'a> Lns<'a> {
         let pause = |ticks: u64| elsewhere + ticks >= deadline || exchange.should_stop();
         let is_done = match &mut episode.region {
             Some(region) => region.resume(&mut self.whole, &mut episode.tally, &pause),
-            None => episode.tally.resume_round(&mut self.whole, episode.goal, &pause),
+            None => episode.tally.resume_round(&mut self.whole, episode.acceptance, &pause),
         };
         if is_done { self.end_episode(episode) } else { self.episode = Some(episode) }
     }
 
     fn end_episode(&mut self, episode: Episode) {
-        let Episode { arm: place, goal, started, first_cost, region, tally } = episode;
+        let Episode { arm: place, acceptance, started, first_cost, region, tally } = episode;
         let is_whole = region.is_none();
         if let Some(region) = region {
             (self.region_ticks, self.regions) = (self.region_ticks + region.ticks(), self.regions + 1);
@@ -177,7 +177,7 @@ impl<'a> Lns<'a> {
         }
         self.rounds += tally.rounds;
         let (cost, ticks) = (self.whole.cost(), self.ticks() - started);
-        if goal == Goal::Fresh {
+        if acceptance == Acceptance::Fresh {
             self.descent = Descent { best: cost, is_fresh: true, ..Descent::default() };
             return;
         }
@@ -194,7 +194,7 @@ impl<'a> Lns<'a> {
         }
         let was_easy = tally.complete >= tally.incomplete;
         // A size that gains is not too large, and one that propagation refutes is far too small.
-        if goal == Goal::Better && (was_easy || cost == first_cost) {
+        if acceptance == Acceptance::Better && (was_easy || cost == first_cost) {
             (0..1 + u8::from(tally.searched == 0)).for_each(|_| arm.resize(was_easy, &self.whole.params));
         }
         let descent = &mut self.descent;

@@ -17,7 +17,7 @@ use crate::workers::sync::SharedSync;
 
 /// What a round asks of its first solution. Each later one must be better than the last.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Goal {
+pub enum Acceptance {
     Better,
     /// It differs from the current solution, and costs at most this much more.
     Different(i64),
@@ -31,7 +31,7 @@ pub struct Plan {
     pub neighbourhood: Neighbourhood,
     /// How many variables of the pool to release.
     pub size: usize,
-    pub goal: Goal,
+    pub acceptance: Acceptance,
     pub conflict_budget: u64,
 }
 
@@ -127,30 +127,30 @@ impl Search {
             if self.rng.bool() { BranchOn::Literals } else { BranchOn::Variables };
         let released = self.restrict(pool, plan.neighbourhood, plan.size)?;
         let (cost, current) = (self.objective.cost, self.cost());
-        let ceiling = match plan.goal {
-            Goal::Better => current - 1,
-            Goal::Different(climb) => current.saturating_add(climb),
-            Goal::Fresh => i64::MAX,
+        let ceiling = match plan.acceptance {
+            Acceptance::Better => current - 1,
+            Acceptance::Different(climb) => current.saturating_add(climb),
+            Acceptance::Fresh => i64::MAX,
         };
         let network = &mut self.learner.network;
         network.impose(cost.at_most(ceiling.min(network.max(cost))))?;
         network.propagate()?;
         let open: Vec<_> = released.into_iter().filter(|&var| !network.is_fixed(var)).collect();
-        if let Goal::Different(_) = plan.goal {
+        if let Acceptance::Different(_) = plan.acceptance {
             let moved = *self.rng.choice(&open).ok_or(Conflict)?;
             network.impose(moved.is_not(self.current[moved.index()]))?;
         }
-        self.choose_values(&open, plan.goal);
+        self.choose_values(&open, plan.acceptance);
         self.target = None;
         Ok(())
     }
 
     /// Decides which values the round tries first: the current ones, the cheapest, or random ones.
-    fn choose_values(&mut self, open: &[Var], goal: Goal) {
+    fn choose_values(&mut self, open: &[Var], acceptance: Acceptance) {
         let Learner { brancher, network, .. } = &mut self.learner;
-        self.is_guided = goal != Goal::Fresh && self.rng.f64() < self.params.guided_share;
+        self.is_guided = acceptance != Acceptance::Fresh && self.rng.f64() < self.params.guided_share;
         brancher.reset_phases();
-        let is_random = goal == Goal::Fresh || self.rng.f64() < self.params.random_share;
+        let is_random = acceptance == Acceptance::Fresh || self.rng.f64() < self.params.random_share;
         for &var in open.iter().filter(|var| is_random && self.slopes[var.index()] == 0) {
             brancher.phases[var.index()] = network.nth_value(var, self.rng.u32(..network.size(var)));
         }

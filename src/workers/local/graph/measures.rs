@@ -57,7 +57,9 @@ impl Measure<'_> {
     pub fn compute(&self, count: usize, arg: impl Fn(usize) -> i64, values: &[i64]) -> i64 {
         match self {
             Self::Broken(constraint) => (!constraint.holds(values)).into(),
-            Self::NoCost(model) => model.objectives.iter().any(|goal| goal.value(values).is_none()).into(),
+            Self::NoCost(model) => {
+                model.objectives.iter().any(|objective| objective.value(values).is_none()).into()
+            }
             Self::Cost(model) => model.cost(values).unwrap_or(i64::MAX).clamp(-MAGNITUDE / 2, MAGNITUDE / 2),
             Self::Distance(set) => (nearest(set, arg(0)) - arg(0)).abs().min(MAGNITUDE),
             Self::Rank(values) => values.rank(arg(0)),

@@ -6,7 +6,7 @@ group! {
         /// The conflicts of the shortest run. Short runs let the weights correct early decisions.
         restart_base: u64 = 50, 1..=1_000_000;
         /// The factor between the lengths of two runs. Long runs are needed to finish a proof.
-        restart_growth: f64 = 1.1, 1.01..=10.0;
+        restart_growth: f64 = 1.1, 1.05..=10.0;
         /// The runs after which all weights are reset, so that early conflicts do not rule for ever.
         runs_per_reset: u64 = 120, 1..=1_000_000;
         /// The runs between turning phase saving on and off. Each way suits other problems.

@@ -140,3 +140,13 @@ fn searches_agree_on_wide_domains() {
     }
     assert!(proofs > rounds(200), "{proofs}");
 }
+
+#[test]
+fn removing_the_least_value_does_not_walk_across_the_gap_above_it() {
+    for gap in EXPONENTS.map(|exponent| 1 << exponent) {
+        let mut network = crate::cp::kernel::Network::new(false);
+        let var = network.add_var(&Domain::from_values([0, gap, gap + 1]));
+        network.impose(var.is_not(0)).unwrap();
+        assert_eq!(network.next_value(var, 1), gap);
+    }
+}

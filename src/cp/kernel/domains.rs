@@ -205,10 +205,12 @@ impl Domains {
         self.listings[state.extra as usize].values[slot] != value || !bits::has(self.bitset(state), slot)
     }
 
-    /// The least value from `from` on, which must lie within the bounds.
+    /// The least value from `from` on, which must not be above the greatest.
     #[inline]
-    pub fn next_value(&self, var: Var, mut from: i64) -> i64 {
+    pub fn next_value(&self, var: Var, from: i64) -> i64 {
         let state = &self.states[var.index()];
+        // A loop that removes values as it goes may be left far below the new least.
+        let mut from = from.max(state.min);
         if state.first_word != NONE {
             if !self.has_holes(var) {
                 return from;

@@ -53,7 +53,7 @@ struct Visit {
     part: Part,
     search: Search,
     rounds_left: usize,
-    /// The acceptance of the round that is open.
+    /// What the round that is open accepts.
     acceptance: Option<Acceptance>,
 }
 

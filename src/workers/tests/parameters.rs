@@ -41,8 +41,8 @@ fn extreme_parameters_give_no_wrong_answer() {
             run_alone(&model, Lcg::new(&flat, posted(&flat, true), seed, false), start, AMPLE_TICKS),
             run_alone(&model, Cores::new(&flat, objective, posted(&flat, true), seed), start, AMPLE_TICKS),
         ];
-        for run in complete {
-            assert_eq!((run.cost, run.is_proved), (optimum, true), "seed {seed}");
+        for (run, name) in complete.iter().zip(["mac", "lcg", "cores"]) {
+            assert_eq!((run.cost, run.is_proved), (optimum, true), "seed {seed}, {name}:\n{params}");
         }
         // These two may give up.
         let lns = Lns::new(&model, &flat, posted(&flat, true), seed)

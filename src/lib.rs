@@ -48,8 +48,8 @@ pub use params::Params;
 pub use portfolio::cluster::Link;
 pub use portfolio::options::{Algorithm, Options, Wanted};
 pub use solver::{
-    Checkpoint, Encoding, Error, Listener, Outcome, Solution, Solver, Status, Stop, Summary, check,
-    incremental, solve, to_cnf,
+    Checkpoint, Encoding, Error, Listener, Outcome, Solution, Solver, Status, Stop, StopReason, Summary,
+    check, incremental, solve, to_cnf,
 };
 pub use workers::exchange::{Finding, Monitor, WorkerStats};
 pub use workers::local::NrsOptions;

@@ -26,7 +26,8 @@ const EXIT_TIMEOUT: Duration = Duration::from_secs(3);
 pub enum Interruption {
     Signal(i32),
     TimeLimit,
-    WorkLimit,
+    /// The search has ended by itself, on a limit or a goal of its options.
+    Search(nogood::StopReason),
     MemoryLimit,
     OutOfMemory,
 }
@@ -36,7 +37,7 @@ impl fmt::Display for Interruption {
         f.write_str(match self {
             Interruption::Signal(_) => "signal",
             Interruption::TimeLimit => "time limit",
-            Interruption::WorkLimit => "work limit",
+            Interruption::Search(reason) => return reason.fmt(f),
             Interruption::MemoryLimit => "memory limit",
             Interruption::OutOfMemory => "out of memory",
         })

@@ -6,7 +6,7 @@ use super::cursor::Cursor;
 use super::error::{Fault, Parsed, Position, ReadError};
 use super::source::Source;
 use super::xcsp3::names::Names;
-use super::xml::Document;
+use super::xml::{Document, Element};
 use super::{Format, Instance, col, limits};
 use crate::model::{Cnf, Model, Problem, VarId};
 
@@ -42,7 +42,7 @@ pub fn read_solution(input: impl Read, name: &str, instance: &Instance) -> Resul
 
 /// The `v` lines, or else the lines outside the protocol, and the last `o` value. The other lines are
 /// left empty, so that positions stay true.
-fn solution_text(mut source: Source) -> Parsed<(String, Option<i64>)> {
+pub(super) fn solution_text(mut source: Source) -> Parsed<(String, Option<i64>)> {
     let (mut line, mut marked, mut bare) = (String::new(), String::new(), String::new());
     let (mut has_marks, mut cost) = (false, None);
     while let Some(at) = source.next_line(&mut line)? {
@@ -72,27 +72,32 @@ fn without_colours(line: &str) -> String {
         .collect()
 }
 
-fn missing() -> Fault {
+pub(super) fn missing() -> Fault {
     Position::START.fault("there is no solution here")
 }
 
-/// A variable may be left out if no clause depends on it. It is then false.
-fn literals(text: &str, cnf: &Cnf) -> Parsed<Vec<i64>> {
-    let mut cursor = Cursor::new(text, Position::START);
+/// The last list of literals that is closed by 0, or else the only one. None may be beyond `variables`.
+pub(super) fn last_literals(cursor: &mut Cursor, variables: u64) -> Parsed<Vec<i32>> {
     let (mut last, mut open) = (None, Vec::new());
     while cursor.has_more() {
-        match (cursor, cursor.integer()?) {
+        match (*cursor, cursor.integer()?) {
             (_, 0) => last = Some(std::mem::take(&mut open)),
-            (before, literal) if literal.unsigned_abs() > cnf.variable_count() as u64 => {
+            (before, literal) if literal.unsigned_abs() > variables => {
                 return Err(before.expected("a literal of the formula"));
             }
             (_, literal) => open.push(literal as i32),
         }
         cursor.expect_gap()?;
     }
+    last.or((!open.is_empty()).then_some(open)).ok_or_else(missing)
+}
+
+/// A variable may be left out if no clause depends on it. It is then false.
+fn literals(text: &str, cnf: &Cnf) -> Parsed<Vec<i64>> {
+    let mut cursor = Cursor::new(text, Position::START);
     let (mut values, place) =
         (vec![None; cnf.variable_count()], |literal: i32| literal.unsigned_abs() as usize - 1);
-    for literal in last.or((!open.is_empty()).then_some(open)).ok_or_else(missing)? {
+    for literal in last_literals(&mut cursor, cnf.variable_count() as u64)? {
         if values[place(literal)].replace(literal > 0) == Some(literal < 0) {
             return Err(cursor
                 .position()
@@ -113,7 +118,7 @@ fn literals(text: &str, cnf: &Cnf) -> Parsed<Vec<i64>> {
 }
 
 /// The last line with a value for each variable, or else all lines together.
-fn plain_values(text: &str, model: &Model) -> Parsed<Vec<i64>> {
+pub(super) fn plain_values(text: &str, model: &Model) -> Parsed<Vec<i64>> {
     let (count, mut all, mut last) = (model.variable_count(), Vec::new(), None);
     let mut at = Position::START;
     for (line, number) in text.lines().zip(1..).filter(|(line, _)| !line.is_empty()) {
@@ -132,19 +137,25 @@ fn plain_values(text: &str, model: &Model) -> Parsed<Vec<i64>> {
     }
 }
 
-fn instantiation(text: &str, model: &Model) -> Parsed<Claim> {
+pub(super) fn last_instantiation(text: &str) -> Parsed<Element> {
     const END: &str = "</instantiation>";
     let end = text.rfind(END).ok_or_else(missing)? + END.len();
     let start = text[..end].rfind("<instantiation").ok_or_else(missing)?;
     let at = Position::START.after(&text.as_bytes()[..start]);
     let margin = "\n".repeat(at.line as usize - 1) + &" ".repeat(at.column as usize - 1);
-    let root = Document::new(Source::open(margin.as_bytes().chain(&text.as_bytes()[start..end]))?)
+    Document::new(Source::open(margin.as_bytes().chain(&text.as_bytes()[start..end]))?)
         .next_whole()?
-        .ok_or_else(missing)?;
-    let part = |name| {
-        root.child(name).map(|child| child.cursor()).ok_or_else(|| root.fault(format_args!("lacks <{name}>")))
-    };
-    let (mut list, mut words, names) = (part("list")?, part("values")?, Names::of(model));
+        .ok_or_else(missing)
+}
+
+/// The text of a child that `root` must have.
+pub(super) fn part<'a>(root: &'a Element, name: &str) -> Parsed<Cursor<'a>> {
+    root.child(name).map(|child| child.cursor()).ok_or_else(|| root.fault(format_args!("lacks <{name}>")))
+}
+
+fn instantiation(text: &str, model: &Model) -> Parsed<Claim> {
+    let root = last_instantiation(text)?;
+    let (mut list, mut words, names) = (part(&root, "list")?, part(&root, "values")?, Names::of(model));
     let mut cells = Vec::new();
     while list.has_more() {
         let slice = names.slice(&model.declarations, &mut list)?;

@@ -55,6 +55,11 @@ impl Element {
         self.attributes.iter().find(|attribute| attribute.0 == name).map(|attribute| attribute.1.as_str())
     }
 
+    pub fn set_attribute(&mut self, name: &str, value: String) {
+        self.attributes.retain(|attribute| attribute.0 != name);
+        self.attributes.push((name.to_owned(), value));
+    }
+
     pub fn required(&self, name: &str) -> Parsed<&str> {
         self.attribute(name).ok_or_else(|| self.fault(format_args!("lacks the attribute {name}")))
     }

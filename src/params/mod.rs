@@ -32,6 +32,7 @@ pub(crate) mod classical;
 pub(crate) mod cp;
 pub(crate) mod local;
 pub(crate) mod lp;
+pub(crate) mod planning;
 pub(crate) mod portfolio;
 pub(crate) mod sat;
 pub(crate) mod task_list;
@@ -101,6 +102,10 @@ table! {
     sat_search: sat::SatSearch,
 
     classical: classical::Classical,
+
+    hint: planning::Hint,
+    diverse: planning::Diverse,
+    explain: planning::Explain,
 }
 
 trait Group {

@@ -1,6 +1,7 @@
 //! What a caller may choose about a search.
 
 use std::fmt;
+use std::time::Duration;
 
 use clap::ValueEnum;
 
@@ -140,7 +141,7 @@ pub enum Wanted {
     /// One solution, or a best one if there is an objective.
     #[default]
     Best,
-    /// Every solution, or the first so many. An objective is ignored.
+    /// Every solution, or the first so many. An objective is ignored, unless [`Options::optimal`] is set.
     All(Option<u64>),
     /// The number of solutions. This is `All(None)`, except that other processes need not send theirs.
     Count,
@@ -178,6 +179,22 @@ pub struct Options {
     pub nrs: NrsOptions,
     /// The tuning parameters.
     pub params: Params,
+    /// Values to start from, by [`VarId::index`](crate::model::VarId::index); variables past the end
+    /// have none. If they are a solution, it is the first. Otherwise they are repaired with few changes.
+    pub hint: Option<Vec<Option<i64>>>,
+    /// The search returns after this time: see [`Solver::run`](crate::Solver::run).
+    pub time_limit: Option<Duration>,
+    /// An optimisation stops once [`Outcome::gap`](crate::Outcome::gap) is at most this. With
+    /// [`Self::diverse`], it is how much worse than the best solution the others may be.
+    pub gap: Option<f64>,
+    /// An optimisation stops once the first objective is at least as good as this.
+    pub target: Option<i64>,
+    /// An optimisation stops once its best solution is this old.
+    pub stall: Option<Duration>,
+    /// Whether only the optimal solutions are listed or counted.
+    pub optimal: bool,
+    /// Whether the solutions of `Wanted::All(Some(n))` should differ in as many variables as they can.
+    pub diverse: bool,
 }
 
 /// The memory that the workers may plan on when no limit is given.
@@ -186,6 +203,19 @@ const DEFAULT_MEMORY: u64 = 8 << 30;
 impl Options {
     pub(crate) fn enumerates(&self) -> bool {
         self.wanted != Wanted::Best
+    }
+
+    /// Whether presolve must keep every solution, and not just a best one. The workers go on from a
+    /// hint, so it must remain a solution of what they search.
+    #[expect(dead_code, reason = "no reduction loses a solution yet")]
+    pub(crate) fn needs_every_solution(&self) -> bool {
+        self.enumerates() || self.hint.is_some()
+    }
+
+    /// The default portfolio, with the resources and parameters of these options.
+    pub(crate) fn default_portfolio(&self) -> Self {
+        let Self { seed, threads, memory_limit, params, .. } = *self;
+        Self { seed, threads, memory_limit, params, ..Self::default() }
     }
 
     pub(crate) fn runs_cdcl_on_cnf(&self) -> bool {

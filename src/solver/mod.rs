@@ -1,11 +1,15 @@
 //! The library's front door: checks a request, runs the searches that answer it, and lets no
 //! solution out unverified.
 
+mod alternatives;
 mod check;
 mod checkpoint;
+mod detached;
 mod division;
 mod error;
+mod explain;
 mod export;
+mod hint;
 pub mod incremental;
 mod json;
 #[cfg(test)]
@@ -13,9 +17,13 @@ mod large_number_tests;
 mod outcome;
 #[cfg(test)]
 mod parallel_tests;
+#[cfg(test)]
+mod planning_tests;
 mod process;
 mod record;
 mod stages;
+mod stopping;
+mod subsearch;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -23,14 +31,13 @@ mod validate;
 mod verifier;
 
 use std::io::Write;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub use check::check;
 pub use checkpoint::Checkpoint;
 pub use error::Error;
 pub use export::{Encoding, to_cnf};
 pub use outcome::{Outcome, Solution, Status};
+pub use stopping::{Stop, StopReason};
 pub use summary::Summary;
 
 use crate::model::{Problem, VarId};
@@ -42,6 +49,8 @@ use crate::workers::exchange::{Finding, Monitor};
 use checkpoint::Checkpointer;
 use process::{Leader, Process};
 use record::Record;
+use stopping::Stopper;
+use subsearch::Subsearch;
 pub(crate) use validate::validate_model;
 
 /// Searches until the answer is known, or an incomplete algorithm gives up.
@@ -86,21 +95,6 @@ pub trait Listener: Sync {
 impl<F: Fn(&Solution) + Sync> Listener for F {
     fn solution(&self, solution: &Solution) {
         self(solution);
-    }
-}
-
-/// Ends a search early, from any thread. Clones share one request.
-#[derive(Clone, Debug, Default)]
-pub struct Stop(Arc<AtomicBool>);
-
-impl Stop {
-    /// Makes the searches that were given this handle return soon, with what they have found.
-    pub fn request(&self) {
-        self.0.store(true, Relaxed);
-    }
-
-    pub(crate) fn is_requested(&self) -> bool {
-        self.0.load(Relaxed)
     }
 }
 
@@ -180,6 +174,11 @@ impl<'a> Solver<'a> {
         self.monitor.clone()
     }
 
+    /// Counts the work as part of another search.
+    fn monitored_by(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
+    }
+
     /// Logs the clauses that CDCL derives from a CNF formula. If there is no solution, they prove it.
     pub fn proof(self, out: impl Write + Send + 'static, format: ProofFormat) -> Self {
         Self { proof: Some((Box::new(out), format)), ..self }
@@ -211,10 +210,17 @@ impl<'a> Solver<'a> {
         Self { checkpoint: Some((checkpoint, save)), ..self }
     }
 
-    /// Searches until the answer is known, an incomplete algorithm gives up, a stop is requested, or the
-    /// work limit is reached.
+    /// Searches until the answer is known, an incomplete algorithm gives up, a stop is requested, or a
+    /// limit or a goal of the options is reached.
+    ///
+    /// [`Options::time_limit`] holds in every phase. For that, the search runs on a copy of the problem,
+    /// on a thread that is left to finish its step if it is late, and it may be a few calls ahead of the
+    /// listener. With a proof or a checkpoint, which must be complete, the step is waited for.
     pub fn run(self) -> Result<Outcome, Error> {
-        self.lead(None)
+        match self.options.time_limit {
+            Some(limit) if self.proof.is_none() && self.checkpoint.is_none() => detached::run(self, limit),
+            _ => self.lead(None),
+        }
     }
 
     /// Like [`Self::run`], together with the other processes of `link`. Each must make this call with
@@ -223,7 +229,7 @@ impl<'a> Solver<'a> {
     pub fn run_on(self, link: &dyn Link) -> Result<Option<Outcome>, Error> {
         match link.rank() {
             0 => self.lead(Some(link)).map(Some),
-            _ => self.process(Some(link)).follow(link, &self.stop.0, &self.monitor).map(|()| None),
+            _ => self.process(Some(link)).follow(link, self.stop.flag(), &self.monitor).map(|()| None),
         }
     }
 
@@ -234,18 +240,41 @@ impl<'a> Solver<'a> {
     }
 
     fn lead(self, link: Option<&dyn Link>) -> Result<Outcome, Error> {
-        let request = self.refuse_impossible(link.is_some()).map_err(Error::Refused);
+        let stopper = Stopper::new(self.problem, self.options, self.listener, &self.stop);
+        let watched = Solver { listener: &stopper, stop: stopper.stop.clone(), ..self };
+        let mut outcome = stopper.keep_time(|| watched.answer(link))?;
+        if outcome.stopped == Some(StopReason::Request) {
+            outcome.stopped = stopper.reason().or(outcome.stopped);
+        }
+        Ok(outcome)
+    }
+
+    fn answer(self, link: Option<&dyn Link>) -> Result<Outcome, Error> {
+        let request = self.refuse_impossible(link.is_some()).and_then(|()| self.refuse_goals(link.is_some()));
+        let request = request.map_err(Error::Refused).and_then(|()| validate::validate(self.problem));
+        if request.is_ok() && self.lists_alternatives() {
+            return alternatives::run(&self);
+        }
         let process = self.process(link);
         let Self { problem, options, listener, stop, monitor, proof, checkpoint } = self;
         let mut leader = Leader { process, proof, hub: link.map(Hub::new), checkpointer: None };
         let outcome = request.and_then(|()| {
-            validate::validate(problem)?;
-            let record = Record::new(problem, options.wanted, listener, &stop.0, &monitor);
+            let record = Record::new(problem, options.wanted, listener, stop.flag(), &monitor);
             if let Some((checkpoint, save)) = checkpoint {
                 leader.checkpointer =
                     Some(Checkpointer::restore(checkpoint, save, problem, options.wanted, &record)?);
             }
-            let exhausted = leader.checkpointer.as_ref().is_some_and(Checkpointer::is_complete)
+            let is_complete = leader.checkpointer.as_ref().is_some_and(Checkpointer::is_complete);
+            match &options.hint {
+                Some(_) if options.enumerates() => log::warn!("counting and listing have no use for a hint"),
+                Some(hint) if !is_complete => {
+                    let options = options.default_portfolio();
+                    let search = Subsearch { options, stop: &stop, monitor: &monitor, listener };
+                    hint::start(hint, problem, &record, search)?;
+                }
+                _ => {}
+            }
+            let exhausted = is_complete
                 || options.wanted != Wanted::All(Some(0))
                     && stages::run(problem, options, &record, |stage| leader.run_stage(stage, &record))?;
             Ok(record.into_outcome(exhausted))
@@ -255,6 +284,34 @@ impl<'a> Solver<'a> {
         }
         leader.hub.into_iter().for_each(Hub::dismiss);
         outcome
+    }
+
+    fn lists_alternatives(&self) -> bool {
+        let Options { optimal, diverse, .. } = *self.options;
+        diverse || optimal && self.options.enumerates() && self.problem.has_objective()
+    }
+
+    fn refuse_goals(&self, has_link: bool) -> Result<(), String> {
+        let Options { algorithm, wanted, gap, target, stall, optimal, diverse, .. } = *self.options;
+        let has_goal = gap.is_some() || target.is_some() || stall.is_some();
+        let lists_within_gap = diverse && !optimal && gap.is_some() && target.is_none();
+        Err(if self.options.hint.as_ref().is_some_and(|hint| hint.len() > self.problem.variable_count()) {
+            "the hint has more values than the problem has variables".into()
+        } else if gap.is_some_and(|gap| gap.is_nan() || gap < 0.0) {
+            "a gap is a number from 0".into()
+        } else if diverse && !matches!(wanted, Wanted::All(Some(_))) {
+            "diverse solutions need a number of solutions".into()
+        } else if diverse && algorithm.chr_strategy().is_some() {
+            format!("{algorithm} cannot optimise, so it cannot move solutions apart")
+        } else if has_goal && self.options.enumerates() && !lists_within_gap {
+            "a gap, a target and a stall end an optimisation; of listings, only a diverse one takes a gap, \
+             and then a stall"
+                .into()
+        } else if self.lists_alternatives() && (has_link || self.checkpoint.is_some()) {
+            "optimal or diverse solutions are listed by one process, from start to end".into()
+        } else {
+            return Ok(());
+        })
     }
 
     fn refuse_impossible(&self, has_link: bool) -> Result<(), String> {

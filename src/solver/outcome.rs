@@ -4,8 +4,9 @@ use std::fmt;
 use std::ops::Index;
 use std::sync::Arc;
 
+use super::stopping::{StopReason, gap_scale};
 use crate::model::{Problem, VarId};
-use crate::workers::exchange::WorkerStats;
+use crate::workers::exchange::{Monitor, WorkerStats};
 
 /// What is known about a problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +16,7 @@ pub enum Status {
     Satisfiable,
     /// There is no solution.
     Unsatisfiable,
-    /// No solution is better than the one found.
+    /// No solution is better than the one found, or than those listed.
     Optimal,
     /// The search ended without a solution or a proof.
     Unknown,
@@ -46,6 +47,16 @@ impl Solution {
         let objective =
             problem.objectives().iter().filter_map(|objective| objective.value(&values)).collect();
         Self { values, objective }
+    }
+
+    /// `values` must have been verified, against a problem whose objectives are ignored.
+    pub(super) fn without_objective(values: &[i64]) -> Self {
+        Self { values: values.into(), objective: Vec::new() }
+    }
+
+    /// The same values, as a solution of the problem from which their model was derived.
+    pub(super) fn valued(&self, problem: &Problem) -> Self {
+        Self::new(problem, self.values.clone())
     }
 
     /// One value for each variable, in the order in which they were added.
@@ -85,4 +96,45 @@ pub struct Outcome {
     pub counters: Vec<(&'static str, u64)>,
     /// What each worker spent and found.
     pub workers: Vec<WorkerStats>,
+    /// A value that the first objective is proved unable to beat.
+    pub bound: Option<i64>,
+    /// What cut the search short, if anything did.
+    pub stopped: Option<StopReason>,
+}
+
+impl Outcome {
+    /// An outcome that says nothing of optimality.
+    pub(super) fn new(
+        solution: Option<Solution>,
+        found: u64,
+        complete: bool,
+        stopped: Option<StopReason>,
+        monitor: &Monitor,
+    ) -> Self {
+        let status = match (found > 0, complete) {
+            (true, _) => Status::Satisfiable,
+            (false, true) => Status::Unsatisfiable,
+            (false, false) => Status::Unknown,
+        };
+        let reached_work_limit = stopped == Some(StopReason::WorkLimit);
+        let (counters, workers) = (monitor.counters(), monitor.workers());
+        Self {
+            status,
+            solution,
+            found,
+            complete,
+            reached_work_limit,
+            counters,
+            workers,
+            bound: None,
+            stopped,
+        }
+    }
+
+    /// The distance from the solution's first objective to the bound, divided by the size of that
+    /// objective, or by 1 if it is 0.
+    pub fn gap(&self) -> Option<f64> {
+        let value = *self.solution.as_ref()?.objective().first()?;
+        Some(value.abs_diff(self.bound?) as f64 / gap_scale(value))
+    }
 }

@@ -1,12 +1,12 @@
 //! Stands between the workers and the caller: verifies, counts and keeps what they find.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use parking_lot::{Mutex, MutexGuard};
 
 use super::stages::Stage;
 use super::verifier::Verifier;
-use super::{Error, Listener, Outcome, Solution, Status};
+use super::{Error, Listener, Outcome, Solution, Status, StopReason};
 use crate::model::Problem;
 use crate::portfolio::options::Wanted;
 use crate::workers::exchange::{Exchange, Finding, Incumbent, Monitor, Progress, Rejected, SolutionSink};
@@ -60,13 +60,29 @@ impl<'a> Record<'a> {
 
     /// Takes over from an earlier search: its best solution, or the number that it has counted.
     pub fn restore(&self, best: Option<Solution>, count: u64) {
-        if let Some(best) = best {
-            self.listener.finding("checkpoint", Finding::Solution(best.objective().first().copied()));
-            let mut findings = self.findings();
-            findings.found += 1;
-            self.listener.solution(findings.best.insert(best));
-        }
+        best.into_iter().for_each(|best| self.adopt("checkpoint", best));
         self.count_solutions(count);
+    }
+
+    /// Between stages, takes a solution that `source` has verified, if it is better than the best.
+    pub fn adopt(&self, source: &str, solution: Solution) {
+        let costs = |solution: &Solution| -> Vec<_> {
+            let values = self.problem.objectives().iter().zip(solution.objective());
+            values.map(|(objective, &value)| objective.sense.orient(value)).collect()
+        };
+        let mut findings = self.findings();
+        if findings.best.as_ref().is_none_or(|best| costs(&solution) < costs(best)) {
+            self.listener.finding(source, Finding::Solution(solution.objective().first().copied()));
+            findings.found += 1;
+            self.listener.solution(findings.best.insert(solution));
+        }
+    }
+
+    /// Takes a value that the first objective is proved unable to beat.
+    pub fn raise_bound(&self, value: i64) {
+        if self.findings().bound.replace(value) != Some(value) {
+            self.listener.bound(value);
+        }
     }
 
     fn count_solutions(&self, solutions: u64) {
@@ -101,18 +117,21 @@ impl<'a> Record<'a> {
     }
 
     pub fn into_outcome(self, exhausted: bool) -> Outcome {
-        let Findings { best, found, .. } = std::mem::take(&mut *self.findings());
+        let Findings { best, found, bound, .. } = std::mem::take(&mut *self.findings());
         // Solutions past the limit are dropped, so exhaustion after it proves nothing.
         let complete = exhausted && self.wants_more(found);
-        let status = match (found > 0, complete) {
-            (true, true) if self.wanted == Wanted::Best => Status::Optimal,
-            (true, _) => Status::Satisfiable,
-            (false, true) => Status::Unsatisfiable,
-            (false, false) => Status::Unknown,
+        let stopped = match self.interrupted.load(Relaxed) {
+            _ if complete || !self.wants_more(found) => None,
+            _ if self.monitor.ticks_left() == 0 => Some(StopReason::WorkLimit),
+            is_interrupted => is_interrupted.then_some(StopReason::Request),
         };
-        let reached_work_limit = self.monitor.ticks_left() == 0 && !complete && self.wants_more(found);
-        let (counters, workers) = (self.monitor.counters(), self.monitor.workers());
-        Outcome { status, solution: best, found, complete, reached_work_limit, counters, workers }
+        let outcome = Outcome::new(best, found, complete, stopped, &self.monitor);
+        match &outcome.solution {
+            Some(best) if complete && self.wanted == Wanted::Best => {
+                Outcome { status: Status::Optimal, bound: best.objective().first().copied(), ..outcome }
+            }
+            _ => Outcome { bound, ..outcome },
+        }
     }
 
     fn wants_more(&self, found: u64) -> bool {
@@ -168,8 +187,7 @@ impl SolutionSink for StageSink<'_> {
         if let Some(objective) =
             self.record.problem.objectives().first().filter(|_| self.stage.proves_bounds())
         {
-            self.record.findings().bound = Some(objective.sense.orient(cost));
-            self.record.listener.bound(objective.sense.orient(cost));
+            self.record.raise_bound(objective.sense.orient(cost));
         }
     }
 

@@ -60,6 +60,9 @@ pub(super) fn run(
             let (exhausted, next) = (search(&stage)?, stage.settled.len() + 1);
             match record.best() {
                 Some(best) if exhausted && next < model.objectives.len() => {
+                    if stage.proves_bounds() {
+                        record.raise_bound(best.objective()[0]);
+                    }
                     stage.settled = best.objective()[..next].to_vec()
                 }
                 _ => return Ok::<_, Error>(exhausted),
@@ -83,13 +86,15 @@ pub(super) fn with_objectives<'a>(model: &'a Model, settled: &[i64], kept: usize
     let (fixed, open) = model.objectives.split_at(settled.len());
     let (optimised, ignored) = open.split_at(kept);
     stage.objectives = optimised.to_vec();
-    fixed.iter().zip(settled).for_each(|(objective, &value)| stage.post(equals(objective, value)));
+    for (objective, &value) in fixed.iter().zip(settled) {
+        stage.post(satisfying(objective, Condition::equals(value)));
+    }
     ignored.iter().flat_map(Objective::items).for_each(|item| stage.post(is_defined(item)));
     Cow::Owned(stage)
 }
 
-fn equals(objective: &Objective, value: i64) -> Constraint {
-    let condition = Condition::equals(value);
+/// That the value of `objective` satisfies `condition`.
+pub(super) fn satisfying(objective: &Objective, condition: Condition) -> Constraint {
     match objective.measure.clone() {
         Measure::Expr(item) => Constraint::Unary { item, condition },
         Measure::NValues(list) => Constraint::NValues { list, except: Vec::new(), condition },

@@ -1,8 +1,9 @@
 //! The size of a problem.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use crate::model::{Constraint, Extreme, Objective, Problem, Sense};
+use crate::model::{Constraint, Extreme, Model, Objective, Problem, Sense};
 
 /// The sizes of a problem and its kinds of constraint.
 #[derive(Clone, Debug)]
@@ -47,10 +48,28 @@ impl Problem {
         Summary { variables, domain_sizes, constraints, max_arity, objectives }
     }
 
+    pub(super) fn has_objective(&self) -> bool {
+        !self.objectives().is_empty()
+    }
+
     pub(super) fn variable_count(&self) -> usize {
         match self {
             Problem::Model(model) => model.variable_count(),
             Problem::Cnf(cnf) => cnf.variable_count(),
+        }
+    }
+
+    pub(super) fn constraint_count(&self) -> usize {
+        match self {
+            Problem::Model(model) => model.constraints.len(),
+            Problem::Cnf(cnf) => cnf.clauses().count(),
+        }
+    }
+
+    pub(super) fn as_model(&self) -> Cow<'_, Model> {
+        match self {
+            Problem::Model(model) => Cow::Borrowed(model),
+            Problem::Cnf(cnf) => Cow::Owned(cnf.to_model()),
         }
     }
 

@@ -11,6 +11,7 @@ mod insight;
 mod instances;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod planning;
 mod search_log;
 #[cfg(unix)]
 mod stopping;

@@ -1,6 +1,7 @@
 //! The arguments, one file for each group of `--help`.
 
 mod classical;
+mod hint;
 mod input;
 mod jobs;
 mod limits;
@@ -16,6 +17,7 @@ use nogood::Options;
 pub use input::{InputArgs, open};
 pub use limits::{Limits, seconds};
 pub use output::{OutputArgs, Verbosity};
+pub use search::Tuning;
 pub use solutions::Listing;
 
 #[derive(Debug, Args)]
@@ -25,6 +27,8 @@ pub struct SolveArgs {
     #[command(flatten)]
     pub search: search::SearchArgs,
     #[command(flatten)]
+    pub hint: hint::HintArgs,
+    #[command(flatten)]
     pub classical: classical::ClassicalArgs,
     #[command(flatten)]
     pub nrs: nrs::NrsArgs,
@@ -33,7 +37,7 @@ pub struct SolveArgs {
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]
-    pub work: limits::WorkLimit,
+    pub search_limits: limits::SearchLimits,
     #[command(flatten)]
     pub job: jobs::JobArgs,
     #[command(flatten)]
@@ -48,9 +52,10 @@ impl SolveArgs {
         self.search.apply(&mut options);
         self.classical.apply(&mut options);
         self.nrs.apply(&mut options);
-        options.wanted = self.solutions.wanted();
+        self.solutions.apply(&mut options);
         options.memory_limit = self.limits.memory_bytes();
-        options.work_limit = self.work.ticks;
+        self.search_limits.apply(&mut options);
+        options.hint = self.hint.unread();
         options
     }
 }

@@ -12,6 +12,9 @@ pub struct OutputArgs {
     /// Print one JSON object in place of the competition's lines
     #[arg(long)]
     pub json: bool,
+    /// Print each better solution and each better bound as it is found, not only the objective
+    #[arg(long = "intermediate", conflicts_with = "json")]
+    pub shows_each: bool,
 }
 
 #[derive(Debug, Args)]

@@ -13,6 +13,13 @@ pub struct SearchArgs {
     /// The algorithm
     #[arg(long, value_name = "NAME", value_enum, default_value_t, ignore_case = true)]
     alg: Algorithm,
+    #[command(flatten)]
+    tuning: Tuning,
+}
+
+/// What `explain` takes too.
+#[derive(Debug, Args)]
+pub struct Tuning {
     /// With one thread, the same seed and input give the same search
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -27,6 +34,12 @@ pub struct SearchArgs {
 impl SearchArgs {
     pub fn apply(&self, options: &mut Options) {
         options.algorithm = self.alg;
+        self.tuning.apply(options);
+    }
+}
+
+impl Tuning {
+    pub fn apply(&self, options: &mut Options) {
         options.seed = self.seed;
         options.threads = self.threads;
         for (name, value) in &self.param {

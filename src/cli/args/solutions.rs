@@ -1,21 +1,27 @@
 //! Which solutions to look for.
 
-use clap::{Args, value_parser};
-use nogood::Wanted;
+use clap::{ArgGroup, Args, value_parser};
+use nogood::{Options, Wanted};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Solutions")]
-#[group(multiple = false)]
+#[command(group = ArgGroup::new("listing").args(["count", "all", "solutions"]))]
 pub struct SolutionArgs {
-    /// Count all solutions and print none; an objective is ignored
+    /// Count all solutions and print none; an objective is ignored without --optimal
     #[arg(long)]
     count: bool,
-    /// Print every solution as it is found; an objective is ignored
+    /// Print every solution as it is found; an objective is ignored without --optimal
     #[arg(long)]
     all: bool,
     /// Like --all, but stop after N solutions
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     solutions: Option<u64>,
+    /// With --all, --solutions or --count: the optimal solutions only
+    #[arg(long, requires = "listing")]
+    optimal: bool,
+    /// With --solutions: solutions far apart, and with --gap all within that gap of the best
+    #[arg(long, requires = "solutions", conflicts_with_all = ["count", "all"])]
+    diverse: bool,
 }
 
 /// Which solutions are printed.
@@ -38,11 +44,13 @@ impl SolutionArgs {
         }
     }
 
-    pub fn wanted(&self) -> Wanted {
-        match self.listing() {
+    pub fn apply(&self, options: &mut Options) {
+        options.optimal = self.optimal;
+        options.diverse = self.diverse;
+        options.wanted = match self.listing() {
             Listing::Best => Wanted::Best,
             Listing::Each => Wanted::All(self.solutions),
             Listing::Count => Wanted::Count,
-        }
+        };
     }
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use nogood::format::Instance;
-use nogood::{Checkpoint, Error, Outcome, Solver, Status, Stop};
+use nogood::{Checkpoint, Error, Outcome, Solver, Status, Stop, StopReason};
 
 use crate::cli::args::SolveArgs;
 use crate::cli::exit::Failure;
@@ -22,6 +22,7 @@ const JOB_GRACE: Duration = Duration::from_millis(700);
 
 pub struct Solve<'a> {
     args: &'a SolveArgs,
+    started: Instant,
     report: Report<'a>,
     trace: Trace,
     stop: Stop,
@@ -33,6 +34,7 @@ impl<'a> Solve<'a> {
     pub fn new(args: &'a SolveArgs, started: Instant) -> Self {
         Self {
             args,
+            started,
             report: Report::new(&args.output, args.solutions.listing(), started),
             trace: Trace::new(args.classical.trace, args.classical.tree.clone()),
             stop: Stop::default(),
@@ -65,6 +67,10 @@ impl<'a> Solve<'a> {
         let (instance, resumed) = self.read(world)?;
         let (instance, mut options) = (self.report.keep(instance), self.args.options());
         options.search.decision = self.args.classical.decision(&instance.problem)?;
+        options.hint = self.args.hint.read(input, instance)?;
+        // The watch keeps the time limit, but a diverse listing must divide it.
+        let time_left = |limit: Duration| limit.saturating_sub(self.started.elapsed());
+        options.time_limit = self.args.limits.time_limit.filter(|_| options.diverse).map(time_left);
         options.search.tracer = self.trace.tracer();
         let save =
             |latest: &Checkpoint| job.checkpoint.iter().for_each(|path| checkpoint::save(path, latest));
@@ -116,8 +122,8 @@ impl Job for Solve<'_> {
         if outcome.status != Status::Unknown {
             file::commit()?;
         }
-        if outcome.reached_work_limit {
-            self.report.note(Interruption::WorkLimit);
+        if let Some(reason) = outcome.stopped.filter(|&reason| reason != StopReason::Request) {
+            self.report.note(Interruption::Search(reason));
         }
         self.report.conclude(Some(&outcome), self.trace.finish().err())
     }

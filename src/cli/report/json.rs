@@ -29,7 +29,7 @@ pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
     }
     let enumerates = answer.listing != Listing::Best;
     let objective = answer.solution.map(|(_, best)| best.objective()).filter(|values| !values.is_empty());
-    let bound = if answer.optimal { objective.map(|values| values[0]) } else { answer.findings.bound };
+    let bound = objective.filter(|_| answer.optimal).map(|values| values[0]).or(answer.findings.bound);
     let stats = answer.stats.as_ref().map(|(totals, _)| object(totals));
     let workers = answer.stats.as_ref().map(|(_, workers)| workers.iter().map(worker).collect::<Vec<_>>());
     let fields = [

@@ -11,6 +11,7 @@ mod search_log;
 
 use std::io::{self, Write};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use nogood::format::{Format, Instance};
@@ -41,6 +42,8 @@ pub struct Report<'a> {
     instance: OnceLock<(Instance, Duration)>,
     monitor: OnceLock<Monitor>,
     interruption: OnceLock<Interruption>,
+    /// Whether that has yet to be said.
+    ignores_objective: AtomicBool,
     state: Mutex<State>,
     /// Present with `-v`, until the answer is printed.
     log: Mutex<Option<SearchLog>>,
@@ -57,8 +60,8 @@ struct State {
 
 impl<'a> Report<'a> {
     pub fn new(args: &'a OutputArgs, listing: Listing, started: Instant) -> Self {
-        let (instance, monitor, interruption, state, log) = Default::default();
-        Self { args, listing, started, instance, monitor, interruption, state, log }
+        let (instance, monitor, interruption, ignores_objective, state, log) = Default::default();
+        Self { args, listing, started, instance, monitor, interruption, ignores_objective, state, log }
     }
 
     /// Keeps the input, which solutions need in order to be printed.
@@ -69,6 +72,8 @@ impl<'a> Report<'a> {
     /// Starts to follow the search of the input that was kept, which is called `name`.
     pub fn begin(&self, name: &str, options: &Options, monitor: Monitor) {
         self.monitor.get_or_init(|| monitor).measure_memory(memory::allocated_by_thread);
+        let ignores = self.listing != Listing::Best && !options.optimal && options.gap.is_none();
+        self.ignores_objective.store(ignores, Relaxed);
         if let Some((instance, read)) = self.instance.get().filter(|_| log::log_enabled!(log::Level::Info)) {
             let Options { algorithm, seed, threads, .. } = options;
             log::info!(
@@ -77,6 +82,17 @@ impl<'a> Report<'a> {
             );
             log::info!("{}", search_log::size(&instance.problem));
             *self.log.lock() = Some(SearchLog::default());
+        }
+    }
+
+    /// The warning is a `c` line where it can be, since scripts expect a listing to leave standard error empty.
+    fn warn_of_ignored_objective(&self, solution: &Solution) {
+        const WARNING: &str = "the objective is ignored; --optimal lists or counts the optimal solutions";
+        if !solution.objective().is_empty() && self.ignores_objective.swap(false, Relaxed) {
+            match self.args.json {
+                true => log::warn!("{WARNING}"),
+                false => print(|out| writeln!(out, "c warning: {WARNING}")),
+            }
         }
     }
 
@@ -189,6 +205,10 @@ impl<'a> Report<'a> {
         let mut text = Vec::new();
         let instance = &self.instance.get().expect("solutions come after the input").0;
         let written = match (self.listing, self.args.json) {
+            (Listing::Best, false) if self.args.shows_each && !solution.objective().is_empty() => {
+                protocol::write_objective(&mut text, solution)
+                    .and_then(|()| protocol::write_solution(&mut text, instance, solution, false))
+            }
             (Listing::Best, false) => protocol::write_objective(&mut text, solution),
             (Listing::Each, false) => protocol::write_solution(&mut text, instance, solution, false),
             (Listing::Each, true) => solution.write_json(&mut text, &instance.problem),
@@ -200,7 +220,7 @@ impl<'a> Report<'a> {
 
     fn print_bound_if_due(&self, state: &mut State) {
         let elapsed = self.started.elapsed();
-        if self.args.json || elapsed < state.bound_due {
+        if self.args.json || elapsed < state.bound_due && !self.args.shows_each {
             return;
         }
         if let Some(bound) = state.findings.fresh_bound.take() {
@@ -212,6 +232,7 @@ impl<'a> Report<'a> {
 
 impl Listener for Report<'_> {
     fn solution(&self, solution: &Solution) {
+        self.warn_of_ignored_objective(solution);
         let (text, solution) = (self.announce(solution), solution.clone());
         let findings = &mut self.state.lock().findings;
         match self.args.json {

@@ -31,7 +31,9 @@ pub fn write_solution(
 }
 
 pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
-    if let Some(bound) = answer.findings.fresh_bound.filter(|_| !answer.complete) {
+    if let Some(bound) =
+        answer.findings.fresh_bound.filter(|_| !answer.complete || answer.listing != Listing::Best)
+    {
         write_bound(out, bound)?;
     }
     if let Some(interruption) = answer.interruption {

@@ -3,6 +3,7 @@
 mod errors;
 mod forms;
 mod fuzz;
+mod hints;
 mod lines;
 mod saved;
 mod solutions;

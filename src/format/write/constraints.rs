@@ -9,6 +9,9 @@ impl Markup<'_> {
     /// `None` for a constraint that a program has defined.
     pub fn constraint(&self, constraint: &Constraint) -> Option<String> {
         let Constraint::Logic(op, parts) = constraint else { return self.basic(constraint) };
+        if let Some(text) = self.instantiation(parts).filter(|_| *op == Op::And) {
+            return Some(text);
+        }
         let name = [(Op::Imp, "ifThen"), (Op::If, "ifThenElse")]
             .iter()
             .find(|entry| entry.0 == *op)

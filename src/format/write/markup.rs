@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::compact::Cells;
 use super::{joined, spaced};
 use crate::format::cursor::identifier;
 use crate::format::operators;
@@ -16,6 +17,8 @@ pub(super) struct Markup<'a> {
     names: Vec<String>,
     is_symbolic: Vec<bool>,
     symbols: &'a [String],
+    /// Present if lists are written with slices.
+    pub cells: Option<Cells>,
 }
 
 /// `name` may carry attributes.
@@ -64,16 +67,16 @@ impl<'a> Markup<'a> {
                 }
             }
         }
-        Self { declarations, names, is_symbolic, symbols: &model.symbols }
+        Self { declarations, names, is_symbolic, symbols: &model.symbols, cells: None }
     }
 
     /// Whether the constants beside these items are symbols.
-    fn are_symbolic(&self, items: &[Expr]) -> bool {
+    pub fn are_symbolic(&self, items: &[Expr]) -> bool {
         !self.symbols.is_empty()
             && items.iter().filter_map(Expr::as_var).any(|var| self.is_symbolic[var.index()])
     }
 
-    fn value(&self, value: i64, symbolic: bool) -> String {
+    pub fn value(&self, value: i64, symbolic: bool) -> String {
         let symbol =
             usize::try_from(value).ok().filter(|_| symbolic).and_then(|place| self.symbols.get(place));
         symbol.cloned().unwrap_or_else(|| value.to_string())
@@ -180,6 +183,9 @@ impl<'a> Markup<'a> {
     }
 
     pub fn list(&self, list: &[Expr]) -> String {
+        if let Some(cells) = &self.cells {
+            return self.sliced(list, cells);
+        }
         spaced(list.iter().map(|item| self.expr(item)))
     }
 

@@ -1,5 +1,6 @@
 //! Writers of instances, solutions, and one-line descriptions of constraints.
 
+mod compact;
 mod constraints;
 mod markup;
 mod xcsp3;
@@ -72,7 +73,7 @@ pub fn write_solution(
 pub fn describe_constraints(problem: &Problem) -> Vec<String> {
     match problem {
         Problem::Model(model) => {
-            let markup = Markup::new(model);
+            let markup = Markup::compact(model);
             (0..model.constraints.len()).map(|place| describe_with(&markup, model, place)).collect()
         }
         Problem::Cnf(cnf) => {
@@ -92,7 +93,7 @@ pub fn describe_constraints(problem: &Problem) -> Vec<String> {
 }
 
 pub(crate) fn describe(model: &Model, place: usize) -> String {
-    describe_with(&Markup::new(model), model, place)
+    describe_with(&Markup::compact(model), model, place)
 }
 
 fn describe_with(markup: &Markup, model: &Model, place: usize) -> String {

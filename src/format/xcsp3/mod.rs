@@ -82,6 +82,17 @@ pub(super) fn read(
     Ok(reader.model)
 }
 
+/// Gives `element` the id of what is around it, unless it has its own, and puts that one's note before its own.
+fn inherit_names(element: &mut Element, around: &Element) {
+    if let Some(id) = around.attribute("id").filter(|_| element.attribute("id").is_none()) {
+        element.set_attribute("id", one_line(id, MAX_LABEL_LETTERS));
+    }
+    if let Some(outer) = around.attribute("note").map(|note| one_line(note, MAX_LABEL_LETTERS)) {
+        let note = element.attribute("note").map(|own| format!("{outer} / {own}"));
+        element.set_attribute("note", note.unwrap_or(outer));
+    }
+}
+
 impl Reader {
     /// The application of an element that is no template.
     fn plain(&self, at: Position) -> Application<'_> {
@@ -113,10 +124,11 @@ impl Reader {
         section.allow_attributes(&[])?;
         let mut blocks = vec![section];
         while let Some(block) = blocks.last() {
-            let Some(element) = document.next_child()? else {
+            let Some(mut element) = document.next_child()? else {
                 blocks.pop();
                 continue;
             };
+            inherit_names(&mut element, block);
             match &*element.name {
                 "block" => element.allow_attributes(&[]).map(|()| blocks.push(element))?,
                 "group" => self.group(document, &element)?,
@@ -136,7 +148,8 @@ impl Reader {
 
     fn group(&mut self, document: &mut Document, group: &Element) -> Parsed<()> {
         group.allow_attributes(&[])?;
-        let template = document.next_whole()?.ok_or_else(|| group.fault("lacks its template"))?;
+        let mut template = document.next_whole()?.ok_or_else(|| group.fault("lacks its template"))?;
+        inherit_names(&mut template, group);
         schema::check(&template)?;
         let (node, label) = (Node::new(&template), self.label(&template, group));
         let (count, takes_rest) = (node.parameter_count(), takes_rest(&template));

@@ -2,10 +2,9 @@
 
 use fastrand::Rng;
 
-use super::{Answer, Assumption, ConstraintId, Explanation, Incremental, explain};
-use crate::model::{Cnf, Condition, Constraint, Expr, Model, Op, Problem, Relation};
-use crate::solver::Stop;
-use crate::testing::{random_csp, rounds, solutions};
+use super::{Answer, Assumption, ConstraintId, Incremental};
+use crate::model::{Condition, Constraint, Expr, Measure, Model, Op, Relation, Sense};
+use crate::testing::{best_cost, random_csp, random_model, rounds, solutions};
 
 /// Whether the variables of `model` can satisfy these of its constraints and the assumptions.
 fn is_satisfiable(
@@ -72,7 +71,7 @@ fn any_history_agrees_with_brute_force() {
                         "seed {seed}"
                     );
                 }
-                Answer::Stopped => panic!("nothing asked for a stop"),
+                other => panic!("nothing asked for {other:?}"),
             }
         }
     }
@@ -96,39 +95,37 @@ fn what_was_learnt_survives_an_unrelated_retraction() {
     assert!(first > 20 && solver.conflicts() - first <= 1, "{first} then {}", solver.conflicts());
 }
 
-fn assert_explained(problem: &Problem, model: &Model, seed: u64) -> bool {
-    match explain(problem, &Stop::default(), |_| {}).expect("the problem is supported") {
-        Explanation::Conflict { constraints, is_minimal } => {
-            assert!(is_minimal && !is_satisfiable(model, constraints.iter().copied(), &[]), "seed {seed}");
-            for dropped in &constraints {
-                assert!(
-                    is_satisfiable(model, constraints.iter().filter(|&place| place != dropped).copied(), &[]),
-                    "seed {seed}"
-                );
-            }
-            true
-        }
-        other => {
-            assert!(other == Explanation::Satisfiable && !solutions(model).is_empty(), "seed {seed}");
-            false
-        }
-    }
-}
-
 #[test]
-fn explanations_are_minimal() {
-    let mut explained = [0, 0];
+fn optima_follow_retractions_and_new_objectives() {
+    let mut optima = 0;
     for seed in 0..rounds(300) {
-        let (model, mut rng, mut cnf) = (random_csp(seed), Rng::with_seed(seed), Cnf::new(6));
-        explained[0] += u32::from(assert_explained(&model.clone().into(), &model, seed));
-        for _ in 0..25 {
-            cnf.add_clause(
-                &(0..rng.usize(2..4))
-                    .map(|_| rng.i32(1..=6) * if rng.bool() { 1 } else { -1 })
-                    .collect::<Vec<_>>(),
-            );
+        let mut model = Model { counts_unused: true, ..random_model(seed) };
+        let Some(Measure::Expr(expr)) = model.objectives.first().map(|first| first.measure.clone()) else {
+            continue;
+        };
+        let (mut solver, mut ids) = Incremental::from_model(&model);
+        for sense in [Sense::Minimize, Sense::Maximize] {
+            model.objectives[0].sense = sense;
+            solver.set_objective(sense, expr.clone());
+            for _ in 0..2 {
+                let cost = match solver.solve(&[]).expect("the model is supported") {
+                    Answer::Optimal { values, objective } => {
+                        assert_eq!(model.first_violation(&values), None, "seed {seed}");
+                        assert_eq!(expr.value(&values), Some(objective), "seed {seed}");
+                        Some(sense.orient(objective))
+                    }
+                    _ => None,
+                };
+                assert_eq!(cost, best_cost(&model), "seed {seed}");
+                optima += u32::from(cost.is_some());
+                ids.pop().into_iter().for_each(|id| _ = solver.retract(id));
+                model.constraints.pop();
+            }
         }
-        explained[1] += u32::from(assert_explained(&cnf.clone().into(), &cnf.to_model(), seed));
+        solver.clear_objective();
+        model.objectives.clear();
+        let is_satisfiable = matches!(solver.solve(&[]), Ok(Answer::Satisfiable(_)));
+        assert_eq!(is_satisfiable, !solutions(&model).is_empty(), "seed {seed}");
     }
-    assert!(explained.iter().all(|&count| count > 20), "{explained:?}");
+    assert!(optima > 100, "{optima}");
 }

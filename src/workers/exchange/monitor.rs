@@ -100,6 +100,11 @@ impl Monitor {
         self.0.remote.lock().insert(rank, workers);
     }
 
+    /// The ticks of this process so far.
+    pub(crate) fn ticks(&self) -> u64 {
+        self.0.ticks.load(Relaxed)
+    }
+
     /// The ticks that the work limit still allows.
     pub(crate) fn ticks_left(&self) -> u64 {
         self.0.work_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.0.ticks.load(Relaxed)))

@@ -50,6 +50,14 @@ impl Completion<'_, '_> {
                 self.put(place, vacated + self.value(other) - rest)?;
                 self.put(other, rest)
             }
+            &Shape::Distance(distance) => {
+                let (other, step) = (1 - place, if self.rng.bool() { distance } else { -distance });
+                self.put(place, value)?;
+                if (self.value(other) - value).abs() == distance {
+                    return Some(());
+                }
+                self.put(other, value + step).or_else(|| self.put(other, value - step))
+            }
             Shape::Rows { table, rows } => {
                 let rows = rows.get(&(place, value))?;
                 let mut tuple: Vec<_> = (0..count).map(|column| self.value(column)).collect();

@@ -4,6 +4,9 @@ use fastrand::Rng;
 
 use crate::model::Domain;
 
+/// A uniform draw counts the members of every range, which is too slow beyond so many.
+const MAX_COUNTED_RANGES: usize = 32;
+
 /// The member closest to `target`. The domain is not empty.
 pub fn nearest(domain: &Domain, target: i64) -> i64 {
     let target = target.clamp(1 - Domain::INFINITY, Domain::INFINITY - 1);
@@ -14,11 +17,16 @@ pub fn nearest(domain: &Domain, target: i64) -> i64 {
     above.into_iter().chain(below).min_by_key(|value| value.abs_diff(target)).unwrap_or(target)
 }
 
-/// A random member: uniform in a bounded domain, and of a random magnitude in an unbounded one.
+/// A random member: of a random magnitude in an unbounded domain, from a random range if there are
+/// many, and else uniform.
 pub fn random(domain: &Domain, rng: &mut Rng) -> i64 {
     if domain.min() <= -Domain::INFINITY || domain.max() >= Domain::INFINITY {
         let reach = 1 << rng.u32(..32);
         return nearest(domain, nearest(domain, 0).saturating_add(rng.i64(-reach..=reach)));
+    }
+    if domain.ranges().len() > MAX_COUNTED_RANGES {
+        let (min, max) = domain.ranges()[rng.usize(..domain.ranges().len())];
+        return rng.i64(min..=max);
     }
     let mut rank = rng.u64(..domain.size());
     for &(min, max) in domain.ranges() {

@@ -166,7 +166,7 @@ impl Strategy for Weighting {
             }
             let length = if walk.rng.u8(..8) == 0 { 2 * self.params.chain } else { self.params.chain };
             self.try_chain(walk, (var, jump), length);
-            if walk.graph.domains[var as usize].size() > 2 && walk.rng.bool() {
+            if walk.graph.domains[var as usize].values().nth(2).is_some() && walk.rng.bool() {
                 for _ in 0..self.params.values {
                     let value = walk.other_value(var);
                     self.try_chain(walk, (var, value), 1);

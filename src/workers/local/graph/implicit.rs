@@ -6,10 +6,10 @@ use std::cmp::Reverse;
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::build::Builder;
+use super::build::{Builder, MAGNITUDE};
 use super::constraints::constants;
 use super::{Buckets, Kind, NodeId};
-use crate::model::{Condition, Constraint, Domain, Expr, Model, Relation, Table};
+use crate::model::{Condition, Constraint, Domain, Expr, Model, Op, Relation, Table};
 use crate::workers::local::values;
 
 /// A variable in more equations than this is left to the violations: a move that keeps one of them
@@ -30,6 +30,8 @@ pub enum Shape<'a> {
     ExactlyOne { place: NodeId },
     /// The values keep their total.
     Total,
+    /// Two values are so far apart.
+    Distance(i64),
     /// The values are a row of the table. `rows` lists the rows within the domains, by column and value.
     Rows { table: &'a Table, rows: FxHashMap<(usize, i64), Vec<u32>> },
 }
@@ -70,6 +72,21 @@ fn unit_equation(constraint: &Constraint) -> Option<(&[Expr], i64)> {
     }
 }
 
+/// The two items and the constant of `|x - y| = distance`.
+fn fixed_distance(constraint: &Constraint) -> Option<(&[Expr], i64)> {
+    let Constraint::Intension(Expr::Apply(Op::Eq, sides)) = constraint else { return None };
+    let ([Expr::Const(distance), expr] | [expr, Expr::Const(distance)]) = &sides[..] else { return None };
+    let pair = match expr {
+        Expr::Apply(Op::Dist, pair) => pair,
+        Expr::Apply(Op::Abs, operand) => match &operand[..] {
+            [Expr::Apply(Op::Sub, pair)] => pair,
+            _ => return None,
+        },
+        _ => return None,
+    };
+    (1..=MAGNITUDE).contains(distance).then_some((pair, *distance))
+}
+
 /// The items of a constraint that might be implicit, and its rank: the harder to repair, the lower.
 fn candidate(constraint: &Constraint, is_permutation: bool) -> Option<(u8, &[Expr])> {
     match constraint {
@@ -80,6 +97,7 @@ fn candidate(constraint: &Constraint, is_permutation: bool) -> Option<(u8, &[Exp
         Constraint::Extension { list, table, supports: true } if list.len() > 2 && !table.has_stars() => {
             Some((4, list))
         }
+        Constraint::Intension(_) => fixed_distance(constraint).map(|(pair, _)| (3, pair)),
         _ => unit_equation(constraint).map(|(list, _)| (3, list)),
     }
 }
@@ -182,6 +200,14 @@ impl<'a> Builder<'a> {
                         .for_each(|key| rows.entry(key).or_default().push(row as u32));
                 }
                 (Shape::Rows { table, rows }, table.row(rng.choice(fitting)?).to_vec())
+            }
+            Constraint::Intension(_) => {
+                let (_, distance) = fixed_distance(constraint)?;
+                let firsts = values::cycle_from(&domains[0], values::random(&domains[0], rng));
+                let mut pairs = firsts
+                    .take(2 * TRIES_PER_VARIABLE)
+                    .flat_map(|first| [[first, first + distance], [first, first - distance]]);
+                (Shape::Distance(distance), pairs.find(|pair| domains[1].contains(pair[1]))?.to_vec())
             }
             _ => {
                 let (_, total) = unit_equation(constraint)?;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::violations::{assert_sound, random_move, walk};
 use super::{ANNEALING, drive};
-use crate::model::{Condition, Constraint, Expr, Model, Op, Rank, Relation, Sense, Table, VarId};
+use crate::model::{Condition, Constraint, Domain, Expr, Model, Op, Rank, Relation, Sense, Table, VarId};
 use crate::testing::solutions;
 use crate::workers::local::sequences::Sequences;
 
@@ -52,6 +52,22 @@ fn moves_keep_an_implicit_constraint_and_reach_all_of_its_solutions() {
         }
         assert_eq!(seen.len(), solutions(&model).len(), "case {seed}");
     }
+}
+
+#[test]
+fn moves_keep_a_fixed_distance_and_reach_all_of_its_pairs() {
+    let mut model = Model::new();
+    let x = model.add_array("x", &[2], Domain::from_values([-7, -4, -3, -1, 0, 2, 6]));
+    model.post(Constraint::Intension(Expr::binary(Op::Eq, Expr::binary(Op::Dist, x[0], x[1]), 3)));
+    let mut walk = walk(&model, true, 0);
+    assert!(walk.graph.implicit.len() == 1 && walk.graph.roots.is_empty());
+    let (sequences, mut seen) = (Sequences::new(&model, &walk.graph), FxHashSet::default());
+    for _ in 0..1000 {
+        random_move(&mut walk, &sequences);
+        walk.commit();
+        seen.insert(assert_sound(&walk, &model, 0));
+    }
+    assert_eq!(seen.len(), solutions(&model).len());
 }
 
 #[test]

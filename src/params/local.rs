@@ -51,6 +51,10 @@ group! {
         decay: f32 = 0.7, 0.0..=1.0;
         /// The ticks without a better solution after which the search changes its ways.
         stall_ticks: u64 = 10_000_000, 1..=1_000_000_000_000;
+        /// The ticks for which a variable that outweighs the rest of the cost is held at a better value.
+        leading_ticks: u64 = 400_000_000, 1..=1_000_000_000_000;
+        /// The factor on the search's share meanwhile. One success gains more than all other steps can.
+        leading_promise: f64 = 50.0, 1.0..=1000.0;
     }
 }
 

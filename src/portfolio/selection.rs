@@ -62,7 +62,7 @@ impl Kind {
         match self {
             Kind::Mac | Kind::Lcg | Kind::Sat | Kind::Cores | Kind::BranchAndCut => [false; 2],
             Kind::Annealing | Kind::Lns => [false, true],
-            Kind::TaskList => [true; 2],
+            Kind::Violation | Kind::TaskList => [true; 2],
             _ => [true, false],
         }
     }

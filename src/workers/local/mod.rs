@@ -6,6 +6,7 @@
 mod annealing;
 mod evaluator;
 mod graph;
+mod leading;
 mod lists;
 mod min_conflicts;
 mod moves;

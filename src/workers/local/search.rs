@@ -7,6 +7,11 @@ use crate::workers::exchange::{Counters, Exchange, OwnBest, Progress, Worker};
 pub trait Strategy {
     /// Makes one step, commits it, and records a new best solution.
     fn step(&mut self, walk: &mut Walk, exchange: &Exchange);
+
+    /// See [`Worker::promise`].
+    fn promise(&self) -> f64 {
+        1.0
+    }
 }
 
 /// Holds nothing if the model has no graph.
@@ -35,6 +40,10 @@ impl<S: Strategy> Worker for LocalSearch<'_, S> {
 
     fn ticks(&self) -> u64 {
         self.0.as_ref().map_or(0, |(walk, _)| walk.ticks())
+    }
+
+    fn promise(&self) -> f64 {
+        self.0.as_ref().map_or(1.0, |(_, strategy)| strategy.promise())
     }
 
     fn own_best(&self) -> Option<OwnBest> {

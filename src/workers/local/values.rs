@@ -17,6 +17,15 @@ pub fn nearest(domain: &Domain, target: i64) -> i64 {
     above.into_iter().chain(below).min_by_key(|value| value.abs_diff(target)).unwrap_or(target)
 }
 
+/// The next member above `value` if `up`, and else the next below it.
+pub fn next(domain: &Domain, value: i64, up: bool) -> Option<i64> {
+    let mut ranges = domain.ranges().iter();
+    match up {
+        true => ranges.find(|range| range.1 > value).map(|range| range.0.max(value + 1)),
+        false => ranges.rfind(|range| range.0 < value).map(|range| range.1.min(value - 1)),
+    }
+}
+
 /// A random member: of a random magnitude in an unbounded domain, from a random range if there are
 /// many, and else uniform.
 pub fn random(domain: &Domain, rng: &mut Rng) -> i64 {

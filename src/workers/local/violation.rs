@@ -3,6 +3,7 @@
 //! than the best cost so far.
 
 use super::graph::{NodeId, Settings};
+use super::leading::LeadingVariable;
 use super::search::{LocalSearch, Strategy};
 use super::walk::{Point, Walk};
 use super::{Change, Presolved};
@@ -28,6 +29,8 @@ pub struct Weighting {
     target: Option<i64>,
     /// How far below the target the limit is. It doubles each time that the limit is met.
     step: i64,
+    /// While it is held, the cost has no limit.
+    leading: Option<LeadingVariable>,
     deadline: u64,
     stalls: u64,
 }
@@ -45,6 +48,7 @@ impl<'a> ViolationSearch<'a> {
                 best_change: 0.0,
                 target: None,
                 step: 1,
+                leading: LeadingVariable::find(&walk.graph),
                 deadline: 0,
                 stalls: 0,
             };
@@ -112,12 +116,26 @@ impl Weighting {
 
     fn aim_below(&mut self, walk: &mut Walk, cost: i64) {
         self.target = Some(cost);
-        walk.limit_cost(cost.saturating_sub(self.step));
-        self.extend_deadline(walk);
+        self.leading.iter_mut().for_each(|leading| leading.tighten(walk));
+        if self.holds_leading() {
+            walk.limit_cost(i64::MAX);
+            self.deadline = walk.ticks() + self.params.leading_ticks;
+        } else {
+            walk.limit_cost(cost.saturating_sub(self.step));
+            self.extend_deadline(walk);
+        }
+    }
+
+    fn holds_leading(&self) -> bool {
+        self.leading.as_ref().is_some_and(LeadingVariable::is_held)
     }
 
     /// After a stall, goes on from a better incumbent if there is one, and now and then starts afresh.
     fn restart(&mut self, walk: &mut Walk, exchange: &Exchange) {
+        if let Some(leading) = self.leading.as_mut().filter(|leading| leading.is_held()) {
+            leading.release(walk, self.params.leading_ticks / 2);
+            walk.return_to_best();
+        }
         self.stalls += 1;
         self.extend_deadline(walk);
         // A gain may be out of reach for small steps, as when one term outweighs all the others.
@@ -147,9 +165,12 @@ impl Strategy for Weighting {
         if walk.ticks() > self.deadline {
             self.restart(walk, exchange);
         }
-        if walk.evaluator.is_feasible() && self.target.is_none_or(|target| walk.cost() < target) {
+        self.leading.iter().for_each(|leading| leading.enforce(walk));
+        let is_held = self.holds_leading();
+        if walk.evaluator.is_feasible() && (is_held || self.target.is_none_or(|target| walk.cost() < target))
+        {
             walk.record();
-            if self.target.is_some() && walk.evaluator.violated().is_empty() {
+            if self.target.is_some() && !is_held && walk.evaluator.violated().is_empty() {
                 self.step = (2 * self.step).min(walk.room_below(walk.cost()) / 8).max(1);
             }
             self.aim_below(walk, walk.cost());
@@ -189,5 +210,9 @@ impl Strategy for Weighting {
         } else if walk.rng.f64() < self.params.noise {
             walk.perturb(1);
         }
+    }
+
+    fn promise(&self) -> f64 {
+        if self.holds_leading() { self.params.leading_promise } else { 1.0 }
     }
 }

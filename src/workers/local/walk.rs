@@ -221,6 +221,11 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Keeps repairs away from an input, until it next moves, or lets them back.
+    pub fn pin(&mut self, var: NodeId, is_pinned: bool) {
+        self.is_pinned[var as usize] = is_pinned;
+    }
+
     /// A change of an input that may take a node to a value, and leaves the tentative changes alone.
     pub fn propose(&mut self, aim: Change) -> Option<Change> {
         let Self { graph, evaluator, rng, is_pinned, .. } = self;

@@ -117,6 +117,13 @@ impl Prices {
         Self { terms, reaches, ranked: prices.into_iter().map(rank).collect() }
     }
 
+    /// Of several terms, the one of which a single step outweighs half of what all others can add.
+    pub fn leading(&self, graph: &Graph) -> Option<(NodeId, f64)> {
+        let &(id, slope) = self.terms.iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
+        let rest = self.reaches.last()? - slope.abs() * (graph.node(id).max - graph.node(id).min) as f64;
+        (self.terms.len() > 2 && 2.0 * slope.abs() > rest).then_some((id, slope))
+    }
+
     /// A random term. Half of the draws favour those that can move the cost far.
     pub fn draw(&self, rng: &mut Rng) -> Option<(NodeId, f64)> {
         let point = rng.f64() * self.reaches.last()?;

@@ -6,9 +6,10 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::violations::{assert_sound, random_move, walk};
-use super::{ANNEALING, drive};
+use super::{ANNEALING, VIOLATION, drive};
 use crate::model::{Condition, Constraint, Domain, Expr, Model, Op, Rank, Relation, Sense, Table, VarId};
 use crate::testing::solutions;
+use crate::workers::local::leading::LeadingVariable;
 use crate::workers::local::sequences::Sequences;
 
 fn items(vars: &[VarId]) -> Vec<Expr> {
@@ -96,6 +97,33 @@ fn a_table_computes_all_the_columns_that_follow_from_its_first() {
         supports: true,
     });
     assert_eq!(walk(&model, true, 0).graph.inputs, [x[0].0]);
+}
+
+#[test]
+fn violation_search_lowers_a_variable_that_outweighs_the_rest_of_the_cost() {
+    // A planted colouring. At level 1 any edge may clash, and the rest of the cost asks for clashes.
+    let (mut model, mut rng) = (Model::new(), Rng::with_seed(0));
+    let (level, colours) = (model.add_array("level", &[1], 0..=1)[0], model.add_array("x", &[60], 0..=2));
+    for (a, b) in (0..200).map(|_| (rng.usize(..60), rng.usize(..60))).filter(|(a, b)| a % 3 != b % 3) {
+        model.post(Constraint::Intension(Expr::binary(
+            Op::Or,
+            level,
+            Expr::binary(Op::Ne, colours[a], colours[b]),
+        )));
+    }
+    let terms = items(&colours).into_iter().chain([Expr::binary(Op::Mul, 1000, level)]);
+    model.optimize(Sense::Minimize, Expr::apply(Op::Add, terms));
+    let mut walk = walk(&model, true, 0);
+    let mut leading = LeadingVariable::find(&walk.graph).unwrap();
+    walk.move_to(&[vec![1], vec![0; 60]].concat());
+    leading.tighten(&mut walk);
+    leading.enforce(&mut walk);
+    assert_eq!(walk.value(level.0), 0);
+    for root in walk.evaluator.violated().to_vec() {
+        assert!(walk.propose((root, 0)).is_none_or(|change| change.0 != level.0));
+    }
+    let outcome = drive(VIOLATION(&model, 0), &model, 20_000, None);
+    assert_eq!(outcome.solutions.last().unwrap()[level.index()], 0);
 }
 
 #[test]

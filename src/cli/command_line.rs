@@ -1,5 +1,7 @@
 //! The whole command line: the options of a search, or a command with its own.
 
+use std::ffi::OsStr;
+use std::fmt::Display;
 use std::path::Path;
 
 use clap::error::{ContextKind, ErrorKind};
@@ -95,23 +97,33 @@ impl Cli {
             let stray = error.get(ContextKind::InvalidSubcommand);
             let message = match (error.kind(), similar_command(Path::new(&first)), stray) {
                 (ErrorKind::UnknownArgument | ErrorKind::ArgumentConflict, Some(command), _) => {
-                    format!(
-                        "no file or command is called {}; did you mean `solve {command}`?",
-                        first.display()
-                    )
+                    misspelt(&first, &command)
                 }
-                (ErrorKind::ArgumentConflict, None, Some(word)) => {
-                    format!(
-                        "unexpected argument '{word}': solve takes one file, and a command must come first"
-                    )
-                }
+                (ErrorKind::ArgumentConflict, None, Some(word)) => misplaced(word),
                 _ => error.exit(),
             };
             Self::command().error(ErrorKind::UnknownArgument, message).exit()
         });
         cli.solve.input.similar_command = similar_command(&cli.solve.input.file);
+        // A misplaced or misspelt command must not make a word the name of a proof.
+        if let Some(second) = &cli.solve.proof.second_file {
+            let refuse = |message: String| Self::command().error(ErrorKind::UnknownArgument, message).exit();
+            if let Some(command) = &cli.solve.input.similar_command {
+                refuse(misspelt(cli.solve.input.file.as_os_str(), command));
+            } else if Self::command().find_subcommand(second).is_some() {
+                refuse(misplaced(second.display()));
+            }
+        }
         cli
     }
+}
+
+fn misspelt(word: &OsStr, command: &str) -> String {
+    format!("no file or command is called {}; did you mean `solve {command}`?", word.display())
+}
+
+fn misplaced(word: impl Display) -> String {
+    format!("unexpected argument '{word}': solve takes one file, and a command must come first")
 }
 
 /// The command that `word` may be a slip for, if no file has that name.

@@ -104,6 +104,7 @@ fn literals(text: &str, cnf: &Cnf) -> Parsed<Vec<i64>> {
                 .fault(format_args!("variable {} is listed with both signs", literal.abs())));
         }
     }
+    cnf.fill_hidden(&mut values);
     let unsatisfied = cnf
         .clauses()
         .find(|clause| clause.iter().all(|&literal| values[place(literal)] != Some(literal > 0)));

@@ -9,6 +9,7 @@ mod error;
 mod hint;
 mod limits;
 mod operators;
+mod projection;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -104,6 +105,7 @@ pub fn read(input: impl Read, name: &str, options: &ReadOptions) -> Result<Insta
 
 fn read_any(mut source: Source, warnings: &mut Vec<Fault>) -> Parsed<(Problem, Format)> {
     let mut line = String::new();
+    let mut projection = projection::Projection::default();
     loop {
         let (first, at) = (source.skip_blanks()?, source.position());
         let head = source.ready()?.split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii_end();
@@ -124,22 +126,21 @@ fn read_any(mut source: Source, warnings: &mut Vec<Fault>) -> Parsed<(Problem, F
             }
             Some(b'+' | b'-' | b'0'..=b'9') if head.ends_with(b";") => return Err(at.unsupported(OPB)),
             Some(b'-' | b'+' | b'0'..=b'9') => {
-                return Ok((dimacs::read(&mut source, None, warnings)?.into(), Format::Cnf));
+                return Ok((dimacs::read(&mut source, None, projection, warnings)?.into(), Format::Cnf));
             }
             Some(_) => source.next_line(&mut line)?,
         };
         let mut cursor = Cursor::new(&line, at);
         let mut word = || cursor.skip_blanks().take(identifier).unwrap_or_default().to_lowercase();
         match (&*word(), &*word()) {
-            ("p", "cnf") => {
-                return Ok((
-                    dimacs::read(&mut source, Some(dimacs::Header::parse(cursor, at)?), warnings)?.into(),
-                    Format::Cnf,
-                ));
+            ("p", kind @ ("cnf" | "inccnf")) => {
+                let header = Some(dimacs::Header::parse(kind, cursor, at)?);
+                return Ok((dimacs::read(&mut source, header, projection, warnings)?.into(), Format::Cnf));
             }
             ("p", "edge" | "edges" | "col") => {
                 return Ok((col::read(&mut source, cursor, at, warnings)?.into(), Format::Col));
             }
+            ("c", _) => projection.read_comment(&line, at)?,
             (first, _) if first.starts_with('c') && !(first == "constraint" && line.contains(';')) => {}
             (first, second) => return Err(stranger(first, second, &line, at)),
         }

@@ -99,6 +99,13 @@ group! {
         /// The longest clause that variable addition factors. Long ones rarely match.
         factor_max_length: usize = 5, 0..=100;
 
+        /// Counting by components starts once so many models are enumerated. With fewer it cannot gain.
+        count_after_models: u64 = 4, 1..=1_000_000_000_000;
+        /// Its share of the ticks. Enumeration needs less, as verifying a model is not counted.
+        count_percent: u64 = 80, 1..=99;
+        /// The mebibytes that it may keep. A larger cache is rarely hit more.
+        count_max_mib: u64 = 1024, 0..=1_000_000;
+
         /// The highest glue of a clause that goes to other threads. Poor clauses only slow them.
         share_max_glue: u32 = 2, 0..=100;
         /// The longest learnt clause that goes to other threads, however low its glue.

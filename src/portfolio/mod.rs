@@ -18,7 +18,7 @@ use crate::portfolio::options::{Algorithm, Options};
 pub(crate) use crate::workers::Proof;
 use crate::workers::exchange::{Exchange, Progress, Worker};
 use crate::workers::local::{MinConflicts, Nrs, Presolved};
-pub use formula::{label_formula, search_formula};
+pub use formula::{check_formula_request, label_formula, search_formula};
 use schedule::WorkerSpec;
 use selection::Portfolio;
 use threads::run_in_parallel;

@@ -143,7 +143,7 @@ pub enum Wanted {
     Best,
     /// Every solution, or the first so many. An objective is ignored, unless [`Options::optimal`] is set.
     All(Option<u64>),
-    /// The number of solutions. This is `All(None)`, except that other processes need not send theirs.
+    /// The number of solutions. Unlike under `All(None)`, the listener need not be shown each.
     Count,
 }
 
@@ -170,6 +170,8 @@ pub struct Options {
     /// The search stops once the workers of this process have spent so many ticks together. A tick
     /// is a fixed amount of work, so with one thread the outcome is the same on every run.
     pub work_limit: Option<u64>,
+    /// A CDCL search for one model of a formula gives up after so many conflicts on each thread.
+    pub conflict_limit: Option<u64>,
     /// How hard allDifferent is propagated. By default that depends on its shape, except that the
     /// classical searches keep it arc consistent.
     pub distinctness: Option<Distinctness>,

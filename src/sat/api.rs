@@ -184,12 +184,39 @@ impl Solver {
         self.proof.has_failed()
     }
 
-    /// The decisions that followed the assumptions. After [`Answer::Satisfiable`], if all variables
-    /// are frozen and none is added, no other model agrees with both.
+    pub(crate) fn is_out_of_conflicts(&self) -> bool {
+        self.stats.conflicts >= self.config.max_conflicts
+    }
+
+    /// After [`Answer::Satisfiable`], true literals on the variables that are `counted`, which must be
+    /// frozen. With the assumptions, they imply the values of all those variables.
+    pub(crate) fn path_to_model(&self, counted: impl Fn(Lit) -> bool) -> Vec<Lit> {
+        let mut path: Vec<Lit> = self.decisions().take_while(|&lit| counted(lit)).collect();
+        // What follows a decision on another variable may rest on that.
+        let rest = &self.trail.lits()[self.trail.end_of((self.assumptions.len() + path.len()) as u32)..];
+        path.extend(rest.iter().map(|&lit| self.names.outer(lit)).filter(|&lit| counted(lit)));
+        path
+    }
+
+    /// The decisions that followed the assumptions. No variable may have been added.
     pub(crate) fn decisions(&self) -> impl Iterator<Item = Lit> {
         debug_assert_eq!(self.names.caller_count(), self.names.outer_count());
         let levels = self.assumptions.len() as u32 + 1..=self.trail.level();
         levels.map(|level| self.names.outer(self.trail.decision(level)))
+    }
+
+    /// A solver that has these clauses, and is only used to propagate. Inner variable `k` stays
+    /// the one that DIMACS calls `k`.
+    pub(super) fn propagating<'a>(variables: usize, clauses: impl Iterator<Item = &'a [i32]>) -> Self {
+        let (mut solver, mut lits) = (Self::new(), Vec::new());
+        (0..variables).for_each(|_| _ = solver.new_lit());
+        for clause in clauses {
+            lits.clear();
+            lits.extend(clause.iter().map(|&literal| Lit::from_dimacs(literal)));
+            solver.add_clause(&lits);
+        }
+        solver.propagate_root();
+        solver
     }
 
     /// Installs the assumptions, keeping the levels of those that begin the last call's too.

@@ -15,6 +15,8 @@ pub(crate) struct Config {
     pub tries_lucky: bool,
     /// The value that a variable is given first.
     pub first_phase: bool,
+    /// The search pauses for good after so many conflicts.
+    pub max_conflicts: u64,
     pub params: Sat,
 }
 
@@ -45,6 +47,7 @@ impl Default for Config {
             adds_variables: true,
             tries_lucky: true,
             first_phase: true,
+            max_conflicts: u64::MAX,
             params: Sat::default(),
         }
     }

@@ -6,7 +6,7 @@
 
 use super::Solver;
 use super::lit::{Lit, Var};
-use super::store::{ClauseRef, Header, Lists, Reason, Watch};
+use super::store::{ClauseRef, ClauseSet, Header, Lists, Reason, Watch};
 
 #[derive(Clone, Copy)]
 pub struct Flags {
@@ -168,6 +168,21 @@ impl Solver {
             self.note_added(lits);
         }
         self.arena.rewrite(clause, lits);
+    }
+
+    /// A copy of the irredundant clauses of the attached formula that are not satisfied, without
+    /// their false literals.
+    pub(super) fn open_clauses(&mut self) -> ClauseSet {
+        let mut clauses = ClauseSet::default();
+        let mut add = |lits: &[Lit]| {
+            if !lits.iter().any(|&lit| self.trail.is_true(lit)) {
+                clauses.push(lits.iter().copied().filter(|&lit| !self.trail.is_false(lit)));
+            }
+        };
+        self.watches.binaries().for_each(|binary| add(&binary));
+        self.arena.irredundant().for_each(|clause| add(self.arena.lits(clause)));
+        self.stats.ticks += clauses.size() as u64;
+        clauses
     }
 
     /// Frees the garbage of the attached formula, at any level.

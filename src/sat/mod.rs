@@ -17,6 +17,7 @@
 
 mod api;
 mod config;
+mod count;
 mod extension;
 mod formula;
 mod lit;
@@ -32,6 +33,7 @@ mod tests;
 
 pub use api::Answer;
 pub(crate) use config::Config;
+pub(crate) use count::{Counted, Counter};
 pub use lit::Lit;
 pub use proof::ProofFormat;
 

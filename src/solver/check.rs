@@ -58,6 +58,9 @@ fn verify_cnf(cnf: &Cnf, values: &[i64]) -> Result<(), Error> {
     if let Some(place) = values.iter().position(|value| !(0..=1).contains(value)) {
         return fault(None, format!("variable {} is {}, not 0 or 1", place + 1, values[place]));
     }
+    if cnf.has_queries() && cnf.answered_query(values).is_none() {
+        return fault(None, "an assumption of each query is violated".into());
+    }
     let Some(number) = cnf.first_violated(values) else { return Ok(()) };
     let literals = abridged(cnf.clauses().nth(number).unwrap_or_default(), " ", i32::to_string);
     let place = match cnf.line(number) {

@@ -21,10 +21,14 @@ impl Solution {
     pub fn write_json<W: Write>(&self, out: &mut W, problem: &Problem) -> io::Result<()> {
         match problem {
             Problem::Model(model) => self.write_object(out, model),
-            Problem::Cnf(_) => {
-                write_list(out, b"[]", self.values().iter().zip(1i64..), |out, (&value, var)| {
-                    write!(out, "{}", if value == 0 { -var } else { var })
-                })
+            Problem::Cnf(cnf) => {
+                let is_shown = |(_, var): &(_, i64)| !cnf.hidden().contains(&(*var as usize));
+                write_list(
+                    out,
+                    b"[]",
+                    self.values().iter().zip(1i64..).filter(is_shown),
+                    |out, (&value, var)| write!(out, "{}", if value == 0 { -var } else { var }),
+                )
             }
         }
     }

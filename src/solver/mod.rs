@@ -280,7 +280,7 @@ impl<'a> Solver<'a> {
             Ok(record.into_outcome(exhausted))
         });
         if let Some(checkpointer) = leader.checkpointer {
-            checkpointer.close(outcome.as_ref().is_ok_and(|outcome| outcome.complete));
+            checkpointer.close(outcome.as_ref().ok());
         }
         leader.hub.into_iter().for_each(Hub::dismiss);
         outcome
@@ -316,6 +316,8 @@ impl<'a> Solver<'a> {
 
     fn refuse_impossible(&self, has_link: bool) -> Result<(), String> {
         self.options.nrs.check()?;
+        let is_plain = self.proof.is_none() && self.checkpoint.is_none() && !has_link;
+        crate::portfolio::check_formula_request(self.problem, self.options, is_plain)?;
         let algorithm = self.options.algorithm;
         let is_textbook = self.options.classical_plan()?.is_some() || algorithm.chr_strategy().is_some();
         let is_foreign = |var: &VarId| !matches!(self.problem, Problem::Model(model) if var.index() < model.variable_count());

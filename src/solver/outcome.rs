@@ -88,6 +88,11 @@ pub struct Outcome {
     pub solution: Option<Solution>,
     /// The number of solutions found: different ones when listing, improving ones when optimising.
     pub found: u64,
+    /// The same number, also where `found` stops at `u64::MAX`.
+    pub count: num_bigint::BigUint,
+    /// For each [query](crate::model::Cnf::add_query) that was refuted, in order, assumptions of it
+    /// that the clauses rule out together.
+    pub failed: Vec<Vec<i32>>,
     /// Whether it is proved that no further solution, or no better one, exists.
     pub complete: bool,
     /// Whether [`Options::work_limit`](crate::Options::work_limit) cut the search short.
@@ -122,6 +127,8 @@ impl Outcome {
             status,
             solution,
             found,
+            count: found.into(),
+            failed: Vec::new(),
             complete,
             reached_work_limit,
             counters,

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use num_bigint::BigUint;
 use parking_lot::{Mutex, MutexGuard};
 
 use super::stages::Stage;
@@ -28,6 +29,9 @@ struct Findings {
     found: u64,
     /// A value that the first objective cannot beat.
     bound: Option<i64>,
+    /// The number of all solutions, if it was found without enumerating them.
+    total: Option<BigUint>,
+    failed: Vec<Vec<i32>>,
     /// Why a solution was rejected.
     fault: Option<String>,
 }
@@ -117,7 +121,11 @@ impl<'a> Record<'a> {
     }
 
     pub fn into_outcome(self, exhausted: bool) -> Outcome {
-        let Findings { best, found, bound, .. } = std::mem::take(&mut *self.findings());
+        let Findings { best, found: seen, bound, total, failed, .. } = std::mem::take(&mut *self.findings());
+        let exhausted = exhausted || total.is_some();
+        let count = total.unwrap_or(seen.into());
+        let found = u64::try_from(&count).unwrap_or(u64::MAX);
+        self.count_solutions(found.saturating_sub(seen));
         // Solutions past the limit are dropped, so exhaustion after it proves nothing.
         let complete = exhausted && self.wants_more(found);
         let stopped = match self.interrupted.load(Relaxed) {
@@ -125,7 +133,8 @@ impl<'a> Record<'a> {
             _ if self.monitor.ticks_left() == 0 => Some(StopReason::WorkLimit),
             is_interrupted => is_interrupted.then_some(StopReason::Request),
         };
-        let outcome = Outcome::new(best, found, complete, stopped, &self.monitor);
+        let outcome =
+            Outcome { count, failed, ..Outcome::new(best, found, complete, stopped, &self.monitor) };
         match &outcome.solution {
             Some(best) if complete && self.wanted == Wanted::Best => {
                 Outcome { status: Status::Optimal, bound: best.objective().first().copied(), ..outcome }
@@ -211,6 +220,16 @@ impl SolutionSink for StageSink<'_> {
 
     fn count_solutions(&self, solutions: u64) {
         self.record.count_solutions(solutions);
+    }
+
+    fn total(&self, solutions: BigUint) {
+        self.record.findings().total = Some(solutions);
+    }
+
+    fn failed(&self, query: usize, assumptions: Vec<i32>) {
+        let failed = &mut self.record.findings().failed;
+        // Another thread may have been first.
+        failed.extend((failed.len() == query).then_some(assumptions));
     }
 
     fn progress(&self) {

@@ -22,7 +22,7 @@ mod task_list;
 mod tests;
 
 pub use branch_and_cut::BranchAndCut;
-pub(crate) use cdcl::{Cdcl, Proof};
+pub(crate) use cdcl::{Cdcl, Counting, Proof};
 pub use cores::Cores;
 pub use dive::Dive;
 pub use enumeration::Enumeration;

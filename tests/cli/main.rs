@@ -6,6 +6,7 @@ mod checkpoints;
 mod chr;
 mod commands;
 mod errors;
+mod formulas;
 mod harness;
 mod insight;
 mod instances;

@@ -32,7 +32,7 @@ fn a_listing_has_each_solution_once() {
 
 #[test]
 fn a_limit_or_an_error_ends_all_ranks() {
-    let run = finish(launch(&["--time-limit", "2", "--count"], "p cnf 100 0\n"));
+    let run = finish(launch(&["--time-limit", "2", "--count", "--alg", "mac"], "p cnf 100 0\n"));
     assert_eq!((run.lines("c stopped: "), run.lines("s ").len()), (vec!["time limit"], 1));
     let run = finish(launch(&[], "p cnf 1 1\nx 0\n"));
     assert_eq!((run.status(), run.code, run.stderr.matches("error: ").count()), ("UNKNOWN", Some(1), 1));

@@ -9,7 +9,7 @@ use nogood::Options;
 #[command(next_help_heading = "Limits")]
 pub struct Limits {
     /// Stop with the best answer so far after S seconds of wall time, reading included; also 90s, 5m or 2h
-    #[arg(long, value_name = "S", value_parser = seconds, allow_negative_numbers = true)]
+    #[arg(long, alias = "time", value_name = "S", value_parser = seconds, allow_negative_numbers = true)]
     pub time_limit: Option<Duration>,
     /// Stop with the best answer so far when the resident size nears MIB mebibytes
     #[arg(long, value_name = "MIB", value_parser = value_parser!(u64).range(1..))]

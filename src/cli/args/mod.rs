@@ -1,6 +1,7 @@
 //! The arguments, one file for each group of `--help`.
 
 mod classical;
+mod formula;
 mod hint;
 mod input;
 mod jobs;
@@ -41,6 +42,8 @@ pub struct SolveArgs {
     #[command(flatten)]
     pub job: jobs::JobArgs,
     #[command(flatten)]
+    pub formula: formula::FormulaArgs,
+    #[command(flatten)]
     pub proof: proof::ProofArgs,
     #[command(flatten)]
     pub output: OutputArgs,
@@ -49,6 +52,7 @@ pub struct SolveArgs {
 impl SolveArgs {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
+        self.formula.apply(&mut options);
         self.search.apply(&mut options);
         self.classical.apply(&mut options);
         self.nrs.apply(&mut options);

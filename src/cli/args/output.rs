@@ -15,6 +15,9 @@ pub struct OutputArgs {
     /// Print each better solution and each better bound as it is found, not only the objective
     #[arg(long = "intermediate", conflicts_with = "json")]
     pub shows_each: bool,
+    /// Print the status without the solution
+    #[arg(short, long, conflicts_with_all = ["all", "solutions"])]
+    pub no_solution: bool,
 }
 
 #[derive(Debug, Args)]

@@ -1,6 +1,5 @@
 //! `solve FILE`: read, search, answer.
 
-use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -64,7 +63,8 @@ impl<'a> Solve<'a> {
 
     fn lead(&self, world: Option<&dyn World>) -> Result<Option<Outcome>, Failure> {
         let SolveArgs { input, proof, job, .. } = self.args;
-        let (instance, resumed) = self.read(world)?;
+        let (mut instance, resumed) = self.read(world)?;
+        self.args.formula.assume(&mut instance.problem, self.args.solutions.wanted())?;
         let (instance, mut options) = (self.report.keep(instance), self.args.options());
         options.search.decision = self.args.classical.decision(&instance.problem)?;
         options.hint = self.args.hint.read(input, instance)?;
@@ -76,7 +76,7 @@ impl<'a> Solve<'a> {
             |latest: &Checkpoint| job.checkpoint.iter().for_each(|path| checkpoint::save(path, latest));
         let mut solver = Solver::new(&instance.problem, &options).listener(&self.report).stop(&self.stop);
         self.report.begin(&input.name(), &options, solver.monitor());
-        if let Some(path) = &proof.path {
+        if let Some(path) = proof.path() {
             solver = solver.proof(file::create(path)?, proof.format());
         }
         if let Some(resumed) = resumed {
@@ -106,11 +106,7 @@ impl<'a> Solve<'a> {
 
 impl Job for Solve<'_> {
     fn run(&self) -> Result<(), Failure> {
-        if self.args.proof.path.as_deref() == Some(Path::new("-")) {
-            return Err(Failure::Usage(
-                "standard output is for the answer; give --proof a file or a pipe".into(),
-            ));
-        }
+        self.args.proof.check(&self.args.input.file).map_err(Failure::Usage)?;
         let world = self.args.job.mpi.then(world::join).transpose()?;
         self.is_member.store(world.as_ref().is_some_and(|world| world.rank() > 0), Relaxed);
         let outcome = match world.as_deref() {

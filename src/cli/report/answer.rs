@@ -28,6 +28,10 @@ pub struct Answer<'a> {
     /// The solution, unless solutions are being counted or listed.
     pub solution: Option<(&'a Instance, &'a Solution)>,
     pub findings: &'a Findings,
+    /// The number of solutions, in decimal.
+    pub count: &'a str,
+    /// The failed assumptions of each refuted query.
+    pub failed: &'a [Vec<i32>],
     pub complete: bool,
     pub interruption: Option<Interruption>,
     pub error: Option<&'a str>,

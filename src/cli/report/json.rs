@@ -36,7 +36,7 @@ pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
         ("status", json!(answer.status)),
         ("objective", json!(objective)),
         ("bound", json!(bound)),
-        ("count", json!(enumerates.then_some(answer.findings.found))),
+        ("failed", json!((!answer.failed.is_empty()).then_some(answer.failed))),
         ("complete", json!(enumerates.then_some(answer.complete))),
         ("stopped", json!(answer.interruption.map(|interruption| interruption.to_string()))),
         ("error", json!(answer.error)),
@@ -45,6 +45,9 @@ pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
     ];
     for (name, value) in fields.iter().filter(|field| !field.1.is_null()) {
         write!(out, r#","{name}":{value}"#)?;
+    }
+    if enumerates {
+        write!(out, r#","count":{}"#, answer.count)?;
     }
     if let Some((instance, solution)) = answer.solution {
         write!(out, r#","solution":"#)?;

@@ -104,6 +104,8 @@ impl<'a> Report<'a> {
     /// Prints the answer and ends the process. Without an outcome, the answer is the best so far.
     pub fn conclude(&self, outcome: Option<&Outcome>, failure: Option<Failure>) -> ! {
         memory::use_reserve();
+        // A count of millions of digits takes long to print, so a signal must still get the lock.
+        let count = outcome.map(|outcome| outcome.count.to_string());
         let mut state = self.state.lock();
         terminal::end_progress();
         if std::mem::replace(&mut state.concluded, true) {
@@ -124,8 +126,12 @@ impl<'a> Report<'a> {
             },
             optimal: status == Status::Optimal,
             listing: self.listing,
-            solution: instance.zip(findings.best.as_ref()).filter(|_| self.listing == Listing::Best),
+            solution: instance
+                .zip(findings.best.as_ref())
+                .filter(|_| self.listing == Listing::Best && !self.args.no_solution),
             findings,
+            count: &count.unwrap_or_else(|| findings.found.to_string()),
+            failed: outcome.map_or(&[], |outcome| &outcome.failed),
             complete,
             interruption: self.interruption.get().copied().filter(|_| !complete),
             error: failure.as_ref().and_then(Failure::message),

@@ -39,12 +39,19 @@ pub fn write_answer(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
     if let Some(interruption) = answer.interruption {
         writeln!(out, "c stopped: {interruption}")?;
     }
+    for failed in answer.failed {
+        writeln!(
+            out,
+            "c failed {}0",
+            failed.iter().map(|literal| format!("{literal} ")).collect::<String>()
+        )?;
+    }
     writeln!(out, "s {}", answer.status)?;
     if let Some((instance, solution)) = answer.solution {
         write_solution(out, instance, solution, answer.optimal)?;
     }
     if answer.listing != Listing::Best {
-        writeln!(out, "d FOUND SOLUTIONS {}", answer.findings.found)?;
+        writeln!(out, "d FOUND SOLUTIONS {}", answer.count)?;
         writeln!(out, "d {} EXPLORATION", if answer.complete { "COMPLETE" } else { "INCOMPLETE" })?;
     }
     let Some((totals, workers)) = &answer.stats else { return Ok(()) };

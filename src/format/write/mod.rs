@@ -19,10 +19,25 @@ const LITERALS_PER_LINE: usize = 20;
 
 /// Writes a formula as DIMACS CNF.
 pub fn write_cnf(out: &mut impl Write, cnf: &Cnf) -> io::Result<()> {
-    writeln!(out, "p cnf {} {}", cnf.variable_count(), cnf.clauses().count())?;
-    cnf.literals
-        .iter()
-        .try_for_each(|&literal| if literal == 0 { writeln!(out, "0") } else { write!(out, "{literal} ") })
+    if cnf.has_queries() {
+        writeln!(out, "p inccnf")?;
+    } else {
+        writeln!(out, "p cnf {} {}", cnf.variable_count(), cnf.clauses().count())?;
+    }
+    if let Some(shown) = &cnf.projection {
+        writeln!(out, "c p show {}", spaced(shown.iter().chain(&[0])))?;
+    }
+    let mut written = 0;
+    for query in cnf.queries.iter().map(Some).chain([None]) {
+        let end = query.map_or(cnf.literals.len(), |query| query.end);
+        for &literal in &cnf.literals[std::mem::replace(&mut written, end)..end] {
+            if literal == 0 { writeln!(out, "0")? } else { write!(out, "{literal} ")? }
+        }
+        if let Some(query) = query {
+            writeln!(out, "a {}", spaced(query.assumptions.iter().chain(&[0])))?;
+        }
+    }
+    Ok(())
 }
 
 /// Writes the `v` lines of a solution. `objective` holds the value of each objective.
@@ -34,9 +49,9 @@ pub fn write_solution(
     optimal: bool,
 ) -> io::Result<()> {
     match (&instance.problem, instance.format) {
-        (Problem::Cnf(_), _) => {
+        (Problem::Cnf(cnf), _) => {
             write!(out, "v")?;
-            for (&value, var) in values.iter().zip(1usize..) {
+            for (&value, var) in values.iter().zip(1usize..).filter(|(_, var)| !cnf.hidden().contains(var)) {
                 write!(
                     out,
                     "{}{var}{}",

@@ -17,6 +17,9 @@ use crate::model::{
 pub fn write_xcsp3(out: &mut impl Write, problem: &Problem) -> io::Result<()> {
     match problem {
         Problem::Model(model) => write_model(out, model),
+        Problem::Cnf(cnf) if cnf.has_queries() || cnf.projection.is_some() => {
+            Err(io::Error::other("XCSP3 cannot state the queries or the projection of a formula"))
+        }
         Problem::Cnf(cnf) => write_model(out, &cnf.to_model()),
     }
 }

@@ -42,7 +42,7 @@ impl Solver {
                 return Answer::Unsatisfiable;
             } else if self.next_assumption().is_none() && self.trail.len() == self.var_count() {
                 return Answer::Satisfiable;
-            } else if budget.is_spent(self.stats.ticks) {
+            } else if budget.is_spent(self.stats.ticks) || self.is_out_of_conflicts() {
                 return Answer::Paused;
             } else if self.lucky_is_due() {
                 self.outside_search(|solver| solver.try_lucky_phases(stop));

@@ -2,7 +2,7 @@
 //! and leaves its best assignment as the saved ones.
 
 use super::{Mode, Terminate};
-use crate::sat::store::{ByLit, Lists};
+use crate::sat::store::{ByLit, ClauseSet, Lists};
 use crate::sat::{Lit, Solver};
 
 /// By average clause length, how much less likely each clause that a flip breaks makes it.
@@ -11,9 +11,7 @@ const BASES: [(f64, f64); 6] = [(0.0, 2.0), (3.0, 2.5), (4.0, 2.85), (5.0, 3.7),
 /// The irredundant clauses under a full assignment.
 #[derive(Default)]
 struct Walker {
-    lits: Vec<Lit>,
-    /// Clause `k` is `lits[bounds[k]..bounds[k + 1]]`.
-    bounds: Vec<u32>,
+    clauses: ClauseSet,
     occurrences: Lists<u32>,
     is_true: ByLit<bool>,
     true_counts: Vec<u32>,
@@ -24,24 +22,13 @@ struct Walker {
 }
 
 impl Walker {
-    fn new(solver: &Solver) -> Self {
-        let mut walker = Self { bounds: vec![0], ..Self::default() };
+    fn new(solver: &mut Solver) -> Self {
+        let clauses = solver.open_clauses();
+        let occurrences = clauses.occurrences(solver.var_count());
+        let mut walker = Self { places: vec![0; clauses.len()], occurrences, ..Self::default() };
         let phase = |lit: Lit| solver.phases.choose(lit.var(), Mode::Stable) == lit;
         walker.is_true.extend(solver.lits().map(phase));
-        let mut add = |lits: &[Lit]| {
-            if !lits.iter().any(|&lit| solver.trail.is_true(lit)) {
-                walker.lits.extend(lits.iter().filter(|&&lit| !solver.trail.is_false(lit)));
-                walker.bounds.push(walker.lits.len() as u32);
-            }
-        };
-        solver.watches.binaries().for_each(|binary| add(&binary));
-        solver.arena.irredundant().for_each(|clause| add(solver.arena.lits(clause)));
-
-        let mut occurrences = Lists::with_capacities(walker.is_true.len(), walker.lits.iter().copied(), 0);
-        walker.places = vec![0; walker.bounds.len() - 1];
-        for clause in 0..walker.places.len() as u32 {
-            let lits = walker.clause(clause);
-            lits.iter().for_each(|&lit| occurrences.push(lit, clause));
+        for (lits, clause) in clauses.iter().zip(0..) {
             let count = lits.iter().filter(|&&lit| walker.is_true[lit]).count();
             walker.true_counts.push(count as u32);
             if count == 0 {
@@ -49,16 +36,12 @@ impl Walker {
                 walker.broken.push(clause);
             }
         }
-        Self { occurrences, ..walker }
-    }
-
-    fn clause(&self, clause: u32) -> &[Lit] {
-        &self.lits[self.bounds[clause as usize] as usize..self.bounds[clause as usize + 1] as usize]
+        Self { clauses, ..walker }
     }
 
     /// The weight of a flip by the number of clauses that it breaks.
     fn weights(&self) -> [f64; 64] {
-        let length = (self.lits.len() as f64 / self.places.len().max(1) as f64).min(7.0);
+        let length = (self.clauses.size() as f64 / self.places.len().max(1) as f64).min(7.0);
         let above = BASES.partition_point(|&(at, _)| at < length).max(1);
         let ((x0, y0), (x1, y1)) = (BASES[above - 1], BASES[above]);
         let base = y0 + (y1 - y0) * (length - x0) / (x1 - x0);
@@ -67,7 +50,7 @@ impl Walker {
 
     /// A literal of a random broken clause.
     fn pick(&mut self, weights: &[f64], random: &mut fastrand::Rng) -> Lit {
-        let lits = self.clause(self.broken[random.usize(..self.broken.len())]);
+        let lits = self.clauses.get(self.broken[random.usize(..self.broken.len())]);
         let (mut picked, mut total, mut ticks) = (lits[0], 0.0, 2);
         for &lit in lits {
             let at_risk = &self.occurrences[!lit];
@@ -108,7 +91,6 @@ impl Solver {
     pub(super) fn walk(&mut self, stop: Terminate) {
         let effort = self.schedule.rephase.take_effort(self.stats.search_ticks(), &self.config);
         let mut walker = Walker::new(self);
-        self.stats.ticks += walker.lits.len() as u64;
         let mut budget = self.budget(effort * self.config.params.walk_percent / 100, stop);
         let weights = walker.weights();
         self.lits().filter(|&lit| walker.is_true[lit]).for_each(|lit| self.phases.save(lit));

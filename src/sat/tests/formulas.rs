@@ -8,6 +8,20 @@ pub fn literal(random: &mut Rng, variables: i32) -> i32 {
     random.i32(1..=variables) * if random.bool() { 1 } else { -1 }
 }
 
+/// Whether an assignment, given by a bit for each variable, makes a literal true.
+pub fn holds(model: u32, literal: i32) -> bool {
+    (model >> (literal.abs() - 1) & 1 == 1) == (literal > 0)
+}
+
+/// All models, by brute force.
+pub fn models(variables: i32, formula: &[Clause]) -> Vec<u32> {
+    let mut models: Vec<u32> = (0..1 << variables).collect();
+    for clause in formula {
+        models.retain(|&model| clause.iter().any(|&literal| holds(model, literal)));
+    }
+    models
+}
+
 /// A clause that may repeat a variable.
 pub fn clause(random: &mut Rng, variables: i32, length: usize) -> Clause {
     (0..length).map(|_| literal(random, variables)).collect()

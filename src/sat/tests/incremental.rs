@@ -3,17 +3,12 @@
 use fastrand::Rng;
 
 use super::checker::SharedBytes;
-use super::formulas::{self, Clause};
+use super::formulas::{self, Clause, holds};
 use super::{Coverage, hasty_config, lits, load, refutes, satisfies, seeds};
 use crate::sat::{Answer, Lit, ProofFormat, Solver};
 
 fn units(lits: &[Lit]) -> Vec<Clause> {
     lits.iter().map(|lit| vec![lit.to_dimacs()]).collect()
-}
-
-/// Whether an assignment, given by a bit for each variable, makes a literal true.
-fn holds(model: u32, literal: i32) -> bool {
-    (model >> (literal.abs() - 1) & 1 == 1) == (literal > 0)
 }
 
 #[test]

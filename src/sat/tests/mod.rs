@@ -2,6 +2,7 @@
 //! technique runs on small formulas.
 
 mod checker;
+mod counting;
 mod formulas;
 mod incremental;
 

@@ -8,7 +8,7 @@ use crate::model::Problem;
 use crate::portfolio::options::Wanted;
 use crate::solver::record::Record;
 use crate::solver::stages::Stage;
-use crate::solver::{Error, Save, check};
+use crate::solver::{Error, Outcome, Save, check};
 use crate::workers::exchange::Exchange;
 
 /// Saves are a twentieth of the time so far apart, within these limits. A kill loses no more.
@@ -103,8 +103,13 @@ impl<'a> Checkpointer<'a> {
     }
 
     /// Saves the state in which the search has ended.
-    pub fn close(mut self, complete: bool) {
-        self.state.complete = complete;
+    pub fn close(mut self, outcome: Option<&Outcome>) {
+        // A count that is too large to store is made again.
+        let complete = outcome.filter(|outcome| outcome.complete && outcome.found < u64::MAX);
+        self.state.complete = complete.is_some();
+        if let Some(outcome) = complete.filter(|_| self.state.task == Task::Count) {
+            (self.state.count, self.state.cubes) = (outcome.found, Vec::new());
+        }
         self.save_changes();
     }
 

@@ -127,6 +127,11 @@ impl<'a> Explainer<'a> {
     fn with_oracle<T>(self, work: impl FnOnce(&mut Oracle) -> Result<T, Error>) -> Result<T, Error> {
         let Self { problem, options, stop, kept } = self;
         validate(problem)?;
+        if matches!(problem, Problem::Cnf(cnf) if cnf.has_queries()) {
+            return Err(Error::Refused(
+                "a formula with queries is explained by its failed assumptions".into(),
+            ));
+        }
         if kept.last().is_some_and(|&last| last >= problem.constraint_count()) {
             return Err(Error::Refused("a constraint to keep is not one of the problem".into()));
         }

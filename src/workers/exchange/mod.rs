@@ -190,6 +190,17 @@ impl Exchange<'_> {
         self.shared.sink.count_solutions(solutions);
     }
 
+    /// Reports the number of all solutions, which ends the search.
+    pub fn report_total(&self, solutions: num_bigint::BigUint) {
+        self.shared.sink.total(solutions);
+        self.finish();
+    }
+
+    /// Reports the assumptions that refute a formula's query.
+    pub fn report_failed(&self, query: usize, assumptions: Vec<i32>) {
+        self.shared.sink.failed(query, assumptions);
+    }
+
     /// Reports a solution, one value for each variable of the model. One that does not improve on
     /// the incumbent can only join the pool. Afterwards [`Self::should_stop`] tells whether more are wanted.
     pub fn submit(&self, values: Vec<i64>) {

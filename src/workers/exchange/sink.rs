@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use num_bigint::BigUint;
+
 /// A solution of the model, with its cost (lower is better) if there is an objective.
 #[derive(Clone, Debug)]
 pub struct Incumbent {
@@ -37,6 +39,12 @@ pub trait SolutionSink: Sync {
 
     /// Takes a number of new solutions that were verified and counted elsewhere.
     fn count_solutions(&self, _solutions: u64) {}
+
+    /// Takes the number of all solutions, which overrides those reported one by one.
+    fn total(&self, _solutions: BigUint) {}
+
+    /// Takes the assumptions that refute a formula's query. The earlier queries have been refuted.
+    fn failed(&self, _query: usize, _assumptions: Vec<i32>) {}
 
     /// Called between slices, when the workers' counters have moved on.
     fn progress(&self) {}

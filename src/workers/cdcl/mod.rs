@@ -3,6 +3,11 @@
 //! Models are enumerated without blocking clauses. The decisions that led to a model imply it, so
 //! they are a branch of a binary tree, and the rest of the tree is searched depth first by
 //! assuming the branch with its last open decision negated. Memory does not grow with the count.
+//! Under a projection, the tree branches on its variables only.
+
+mod counting;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, Write};
 
@@ -10,16 +15,19 @@ use crate::flat::term::{self, Var};
 use crate::model::Cnf;
 use crate::sat::{Answer, Config, Lit, ProofFormat, Solver};
 use crate::workers::exchange::{Counters, Cube, Enumerator, Exchange, Progress, Step, Worker};
+pub(crate) use counting::Counting;
 
 pub type Proof = (Box<dyn Write + Send>, ProofFormat);
 
 pub(crate) struct Cdcl<'a> {
     solver: Solver,
-    variables: usize,
+    cnf: &'a Cnf,
     /// The solver has the variables up to this one.
     declared: usize,
-    /// The clauses that the solver does not have yet, each closed by 0.
-    unread: &'a [i32],
+    /// The solver has the clauses up to this place in the formula's literals.
+    loaded: usize,
+    /// The query that is being answered, if the formula has any.
+    query: usize,
     enumerate: bool,
     /// The assumptions that lead to the subtree being searched.
     branch: Vec<Lit>,
@@ -47,14 +55,16 @@ fn from_shared(lit: term::Lit) -> Lit {
 impl<'a> Cdcl<'a> {
     /// A worker that looks for one model.
     pub(crate) fn deciding(cnf: &'a Cnf, config: Config, proof: Option<Proof>) -> Self {
-        let mut solver = Solver::with_config(Config { one_shot: true, ..config });
+        let mut solver = Solver::with_config(Config { one_shot: !cnf.has_queries(), ..config });
         if let Some((writer, format)) = proof {
             solver.write_proof(writer, format);
         }
-        Self::new(cnf, solver, false)
+        let mut cdcl = Self::new(cnf, solver, false);
+        cdcl.turn_to_query(0);
+        cdcl
     }
 
-    pub(crate) fn enumerating(cnf: &'a Cnf, config: Config) -> Self {
+    fn enumerating(cnf: &'a Cnf, config: Config) -> Self {
         Self::new(cnf, Solver::with_config(Config { adds_variables: false, ..config }), true)
     }
 
@@ -66,9 +76,10 @@ impl<'a> Cdcl<'a> {
     fn new(cnf: &'a Cnf, solver: Solver, enumerate: bool) -> Self {
         Self {
             solver,
-            variables: cnf.variable_count(),
+            cnf,
             declared: 0,
-            unread: &cnf.literals,
+            loaded: 0,
+            query: 0,
             enumerate,
             branch: Vec::new(),
             open: Vec::new(),
@@ -86,25 +97,27 @@ impl<'a> Cdcl<'a> {
 
     /// Hands the formula to the solver until the tick `limit`. True once all of it is there.
     fn load(&mut self, limit: u64, exchange: &Exchange) -> bool {
-        while self.declared < self.variables {
+        while self.declared < self.cnf.variable_count() {
             if exchange.should_stop() {
                 return false;
             }
             self.declared += 1;
             let lit = self.solver.new_lit();
-            if self.enumerate {
+            if self.enumerate && self.cnf.is_counted(self.declared) {
                 self.solver.freeze(lit);
             }
         }
         let mut clause = Vec::new();
-        while let Some(length) = self.unread.iter().position(|&literal| literal == 0) {
+        let literals = &self.cnf.literals;
+        let end = self.cnf.queries.get(self.query).map_or(literals.len(), |query| query.end);
+        while let Some(length) = literals[self.loaded..end].iter().position(|&literal| literal == 0) {
             if self.solver.ticks() >= limit || exchange.should_stop() {
                 return false;
             }
             clause.clear();
-            clause.extend(self.unread[..length].iter().map(|&literal| Lit::from_dimacs(literal)));
+            clause.extend(literals[self.loaded..][..length].iter().map(|&literal| Lit::from_dimacs(literal)));
             self.solver.add_clause(&clause);
-            self.unread = &self.unread[length + 1..];
+            self.loaded += length + 1;
         }
         true
     }
@@ -118,7 +131,21 @@ impl<'a> Cdcl<'a> {
     }
 
     fn model(&self) -> Vec<i64> {
-        (1..=self.variables as i32).map(|k| self.solver.value(Lit::from_dimacs(k)).into()).collect()
+        (1..=self.cnf.variable_count() as i32)
+            .map(|k| self.solver.value(Lit::from_dimacs(k)).into())
+            .collect()
+    }
+
+    fn is_counted(&self, lit: Lit) -> bool {
+        self.cnf.is_counted(lit.to_dimacs().unsigned_abs() as usize)
+    }
+
+    /// Makes the assumptions of a query the branch. False if there is no such query.
+    fn turn_to_query(&mut self, number: usize) -> bool {
+        let Some(query) = self.cnf.queries.get(number) else { return false };
+        self.query = number;
+        self.branch = query.assumptions.iter().map(|&literal| Lit::from_dimacs(literal)).collect();
+        true
     }
 
     /// Leaves the subtree under the first `depth` assumptions for the next one, if there is any.
@@ -142,15 +169,17 @@ impl Worker for Cdcl<'_> {
         self.trade(exchange);
         while self.outcome.is_none() {
             let ticks = limit.saturating_sub(self.solver.ticks());
-            if ticks == 0 || exchange.should_stop() {
+            if ticks == 0 || exchange.should_stop() || !self.load(limit, exchange) {
                 break;
             }
             match self.solver.solve(&self.branch, ticks, &|| exchange.should_stop()) {
+                Answer::Paused if self.solver.is_out_of_conflicts() => self.outcome = Some(Progress::GaveUp),
                 Answer::Paused => break,
                 Answer::Satisfiable if self.enumerate => {
                     exchange.submit(self.model());
                     self.found += 1;
-                    self.branch.extend(self.solver.decisions());
+                    let path = self.solver.path_to_model(|lit| self.is_counted(lit));
+                    self.branch.extend(path);
                     self.open.resize(self.branch.len(), true);
                     self.leave(self.branch.len());
                 }
@@ -159,6 +188,13 @@ impl Worker for Cdcl<'_> {
                     // Other models may exist, so the formula is not exhausted.
                     self.outcome = Some(Progress::GaveUp);
                     return Progress::Paused;
+                }
+                Answer::Unsatisfiable if self.cnf.has_queries() => {
+                    let failed = self.solver.failed_assumptions().iter().map(|lit| lit.to_dimacs());
+                    exchange.report_failed(self.query, failed.collect());
+                    if !self.turn_to_query(self.query + 1) {
+                        self.outcome = Some(Progress::Exhausted);
+                    }
                 }
                 Answer::Unsatisfiable => {
                     let deepest = self.solver.failed_assumptions().last();
@@ -197,102 +233,10 @@ impl Enumerator for Cdcl<'_> {
 
     fn fork(&self) -> Option<term::Lit> {
         let is_new = |lit: &Lit| !self.branch.contains(lit) && !self.branch.contains(&!*lit);
-        self.solver.decisions().next().filter(is_new).map(to_shared)
+        self.solver.decisions().find(|&lit| self.is_counted(lit)).filter(is_new).map(to_shared)
     }
 
     fn take_found(&mut self) -> u64 {
         std::mem::take(&mut self.found)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-
-    use parking_lot::Mutex;
-    use std::sync::atomic::AtomicBool;
-
-    use super::*;
-    use crate::workers::exchange::{Incumbent, Rejected, SolutionSink};
-
-    /// Keeps every model, as a bit for each variable.
-    struct Collector<'a>(&'a Cnf, Mutex<Vec<u64>>);
-
-    impl SolutionSink for Collector<'_> {
-        fn verify(&self, values: &[i64]) -> Result<Option<i64>, Rejected> {
-            assert_eq!(self.0.first_violated(values), None);
-            Ok(None)
-        }
-
-        fn accept(&self, solution: &Incumbent) -> bool {
-            let bits = solution.values.iter().rev().fold(0, |bits, &value| bits << 1 | value as u64);
-            self.1.lock().push(bits);
-            true
-        }
-    }
-
-    /// Runs the worker to its end in small slices, and returns the models sorted.
-    fn run(cnf: &Cnf, worker: &mut Cdcl) -> (Progress, Vec<u64>) {
-        let (collector, interrupted) = (Collector(cnf, Mutex::default()), AtomicBool::new(false));
-        let exchange = Exchange::new(&collector, &interrupted);
-        let mut slices = std::iter::repeat_with(|| worker.run(50, &exchange));
-        let end = slices.find(|&progress| progress != Progress::Paused).unwrap();
-        let mut models = collector.1.lock().clone();
-        models.sort_unstable();
-        (end, models)
-    }
-
-    /// The models in order, by backtracking from the last variable. `bits` sets those above `free`.
-    fn brute_force(cnf: &Cnf, free: usize, bits: u64) -> Vec<u64> {
-        let is_false = |literal: &i32| {
-            literal.unsigned_abs() as usize > free && (bits >> (literal.abs() - 1) & 1 == 1) != (*literal > 0)
-        };
-        match free {
-            _ if cnf.clauses().any(|clause| clause.iter().all(is_false)) => Vec::new(),
-            0 => vec![bits],
-            _ => [0, 1].map(|value| brute_force(cnf, free - 1, bits | value << (free - 1))).concat(),
-        }
-    }
-
-    #[test]
-    fn enumeration_finds_each_model_once() {
-        let mut simplified = 0;
-        for seed in 0..400 {
-            let mut random = fastrand::Rng::with_seed(seed);
-            // The larger formulas have enough conflicts for simplification to run between models.
-            let (used, length, density) = match seed % 20 {
-                0 => (18, 5, 13),
-                _ => (random.i32(0..11), random.usize(1..5), random.i32(0..5)),
-            };
-            let mut cnf = Cnf::new(used as usize + random.usize(..3));
-            for _ in 0..used * density {
-                let literal = |_| random.i32(1..=used) * if random.bool() { 1 } else { -1 };
-                cnf.add_clause(&(0..length).map(literal).collect::<Vec<_>>());
-            }
-            let expected = brute_force(&cnf, cnf.variable_count(), 0);
-            let (_, first) = run(
-                &cnf,
-                &mut Cdcl::deciding(
-                    &cnf,
-                    Config::diversified(seed, seed as usize, &Default::default()),
-                    None,
-                ),
-            );
-            assert_eq!(first.len(), expected.len().min(1), "seed {seed}");
-            let mut worker = Cdcl::enumerating(&cnf, Config { seed, ..Config::default() });
-            assert_eq!(run(&cnf, &mut worker), (Progress::Exhausted, expected), "seed {seed}");
-            simplified += usize::from(!worker.counters().contains(&("compactions", 0)));
-        }
-        assert!(simplified > 0);
-    }
-
-    #[test]
-    fn a_refutation_whose_proof_is_lost_is_not_reported() {
-        let mut cnf = Cnf::new(1);
-        cnf.add_clause(&[1]);
-        cnf.add_clause(&[-1]);
-        let full = Box::new(io::Cursor::new([0; 0]));
-        let mut worker = Cdcl::deciding(&cnf, Config::default(), Some((full, ProofFormat::Binary)));
-        assert_eq!(run(&cnf, &mut worker).0, Progress::GaveUp);
-        assert_eq!(worker.finish().unwrap_err().kind(), io::ErrorKind::WriteZero);
     }
 }

@@ -64,8 +64,9 @@ impl<'a> Solve<'a> {
     fn lead(&self, world: Option<&dyn World>) -> Result<Option<Outcome>, Failure> {
         let SolveArgs { input, proof, job, .. } = self.args;
         let (mut instance, resumed) = self.read(world)?;
-        self.args.formula.assume(&mut instance.problem, self.args.solutions.wanted())?;
-        let (instance, mut options) = (self.report.keep(instance), self.args.options());
+        let mut options = self.args.options();
+        self.args.formula.assume(&mut instance.problem, options.wanted)?;
+        let instance = self.report.keep(instance);
         options.search.decision = self.args.classical.decision(&instance.problem)?;
         options.hint = self.args.hint.read(input, instance)?;
         // The watch keeps the time limit, but a diverse listing must divide it.

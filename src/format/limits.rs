@@ -23,10 +23,13 @@ pub(super) const ELEMENTS: Limit =
     Limit { max: 2_000_000, what: "elements in one constraint or declaration" };
 /// One line of a `.csp` or `.col` file, or one text or tag of XML.
 pub(super) const PIECE: Limit = Limit { max: 400 << 20, what: "bytes in one piece of text" };
-pub(super) const BYTES: Limit = Limit { max: 32usize.saturating_mul(1 << 30), what: "unpacked bytes" };
-/// It applies only beyond the first [`FREE_BYTES`].
-pub(super) const EXPANSION: Limit = Limit { max: 500, what: "unpacked bytes for each packed byte" };
-pub(super) const FREE_BYTES: usize = 32 << 20;
+const BYTES: Limit = Limit { max: 32usize.saturating_mul(1 << 30), what: "unpacked bytes" };
+/// It applies only beyond the first [`FREE_BYTES`], and not to text that leaves nothing in memory.
+const EXPANSION: Limit = Limit { max: 500, what: "unpacked bytes for each packed byte" };
+const FREE_BYTES: usize = 32 << 20;
+/// Text that leaves nothing in memory still takes time to read: this much takes a few seconds.
+const MAX_RELEASED_BYTES: usize = 256 << 20;
+pub(super) const ZSTD_WINDOW: Limit = Limit { max: 1 << 31, what: "bytes in the window of a zstd archive" };
 /// It applies only beyond the first [`FREE_ITEMS`].
 const ITEMS: Limit = Limit { max: 1000, what: "expanded items for each byte of text" };
 const FREE_ITEMS: usize = 16_000_000;
@@ -41,24 +44,45 @@ impl Limit {
     }
 }
 
-/// A count of bytes that one layer of the input keeps and another reads.
-pub(super) type Meter = Rc<Cell<usize>>;
+/// The counts of bytes that the layers of one input keep.
+#[derive(Default)]
+pub(super) struct Meter {
+    pub packed: Cell<usize>,
+    pub unpacked: Cell<usize>,
+    /// Those of the unpacked that have left nothing in memory.
+    released: Cell<usize>,
+}
+
+impl Meter {
+    /// The limit on unpacked text that is passed, if one is.
+    pub fn passed(&self) -> Option<Limit> {
+        let held = self.unpacked.get().saturating_sub(self.released.get().min(MAX_RELEASED_BYTES));
+        let expansion = held.saturating_sub(FREE_BYTES) / self.packed.get().max(1);
+        let counts = [(BYTES, self.unpacked.get()), (EXPANSION, expansion)];
+        counts.into_iter().find(|(limit, count)| *count > limit.max).map(|(limit, _)| limit)
+    }
+}
 
 /// Slices, repeats and templates let a short text stand for many items. This bounds them all together.
 pub(super) struct Budget {
-    bytes: Meter,
+    meter: Rc<Meter>,
     spent: Cell<usize>,
 }
 
 impl Budget {
-    pub fn new(bytes: Meter) -> Self {
-        Self { bytes, spent: Cell::new(0) }
+    pub fn new(meter: Rc<Meter>) -> Self {
+        Self { meter, spent: Cell::new(0) }
+    }
+
+    /// Notes that so many bytes of text have left nothing in memory.
+    pub fn release(&self, bytes: usize) {
+        self.meter.released.set(self.meter.released.get().saturating_add(bytes));
     }
 
     #[inline]
     pub fn spend(&self, items: usize, at: Position) -> Parsed<()> {
         self.spent.set(self.spent.get().saturating_add(items));
-        let allowed = self.bytes.get().saturating_mul(ITEMS.max).saturating_add(FREE_ITEMS);
+        let allowed = self.meter.unpacked.get().saturating_mul(ITEMS.max).saturating_add(FREE_ITEMS);
         if self.spent.get() > allowed { Err(at.fault(ITEMS.message())) } else { Ok(()) }
     }
 }

@@ -1,5 +1,6 @@
 //! Readers and writers. The format and the compression of an input are told from its content.
 
+mod archive;
 mod binary_csp;
 mod claim;
 mod col;
@@ -174,7 +175,7 @@ fn read_xml(mut document: Document, warnings: &mut Vec<Fault>) -> Parsed<(Proble
         return Err(root.fault("is not <instance>, so this is no XCSP instance"));
     }
     let read = match (root.attribute("format"), document.next_child()?) {
-        (None, Some(first)) if matches!(&*first.name, "presentation" | "domains") => {
+        (None, Some(first)) if matches!(&*first.name, "presentation" | "agents" | "domains") => {
             (xcsp2::read(&mut document, first)?.into(), Format::Xcsp2)
         }
         (None | Some("XCSP3"), first) => {

@@ -1,6 +1,7 @@
 //! From the bytes as they were saved to plain UTF-8 with `\n` line ends, and the place in it.
 
 use std::io::{self, BufRead, Read};
+use std::rc::Rc;
 
 use super::error::{Fault, Parsed, Position};
 use super::limits::{self, Budget, Meter};
@@ -16,8 +17,7 @@ const CTRL_Z: u8 = 0x1A;
 pub(super) struct Source<'a> {
     /// `None` once it has ended.
     input: Option<Box<dyn Read + 'a>>,
-    packed: Meter,
-    unpacked: Meter,
+    meter: Rc<Meter>,
     /// The end of the last chunk, where a letter or a line end may have been cut in two.
     carry: Vec<u8>,
     buffer: Vec<u8>,
@@ -29,13 +29,12 @@ pub(super) struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn open(input: impl Read + 'a) -> Parsed<Self> {
-        let (packed, unpacked, carry, buffer) = Default::default();
-        let input = unpack::open(input, Meter::clone(&packed))
-            .map_err(|error| unreadable(Position::START, &error))?;
+        let (meter, carry, buffer) = Default::default();
+        let input =
+            unpack::open(input, Rc::clone(&meter)).map_err(|error| unreadable(Position::START, &error))?;
         Ok(Self {
             input: Some(input),
-            packed,
-            unpacked,
+            meter,
             carry,
             buffer,
             consumed: 0,
@@ -50,7 +49,7 @@ impl<'a> Source<'a> {
 
     /// A budget that grows as the text is read.
     pub fn budget(&self) -> Budget {
-        Budget::new(self.unpacked.clone())
+        Budget::new(self.meter.clone())
     }
 
     /// Notes that what has been read so far is not being kept as text.
@@ -108,15 +107,10 @@ impl<'a> Source<'a> {
         if count < CHUNK {
             self.input = None;
         }
-        let unpacked = self.unpacked.get().saturating_add(count);
-        self.unpacked.set(unpacked);
-        let expansion = unpacked.saturating_sub(limits::FREE_BYTES) / self.packed.get().max(1);
-        for (limit, count) in
-            [(limits::BYTES, unpacked), (limits::EXPANSION, expansion), (limits::PIECE, self.piece)]
+        self.meter.unpacked.set(self.meter.unpacked.get().saturating_add(count));
+        if let Some(limit) = self.meter.passed().or((self.piece > limits::PIECE.max).then_some(limits::PIECE))
         {
-            if count > limit.max {
-                return Err(io::Error::other(limit.message()));
-            }
+            return Err(io::Error::other(limit.message()));
         }
         if !self.buffer[fresh..].is_ascii() || memchr::memchr2(b'\r', CTRL_Z, &self.buffer[fresh..]).is_some()
         {

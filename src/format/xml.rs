@@ -215,6 +215,7 @@ impl<'a> Document<'a> {
                     text.letters.push(' ');
                     continue;
                 }
+                Event::DocType(declarations) => check_doctype(&declarations, at)?,
                 Event::GeneralRef(entity) => {
                     let reference = format!("&{};", &*entity);
                     let letters = quick_xml::escape::unescape(&reference)
@@ -244,6 +245,27 @@ fn open(tag: &BytesStart, at: Position, text_at: Position) -> Parsed<Element> {
     }
     let name = tag.name().0.rsplit(':').next().unwrap_or_default().to_owned();
     Ok(Element { name, at, attributes, text: Text::new(text_at), children: Vec::new(), offset: 0 })
+}
+
+/// Refuses a DOCTYPE that gives an attribute a default, or could through a parameter entity.
+fn check_doctype(mut rest: &str, at: Position) -> Parsed<()> {
+    while let Some((_, declaration)) = rest.split_once("<!") {
+        rest = match declaration.strip_prefix("--") {
+            Some(comment) => comment.split_once("-->").map_or("", |parts| parts.1),
+            None => {
+                let (words, after) = declaration.split_at(declaration.find(['"', '\'', '>']).unwrap_or(0));
+                let literal = after.strip_prefix(['"', '\'']);
+                if words.starts_with("ATTLIST") && literal.is_some() {
+                    return Err(at.unsupported("an attribute's default value in a DOCTYPE"));
+                }
+                if words.contains('%') {
+                    return Err(at.unsupported("a parameter entity in a DOCTYPE"));
+                }
+                literal.and_then(|literal| literal.split_once(&after[..1])).map_or(after, |parts| parts.1)
+            }
+        };
+    }
+    Ok(())
 }
 
 fn xml_fault(at: Position, error: quick_xml::Error) -> Fault {

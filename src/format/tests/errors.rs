@@ -59,6 +59,13 @@ fn a_malformed_constraint_is_refused() {
             "<mdd><list>x[0]</list><transitions>(r,0,t)(s,0,t)</transitions></mdd>",
             "needs one state to start from",
         ),
+        ("<maximum><list/><condition>(eq,0)</condition></maximum>", "<maximum> has an empty list"),
+        (
+            "<element><matrix>x[]</matrix><index>x[0..1]</index><value>1</value></element>",
+            "<matrix> needs rows in parentheses",
+        ),
+        ("<allEqual><list>x[]</list><except>(0, x[0])</except></allEqual>", "has a tuple where a list"),
+        ("<instantiation type='nogood'><list/><values/></instantiation>", "of type nogood is not supported"),
         ("</constraints><constraints>", "<constraints> is repeated"),
     ] {
         assert_refused(&instance(constraint), expected);
@@ -84,7 +91,15 @@ fn a_malformed_file_is_refused() {
         (XCSP2, "0 1|4 2", "0-1|4 2", "expected a blank"),
         (XCSP2, "B C 1", "B C", "does not have the parameters that P takes"),
         (XCSP2, "A } {", "A ] {", "expected a declared variable or an integer"),
-        (XCSP2, "weightedSum", "among", "global:among is not supported"),
+        (XCSP2, "weightedSum", "diffn", "global:diffn is not supported"),
+        (XCSP3, "type=\"sum\"", "type=\"cumulative\"", "an objective of type cumulative is not supported"),
+        (XCSP3, "type=\"sum\"> x[0] x[2]", "type=\"maximumArg\">", "<maximize> has an empty list"),
+        (
+            XCSP3,
+            "</constraints>",
+            "<instantiation><list>x[]</list><values>* 1 1</values></instantiation></constraints>",
+            "<values> needs `*` for a cell without a domain",
+        ),
         (CSP, "c(0, 1)", "c(0, 3)", "in:6:1: there is no variable 3"),
     ] {
         assert_refused(&sample.replace(good, bad), expected);
@@ -112,4 +127,18 @@ fn stray_words_and_other_formats_are_named() {
     ] {
         assert_refused(text, expected);
     }
+}
+
+#[test]
+fn a_doctype_that_could_change_an_attribute_is_refused() {
+    let with = |declarations: &str| format!("<!DOCTYPE instance [{declarations}]>{XCSP3}");
+    for (declarations, expected) in [
+        ("<!ATTLIST values closed CDATA 'true'>", "in:1:1: an attribute's default value in a DOCTYPE"),
+        ("<!ENTITY e '<!--'><!ATTLIST list id ID #IMPLIED startIndex (0|1) #FIXED \"1\">", "default value"),
+        ("<!ENTITY % more SYSTEM 'more.dtd'> %more;", "a parameter entity in a DOCTYPE"),
+    ] {
+        assert_refused(&with(declarations), expected);
+    }
+    try_load(with("<!ATTLIST var id ID #REQUIRED><!-- <!ATTLIST var as CDATA 's'> --><!ENTITY e '5%'>"))
+        .unwrap();
 }

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{instance, model, written};
-use crate::model::{Constraint, Domain, Sense};
+use super::{XCSP3, instance, load, model, written};
+use crate::format::write_solution;
+use crate::model::{Constraint, Domain};
 use crate::testing::solutions;
+use crate::{Algorithm, Options, Wanted, solve};
 
 /// Each form with its equivalent expression.
 pub(super) fn forms() -> impl Iterator<Item = (&'static str, String)> {
@@ -32,6 +34,46 @@ fn each_form_has_the_solutions_of_its_expression_and_is_written_back() {
         assert!(!expected.is_empty(), "{expr}");
         assert!(assignments(&instance(form)) == expected, "{form}");
         assert!(assignments(&written(&model(&instance(form)).into())) == expected, "written: {form}");
+    }
+}
+
+/// The searches meet each form too, since an empty list can trip a rewriting as well as a reader.
+#[test]
+fn each_form_is_counted_by_a_search() {
+    for (form, _) in forms() {
+        let model = model(&instance(form));
+        let count = solutions(&model).len() as u64;
+        for algorithm in [Algorithm::Auto, Algorithm::Sat] {
+            let options = Options { algorithm, wanted: Wanted::Count, ..Options::default() };
+            assert_eq!(solve(&model.clone().into(), &options).unwrap().found, count, "{algorithm}: {form}");
+        }
+    }
+}
+
+#[test]
+fn a_guess_comes_with_one_warning() {
+    let slide = "<slide> <list> x[] </list> <intention> lt(%0,%1) </intention> </slide>";
+    let except = |text| format!("<allEqual> <list> x[0..1] </list> <except> {text} </except> </allEqual>");
+    for (constraint, warning) in [
+        (slide.repeat(2), "in:4:28: <intention> is read as <intension>"),
+        (except("(0, 1)"), "in:4:35: <except> beside one list is read as values"),
+        (
+            except("(0,1)"),
+            "in:4:35: <except> beside one list is read as tuples, so the constraint always holds",
+        ),
+    ] {
+        assert_eq!(load(&instance(&constraint)).warnings, [warning]);
+    }
+    assert!(load(&instance(&except("(0, 1, 2)"))).warnings.is_empty());
+}
+
+#[test]
+fn a_printed_solution_can_be_pasted_in() {
+    for values in solutions(&model(XCSP3)) {
+        let mut line = Vec::new();
+        write_solution(&mut line, &load(XCSP3), &values, &[3], true).unwrap();
+        let pasted = format!("{}</constraints>", &String::from_utf8(line).unwrap()["v ".len()..]);
+        assert_eq!(solutions(&model(&XCSP3.replace("</constraints>", &pasted))), [values]);
     }
 }
 
@@ -92,30 +134,6 @@ fn the_members_of_a_group_share_their_data() {
             _ => false,
         };
         assert!(is_shared, "{template}");
-    }
-}
-
-#[test]
-fn objectives_measure_what_their_type_says() {
-    let weighted = "<list> x[0..2] </list> <coeffs> 2 x[3] -1 </coeffs>";
-    for (kind, content, expected) in [
-        ("expression", "sub( x[0], x[2] )", &[3][..]),
-        ("sum", weighted, &[7]),
-        ("product", weighted, &[8]),
-        ("minimum", weighted, &[1]),
-        ("maximum", weighted, &[4]),
-        ("nValues", "x[]", &[3]),
-        ("lex", "x[1..2]", &[1, -1]),
-    ] {
-        let objective = format!(
-            r#"<objectives> <maximize type="{kind}"> {content} </maximize> </objectives></instance>"#
-        );
-        let first = model(&instance("").replace("</instance>", &objective));
-        for model in [model(&written(&first.clone().into())), first] {
-            let values: Vec<_> =
-                model.objectives.iter().filter_map(|objective| objective.value(&[2, 1, -1, 2])).collect();
-            assert_eq!((&values[..], model.objectives[0].sense), (expected, Sense::Maximize), "{kind}");
-        }
     }
 }
 

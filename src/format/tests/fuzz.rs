@@ -5,14 +5,17 @@ use std::convert::identity;
 use fastrand::Rng;
 
 use super::forms::forms;
-use super::saved::archives;
+use super::objectives::{OBJECTIVES, with_objective};
+use super::saved::{archives, lzma};
+use super::xcsp2::{GLOBALS, document, soft};
 use super::{CNF, COL, CSP, SAMPLES, XCSP2, XCSP3, instance, load, model, try_load, written};
 use crate::format::{describe_constraints, read_solution, write_solution};
 use crate::model::{Model, Problem};
 use crate::testing::{rounds, solutions};
 
 const WORDS: &str = "0 -1 7 999 2305843009213693951 -2305843009213693951 99999999999999999999 +infinity -infinity \
-    .. * % %0 %3 %... x 0x0 2x3 x[] m[][] [] [ ] ( ) () { } , | c0 ≥ ∁ é \r \n \0 \" < > & <!----> <list/> red";
+    .. * % %0 %3 %... x 0x0 2x3 x[] m[][] [] [ ] ( ) () { } , | c0 ≥ ∁ é \r \n \0 \" < > & <!----> <list/> red \
+    : infinity: *x2 (0,) <!ATTLIST";
 
 fn mutant(sample: &[u8], donor: &[u8], random: &mut Rng) -> Vec<u8> {
     let span = |text: &[u8], random: &mut Rng| {
@@ -103,12 +106,25 @@ fn mutated_csp_text_is_read_or_refused() {
 
 #[test]
 fn mutated_xcsp2_is_read_or_refused() {
-    fuzz(&[XCSP2.into()], 2000, identity);
+    let globals = GLOBALS.map(|(name, parameters, _)| document("", &format!("global:{name}"), parameters));
+    let others =
+        [XCSP2.into(), XCSP2.into(), soft("0", "infinity: 1 1|2 2|0: 0 1"), soft("infinity", "0: 0 1|1 2")];
+    fuzz(&Vec::from_iter(globals.into_iter().chain(others).map(String::into_bytes)), 3000, identity);
 }
 
 #[test]
 fn mutated_xcsp3_documents_are_read_or_refused() {
-    fuzz(&[XCSP3.into()], 2000, identity);
+    let doctype = "<!DOCTYPE instance [<!ATTLIST var id ID #REQUIRED><!-- é --><!ENTITY e 'v'>]>";
+    let solution =
+        "<instantiation cost='1'><list>x[] s[] t</list><values>1 * * red *x2</values></instantiation>";
+    let pasted = XCSP3.replace("</constraints>", &format!("{solution}</constraints>"));
+    fuzz(&[XCSP3.into(), format!("{doctype}{pasted}").into()], 2000, identity);
+}
+
+#[test]
+fn mutated_xcsp3_objectives_are_read_or_refused() {
+    let objectives = OBJECTIVES.map(|objective| objective.0.as_bytes().to_vec());
+    fuzz(&objectives, 2000, |objective| with_objective(&String::from_utf8_lossy(&objective)).into());
 }
 
 #[test]
@@ -119,7 +135,9 @@ fn mutated_xcsp3_constraints_are_read_or_refused() {
 
 #[test]
 fn mutated_archives_are_read_or_refused() {
-    fuzz(&archives(CNF.as_bytes()).map(|archive| archive.1), 2000, identity);
+    let plain = archives(CNF.as_bytes()).map(|archive| archive.1);
+    let padded = plain.clone().map(|archive| [archive, vec![0; 8]].concat());
+    fuzz(&[&plain[..], &padded, &[lzma(CNF, [0, 2, 0])]].concat(), 2000, identity);
 }
 
 #[test]

@@ -5,9 +5,11 @@ mod forms;
 mod fuzz;
 mod hints;
 mod lines;
+mod objectives;
 mod saved;
 mod solutions;
 mod writers;
+mod xcsp2;
 
 use super::{Instance, ReadError, ReadOptions, read, write_xcsp3};
 use crate::model::{Model, Problem};

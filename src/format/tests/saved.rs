@@ -2,7 +2,10 @@
 
 use std::io::Read;
 
-use super::{SAMPLES, XCSP3, load, try_load, written};
+use liblzma::stream::{LzmaOptions, Stream};
+
+use super::{SAMPLES, XCSP3, instance, load, try_load, written};
+use crate::model::Problem;
 
 fn assert_same(variant: impl AsRef<[u8]>, clean: &str, what: &str) {
     let read = try_load(variant).unwrap_or_else(|error| panic!("{what}: {error}"));
@@ -10,12 +13,12 @@ fn assert_same(variant: impl AsRef<[u8]>, clean: &str, what: &str) {
     assert_eq!((read.format, read.warnings.len()), (load(clean).format, 0), "{what}");
 }
 
+fn all(encoder: &mut dyn Read) -> Vec<u8> {
+    let mut packed = Vec::new();
+    encoder.read_to_end(&mut packed).map(|_| packed).unwrap()
+}
+
 pub(super) fn archives(bytes: &[u8]) -> [(&'static str, Vec<u8>); 5] {
-    use liblzma::stream::{LzmaOptions, Stream};
-    let all = |encoder: &mut dyn Read| {
-        let mut packed = Vec::new();
-        encoder.read_to_end(&mut packed).map(|_| packed).unwrap()
-    };
     let legacy = Stream::new_lzma_encoder(&LzmaOptions::new_preset(0).unwrap()).unwrap();
     [
         ("xz", all(&mut liblzma::read::XzEncoder::new(bytes, 0))),
@@ -93,4 +96,67 @@ fn an_archive_that_is_cut_anywhere_is_refused() {
             assert!(error.contains("the archive is"), "{name} cut at {length}: {error}");
         }
     }
+}
+
+#[test]
+fn archives_may_be_padded_with_zeros() {
+    let (front, back) = XCSP3.as_bytes().split_at(100);
+    for ((name, front), (_, back)) in archives(front).into_iter().zip(archives(back)) {
+        for length in [1, 4, 10_000] {
+            assert_same([&front[..], &vec![0; length], &back, &vec![0; length]].concat(), XCSP3, name);
+        }
+        assert!(try_load([&front[..], &back, b"\0\0more text"].concat()).is_err(), "{name}");
+    }
+}
+
+/// Legacy LZMA with these bits of literal context, of literal position and of position.
+pub(super) fn lzma(text: &str, [lc, lp, pb]: [u32; 3]) -> Vec<u8> {
+    let mut options = LzmaOptions::new_preset(0).unwrap();
+    options.dict_size(4096).literal_context_bits(lc).literal_position_bits(lp).position_bits(pb);
+    all(&mut liblzma::read::XzEncoder::new_stream(
+        text.as_bytes(),
+        Stream::new_lzma_encoder(&options).unwrap(),
+    ))
+}
+
+#[test]
+fn lzma_may_have_any_dictionary_and_properties() {
+    for bits in [[3, 0, 2], [0, 0, 0], [4, 0, 4], [0, 4, 1], [1, 2, 3]] {
+        let mut packed = lzma(XCSP3, bits);
+        for dictionary in [4096, 5000, 1 << 15, 3 << 29] {
+            packed[1..5].copy_from_slice(&u32::to_le_bytes(dictionary));
+            for length in [u64::MAX, XCSP3.len() as u64] {
+                packed[5..13].copy_from_slice(&length.to_le_bytes());
+                assert_same(&packed, XCSP3, &format!("{bits:?}, {dictionary}, {length}"));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_decoder_names_the_limit_that_an_archive_passes() {
+    let mut literals = lzma(XCSP3, [0, 0, 0]);
+    literals[0] = 8;
+    // A frame of zstd without text, whose window is 2^32 bytes.
+    let window = vec![0x28, 0xB5, 0x2F, 0xFD, 0, 22 << 3, 1, 0, 0];
+    for (packed, limit) in [(literals, "4 literal bits"), (window, "2147483648 bytes in the window")] {
+        let error = try_load(packed).unwrap_err().to_string();
+        assert!(error.contains(&format!("the limit of {limit}")), "{error}");
+    }
+}
+
+#[test]
+fn only_text_that_leaves_something_in_memory_counts_against_an_archive() {
+    let pack = |text: &str| zstd::encode_all(text.as_bytes(), 1).unwrap();
+    let (whole, blanks) = (instance("@"), " ".repeat(1 << 20));
+    let (front, back) = whole.split_once('@').unwrap();
+    let archive = |rows: usize| {
+        let tuples = "(0,1)".repeat(rows);
+        let table =
+            format!("<extension><list>x[0..1]</list><supports>{tuples}{blanks}</supports></extension>");
+        try_load([pack(front), pack(&table).repeat(40), pack(back)].concat())
+    };
+    // Short tables are not shared.
+    assert!(archive(1).unwrap_err().to_string().contains("unpacked bytes for each packed byte"));
+    assert!(matches!(archive(100).unwrap().problem, Problem::Model(model) if model.constraints.len() == 40));
 }

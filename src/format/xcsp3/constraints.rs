@@ -10,14 +10,14 @@ impl Application<'_> {
     pub fn basic(&self, node: &Node) -> Parsed<Constraint> {
         let list = || self.list(node.need("list")?);
         let condition = || self.condition(node.need("condition")?);
-        let except = || self.integers(node.get("except"));
+        let except = || self.excepted_values(node);
         Ok(match node.name() {
             "intension" => Constraint::Intension(self.expression(node.need("function")?)?),
             "extension" => self.extension(node)?,
             "regular" | "mdd" => self.automaton(node)?,
             "stretch" => self.stretch(node)?,
             "allDifferent" => self.all_different(node)?,
-            "allEqual" if node.all("list").count() > 1 => self.equal_lists(node)?,
+            "allEqual" if self.compares_lists(node)? => self.equal_lists(node)?,
             "allEqual" => Constraint::AllEqual { list: list()?, except: except()? },
             "ordered" => {
                 let list = list()?;
@@ -27,14 +27,7 @@ impl Application<'_> {
                     .map_or(Ok(vec![0.into(); gaps]), |lengths| self.list_of(lengths, gaps))?;
                 Constraint::Ordered { list, lengths, relation: self.order(node)? }
             }
-            "lex" => {
-                match (node.get("matrix").map(|matrix| self.matrix(matrix)).transpose()?, self.order(node)?) {
-                    (Some(rows), relation) => Constraint::all_of(
-                        [rows.clone(), transposed(&rows)].map(|lists| Constraint::Lex { lists, relation }),
-                    ),
-                    (None, relation) => Constraint::Lex { lists: self.lists(node)?, relation },
-                }
-            }
+            "lex" => self.lex(node)?,
             "precedence" => match (list()?, node.get("values")) {
                 (list, None) => Constraint::Precedence {
                     values: self.listed(self.alphabet(node, &list)?)?,
@@ -70,15 +63,7 @@ impl Application<'_> {
                     size: node.get("size").map(|size| self.item(size)).transpose()?,
                 }
             }
-            "instantiation" => {
-                let list = list()?;
-                let values = self.list_of(node.need("values")?, list.len())?;
-                Constraint::all_of(
-                    list.into_iter()
-                        .zip(values)
-                        .map(|(item, value)| Constraint::Unary { item, condition: Condition::equals(value) }),
-                )
-            }
+            "instantiation" => self.instantiation(node)?,
             "clause" => {
                 let (items, negation) =
                     (list()?, |operands: &[Expr]| operands[0].as_var().map(|var| (var, false)));
@@ -99,11 +84,21 @@ impl Application<'_> {
         })
     }
 
-    /// Two or more lists of one length.
+    /// Any number of lists of one length.
     fn lists(&self, node: &Node) -> Parsed<Vec<Vec<Expr>>> {
-        let length = self.list(node.need("list")?)?.len();
-        let lists = node.all("list").map(|list| self.list_of(list, length)).collect::<Parsed<Vec<_>>>()?;
-        if lists.len() < 2 { Err(self.fault(node, "needs two lists or more")) } else { Ok(lists) }
+        let length = node.get("list").map_or(Ok(0), |first| self.list(first).map(|list| list.len()))?;
+        node.all("list").map(|list| self.list_of(list, length)).collect()
+    }
+
+    fn lex(&self, node: &Node) -> Parsed<Constraint> {
+        let relation = self.order(node)?;
+        let Some(matrix) = node.get("matrix") else {
+            return Ok(Constraint::Lex { lists: self.lists(node)?, relation });
+        };
+        let rows = self.symmetric_matrix(matrix)?;
+        Ok(Constraint::all_of(
+            [rows.clone(), transposed(&rows)].map(|lists| Constraint::Lex { lists, relation }),
+        ))
     }
 
     fn order(&self, node: &Node) -> Parsed<Relation> {
@@ -140,18 +135,11 @@ impl Application<'_> {
         self.weighted(list, coeffs).map(|(list, coeffs)| Constraint::Sum { list, coeffs, condition })
     }
 
-    /// The tuples of an optional `<except>`.
-    fn excepted_tuples(&self, node: &Node, length: usize) -> Parsed<Vec<Vec<i64>>> {
-        let Some(tuples) = node.get("except") else { return Ok(Vec::new()) };
-        let constants = |tuple| self.constants(tuples, self.sized(tuples, tuple, length)?);
-        self.matrix(tuples)?.into_iter().map(constants).collect()
-    }
-
     /// Any two lists are equal, unless one of them is excepted.
     fn equal_lists(&self, node: &Node) -> Parsed<Constraint> {
         let lists = self.lists(node)?;
         let except = self.excepted_tuples(node, lists[0].len())?;
-        if except.is_empty() {
+        if except.is_empty() || lists.len() == 1 {
             let columns = transposed(&lists).into_iter();
             return Ok(Constraint::all_of(
                 columns.map(|list| Constraint::AllEqual { list, except: Vec::new() }),
@@ -176,16 +164,18 @@ impl Application<'_> {
     }
 
     fn all_different(&self, node: &Node) -> Parsed<Constraint> {
-        if node.all("list").count() > 1 {
+        if self.compares_lists(node)? {
             let lists = self.lists(node)?;
             return Ok(Constraint::AllDifferentLists {
                 except: self.excepted_tuples(node, lists[0].len())?,
                 lists,
             });
         }
-        let except = self.integers(node.get("except"))?;
+        let except = self.excepted_values(node)?;
         let lists = match node.get("matrix") {
-            Some(matrix) => self.matrix(matrix).map(|rows| [rows.clone(), transposed(&rows)].concat())?,
+            Some(matrix) => {
+                self.symmetric_matrix(matrix).map(|rows| [rows.clone(), transposed(&rows)].concat())?
+            }
             None => vec![self.list(node.need("list")?)?],
         };
         self.spend(lists.len().saturating_mul(except.len()))?;
@@ -344,7 +334,7 @@ pub(super) fn start(node: &Node) -> Parsed<i64> {
     node.element.integer("startIndex").map(Option::unwrap_or_default)
 }
 
-fn rank(node: &Node) -> Parsed<Rank> {
+pub(super) fn rank(node: &Node) -> Parsed<Rank> {
     match node.element.attribute("rank") {
         None | Some("any") => Ok(Rank::Any),
         Some("first") => Ok(Rank::First),

@@ -4,10 +4,13 @@
 mod annotations;
 mod automata;
 mod constraints;
+mod except;
 mod hybrid;
+mod instantiation;
 mod logic;
 pub(super) mod names;
 mod node;
+mod objectives;
 mod resources;
 mod schema;
 mod tables;
@@ -15,12 +18,13 @@ mod template;
 mod terms;
 mod variables;
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::error::{Fault, Parsed, Position, one_line};
 use super::limits::{self, Budget};
 use super::xml::{Document, Element};
-use crate::model::{Expr, Label, Measure, Model, Objective, Op, Origin, Sense};
+use crate::model::{Label, Model, Origin};
 use names::Names;
 use node::Node;
 use template::{Application, Pool};
@@ -36,6 +40,7 @@ struct Reader {
     names: Names,
     pool: Pool,
     budget: Budget,
+    warnings: RefCell<Vec<Fault>>,
 }
 
 /// `first` is the open first child of `root`.
@@ -51,8 +56,8 @@ pub(super) fn read(
         return Err(root.at.unsupported(format_args!("an instance of type {kind}")));
     }
     let (model, names, pool) = Default::default();
-    let (mut reader, mut next, mut seen) =
-        (Reader { model, names, pool, budget: document.budget() }, first, Vec::new());
+    let mut reader = Reader { model, names, pool, budget: document.budget(), warnings: RefCell::default() };
+    let (mut next, mut seen) = (first, Vec::new());
     while let Some(section) = next {
         if seen.contains(&section.name) {
             return Err(section.fault("is repeated"));
@@ -67,6 +72,7 @@ pub(super) fn read(
             "annotations" => warnings.extend(reader.annotations(&document.fill(section)?).err()),
             _ => return Err(section.misplaced(&SECTIONS)),
         }
+        warnings.append(reader.warnings.get_mut());
         next = document.next_child()?;
     }
     if !seen.iter().any(|name| name == "variables") {
@@ -101,6 +107,7 @@ impl Reader {
             scope,
             pool: &self.pool,
             budget: &self.budget,
+            warnings: &self.warnings,
             arguments: &[],
             rest: None,
             written: None,
@@ -132,7 +139,7 @@ impl Reader {
             match &*element.name {
                 "block" => element.allow_attributes(&[]).map(|()| blocks.push(element))?,
                 "group" => self.group(document, &element)?,
-                "slide" => self.slide(&document.fill(element)?)?,
+                "slide" => self.slide(&self.respelt(document.fill(element)?))?,
                 _ => {
                     let element = document.fill(element)?;
                     schema::check(&element)?;
@@ -175,6 +182,15 @@ impl Reader {
             member += 1;
         }
         Ok(())
+    }
+
+    /// PyCSP3 misspells the template of a slide that a model states directly.
+    fn respelt(&self, mut slide: Element) -> Element {
+        if let Some(template) = slide.children.last_mut().filter(|template| template.name == "intention") {
+            self.plain(slide.at).warn(template.fault("is read as <intension>"));
+            template.name = "intension".into();
+        }
+        slide
     }
 
     fn slide(&mut self, slide: &Element) -> Parsed<()> {
@@ -223,52 +239,6 @@ impl Reader {
             );
         }
         Ok(())
-    }
-
-    fn objectives(&mut self, section: &Element) -> Parsed<()> {
-        section.allow_attributes(&["combination"]).and(section.cursor().expect_end())?;
-        if section.children.len() > 1 && section.attribute("combination") != Some("lexico") {
-            return Err(section.at.unsupported("a combination of objectives other than lexico"));
-        }
-        for element in &section.children {
-            let sense = match &*element.name {
-                "minimize" => Sense::Minimize,
-                "maximize" => Sense::Maximize,
-                _ => return Err(element.misplaced(&["minimize", "maximize"])),
-            };
-            let measures = self.measures(element)?;
-            self.model.objectives.extend(measures.into_iter().map(|measure| Objective { sense, measure }));
-        }
-        Ok(())
-    }
-
-    fn measures(&self, objective: &Element) -> Parsed<Vec<Measure>> {
-        objective.allow_attributes(&["type"])?;
-        schema::check_children(objective, "list coeffs")?;
-        let (node, application) = (Node::new(objective), self.plain(objective.at));
-        let kind = objective.attribute("type").unwrap_or("expression");
-        if kind == "expression" {
-            objective.expect_leaf()?;
-            return Ok(vec![Measure::Expr(application.expression(&node)?)]);
-        }
-        let (list, coeffs) =
-            application.weighted(application.list(node.need("list")?)?, node.get("coeffs"))?;
-        let items: Vec<_> = list
-            .into_iter()
-            .zip(coeffs)
-            .map(|(item, coeff)| if coeff == 1 { item } else { Expr::binary(Op::Mul, coeff, item) })
-            .collect();
-        let op = match kind {
-            _ if items.is_empty() => return Err(objective.fault("has an empty list")),
-            "sum" => Op::Add,
-            "product" => Op::Mul,
-            "minimum" => Op::Min,
-            "maximum" => Op::Max,
-            "nValues" => return Ok(vec![Measure::NValues(items)]),
-            "lex" => return Ok(items.into_iter().map(Measure::Expr).collect()),
-            _ => return Err(objective.at.unsupported(format_args!("an objective of type {kind}"))),
-        };
-        Ok(vec![Measure::Expr(Expr::apply(op, items))])
     }
 }
 

@@ -26,7 +26,8 @@ pub(in crate::format) struct Slice<'a> {
 }
 
 pub(in crate::format) struct Axis {
-    pub length: usize,
+    dimension: usize,
+    length: usize,
     stride: usize,
 }
 
@@ -78,7 +79,7 @@ impl<'a> Slice<'a> {
         };
         let (mut slice, mut stride) =
             (Self { declaration, first: 0, free: Vec::new() }, shape.iter().product::<usize>());
-        for &size in shape {
+        for (dimension, &size) in shape.iter().enumerate() {
             if !cursor.eat("[") {
                 return Err(miscounted());
             }
@@ -93,7 +94,7 @@ impl<'a> Slice<'a> {
                 usize::try_from(index).ok().filter(|&index| index < size).ok_or_else(outside)
             };
             if cursor.eat("]") {
-                slice.free.push(Axis { length: size, stride });
+                slice.free.push(Axis { dimension, length: size, stride });
                 continue;
             }
             let (before, first) = (*cursor, index(cursor)?);
@@ -102,11 +103,20 @@ impl<'a> Slice<'a> {
                 let span = index(cursor)?
                     .checked_sub(first)
                     .ok_or_else(|| before.expected("a range that goes up"))?;
-                slice.free.push(Axis { length: span + 1, stride });
+                slice.free.push(Axis { dimension, length: span + 1, stride });
             }
             cursor.expect("]")?;
         }
         if cursor.rest.starts_with('[') { Err(miscounted()) } else { Ok(slice) }
+    }
+
+    /// Its width as a matrix. With one free dimension, only an array of two tells a row from a column.
+    pub fn columns(&self) -> Option<usize> {
+        match (&self.free[..], self.declaration.shape.len()) {
+            ([_, row], _) => Some(row.length),
+            ([line], 2) => Some(if line.dimension == 1 { line.length } else { 1 }),
+            _ => None,
+        }
     }
 
     /// The places of the cells in the declaration, row by row.

@@ -102,8 +102,17 @@ impl Application<'_> {
         })
     }
 
-    /// A sum for each node, and one for the cost.
     pub fn flow(&self, node: &Node) -> Parsed<Constraint> {
+        let mut parts = self.conservation(node)?;
+        if node.get("weights").or(node.get("condition")).is_some() {
+            let (list, weights) = (self.list(node.need("list")?)?, node.need("weights")?);
+            parts.push(self.sum(list, Some(weights), self.condition(node.need("condition")?)?)?);
+        }
+        Ok(Constraint::all_of(parts))
+    }
+
+    /// A sum for each node of a flow.
+    pub fn conservation(&self, node: &Node) -> Parsed<Vec<Constraint>> {
         let (list, arcs) = (self.list(node.need("list")?)?, node.need("arcs")?);
         let mut nodes = BTreeMap::<i64, (Vec<Expr>, Vec<i64>)>::new();
         for (arc, flow) in self.sized(arcs, self.matrix(arcs)?, list.len())?.into_iter().zip(&list) {
@@ -119,9 +128,6 @@ impl Application<'_> {
             coeffs,
             condition: Condition::equals(balance),
         });
-        let is_priced = node.get("weights").or(node.get("condition")).is_some();
-        let cost = is_priced
-            .then(|| self.sum(list, Some(node.need("weights")?), self.condition(node.need("condition")?)?));
-        Ok(Constraint::all_of(conserved.chain(cost.transpose()?)))
+        Ok(conserved.collect())
     }
 }

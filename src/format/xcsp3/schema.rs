@@ -5,7 +5,7 @@ use super::logic::{REIFIERS, connective};
 use crate::format::error::Parsed;
 use crate::format::xml::Element;
 
-/// A constraint, its attributes, and its children. `*` marks a child that may repeat, and a child's
+/// A constraint, up to two attributes, and its children. `*` marks a child that may repeat, and a child's
 /// attributes follow its name after colons.
 const SCHEMA: [(&str, &str, &str); 28] = [
     ("intension", "", "function"),
@@ -32,7 +32,7 @@ const SCHEMA: [(&str, &str, &str); 28] = [
     ("binPacking", "", "list sizes condition limits loads conditions:startIndex"),
     ("knapsack", "", "list weights profits *condition limit"),
     ("circuit", "startIndex", "list:startIndex size"),
-    ("instantiation", "type", "list values"),
+    ("instantiation", "type cost", "list values"),
     ("clause", "", "list"),
     ("stretch", "", "list values widths patterns"),
     ("flow", "", "list balance arcs weights condition"),
@@ -44,12 +44,13 @@ pub(super) fn check(element: &Element) -> Parsed<()> {
         element.cursor().expect_end()?;
         return element.children.iter().try_for_each(check);
     }
-    let Some(&(_, attribute, children)) = SCHEMA.iter().find(|entry| entry.0 == element.name) else {
+    let Some(&(_, attributes, children)) = SCHEMA.iter().find(|entry| entry.0 == element.name) else {
         return Err(
             element.misplaced(&[&SCHEMA.map(|entry| entry.0)[..], &["group", "block", "slide"]].concat())
         );
     };
-    element.allow_attributes(&[REIFIERS[0], REIFIERS[1], REIFIERS[2], attribute])?;
+    let (first, second) = attributes.split_once(' ').unwrap_or((attributes, ""));
+    element.allow_attributes(&[REIFIERS[0], REIFIERS[1], REIFIERS[2], first, second])?;
     if let Some(matrix) = element.child("matrix").filter(|_| element.child("list").is_some()) {
         return Err(matrix.fault("cannot stand beside <list>"));
     }

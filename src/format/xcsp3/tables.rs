@@ -13,11 +13,16 @@ impl Application<'_> {
     pub fn extension(&self, node: &Node) -> Parsed<Constraint> {
         let mut list = self.list(node.need("list")?)?;
         let (tuples, supports) = match (node.get("supports"), node.get("conflicts")) {
-            (Some(tuples), None) if !list.is_empty() => (tuples, true),
-            (None, Some(tuples)) if !list.is_empty() => (tuples, false),
-            _ => return Err(self.fault(node, "needs a list, and either <supports> or <conflicts>")),
+            (Some(tuples), None) => (tuples, true),
+            (None, Some(tuples)) => (tuples, false),
+            _ => return Err(self.fault(node, "needs either <supports> or <conflicts>")),
         };
         let mut cursor = tuples.element.cursor();
+        if list.is_empty() {
+            let has_tuple = cursor.skip_blanks().eat("()");
+            cursor.expect_end()?;
+            return Ok(Constraint::Intension(i64::from(has_tuple == supports).into()));
+        }
         match node.element.attribute("type") {
             Some("hybrid" | "hybrid-1" | "hybrid-2") => self.hybrid(tuples, list, supports),
             Some(kind) => Err(node.element.at.unsupported(format_args!("a table of type {kind}"))),
@@ -27,9 +32,7 @@ impl Application<'_> {
                 Ok(Constraint::Unary { item: list.remove(0), condition })
             }
             None => {
-                let table =
-                    once(&tuples.table, || self.table(cursor, list.len()).map(|table| self.stored(table)))?
-                        .clone();
+                let table = once(&tuples.table, || self.stored_table(cursor, list.len()))?.clone();
                 Ok(Constraint::Extension {
                     list: self.sized(node.need("list")?, list, table.arity())?,
                     table,
@@ -41,13 +44,17 @@ impl Application<'_> {
 
     /// Equal tables are stored once, unless they are short, or their numbers may stand for symbols in
     /// one constraint and not in another.
-    fn stored(&self, table: Table) -> Arc<Table> {
+    fn stored_table(&self, text: Cursor, arity: usize) -> Parsed<Arc<Table>> {
         const MIN_SHARED_ROWS: usize = 32;
-        if table.len() >= MIN_SHARED_ROWS && self.scope.model.symbols.is_empty() {
-            self.pool.table(table)
-        } else {
-            Arc::new(table)
+        let table = self.table(text, arity)?;
+        if table.len() < MIN_SHARED_ROWS || !self.scope.model.symbols.is_empty() {
+            return Ok(Arc::new(table));
         }
+        let (table, is_repeat) = self.pool.table(table);
+        if is_repeat {
+            self.budget.release(text.rest.len());
+        }
+        Ok(table)
     }
 
     fn values(&self, mut cursor: Cursor) -> Parsed<Domain> {

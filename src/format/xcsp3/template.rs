@@ -23,11 +23,11 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    /// `table`, or an equal one that came before it.
-    pub fn table(&self, table: Table) -> Arc<Table> {
+    /// `table`, or an equal one that came before it; and whether one did.
+    pub fn table(&self, table: Table) -> (Arc<Table>, bool) {
         let (table, mut tables) = (Arc::new(table), self.tables.borrow_mut());
         let known = tables.entry(FxBuildHasher.hash_one(&table)).or_insert_with(|| table.clone());
-        if *known == table { known.clone() } else { table }
+        if !Arc::ptr_eq(known, &table) && *known == table { (known.clone(), true) } else { (table, false) }
     }
 }
 
@@ -36,6 +36,7 @@ pub(super) struct Application<'a> {
     pub scope: Scope<'a>,
     pub pool: &'a Pool,
     pub budget: &'a Budget,
+    pub warnings: &'a RefCell<Vec<Fault>>,
     pub arguments: &'a [Term],
     /// Those that `%...` stands for, in a group.
     pub rest: Option<&'a [Term]>,
@@ -52,6 +53,19 @@ impl Application<'_> {
 
     pub fn spend(&self, items: usize) -> Parsed<()> {
         self.budget.spend(items, self.at)
+    }
+
+    /// Checks that a list of `length` may grow by `count` items.
+    pub fn afford(&self, length: usize, count: usize) -> Parsed<()> {
+        limits::LIST.check(length.saturating_add(count), self.at).and_then(|()| self.spend(count))
+    }
+
+    /// Warns, unless the same has been said before.
+    pub fn warn(&self, warning: Fault) {
+        let mut warnings = self.warnings.borrow_mut();
+        if warnings.iter().all(|earlier| earlier.cause != warning.cause) {
+            warnings.push(warning);
+        }
     }
 
     /// `expr` with the arguments in place of the parameters.
@@ -124,9 +138,7 @@ impl Application<'_> {
 
     fn append(&self, node: &Node, term: &Term, list: &mut Vec<Expr>) -> Parsed<()> {
         let length = list.len();
-        let afford = |count| {
-            limits::LIST.check(length.saturating_add(count), self.at).and_then(|()| self.spend(count))
-        };
+        let afford = |count| self.afford(length, count);
         match term {
             Term::Item(item) => list.push(self.bind(item)?),
             Term::Many { items, .. } => afford(items.len()).map(|()| list.extend_from_slice(items))?,
@@ -194,10 +206,12 @@ impl Application<'_> {
         })
     }
 
-    /// The width of a matrix.
+    /// The width of a matrix; 1 if it is empty.
     pub fn columns(&self, node: &Node) -> Parsed<usize> {
         match self.terms(node)? {
             [Term::Many { columns: Some(columns @ 1..), .. }] => Ok(*columns),
+            [] => Ok(1),
+            [Term::Item(Expr::Var(cell))] if parameter_number(*cell).is_none() => Ok(1),
             [Term::Tuple(first), ..] => Ok(self.expand(node, first)?.len()),
             _ => Err(self.fault(node, "needs rows in parentheses, or a slice with two free dimensions")),
         }
@@ -211,8 +225,18 @@ impl Application<'_> {
             _ => Err(self.fault(node, "needs each row in parentheses, and none empty")),
         };
         match self.terms(node)? {
-            [Term::Many { .. }] => Ok(self.list(node)?.chunks(columns).map(<[_]>::to_vec).collect()),
+            [Term::Many { .. } | Term::Item(_)] => {
+                Ok(self.list(node)?.chunks(columns).map(<[_]>::to_vec).collect())
+            }
             rows => rows.iter().map(row).collect(),
+        }
+    }
+
+    /// A matrix whose rows and columns play the same part, so that any one slice can be taken as a row.
+    pub fn symmetric_matrix(&self, node: &Node) -> Parsed<Vec<Vec<Expr>>> {
+        match self.terms(node)? {
+            [Term::Many { is_line: true, .. }] => Ok(vec![self.list(node)?]),
+            _ => self.matrix(node),
         }
     }
 
@@ -294,10 +318,7 @@ impl Application<'_> {
 
     /// The values of `domain` one by one.
     pub fn listed(&self, domain: Domain) -> Parsed<Vec<i64>> {
-        let count = usize::try_from(domain.size()).unwrap_or(usize::MAX);
-        limits::LIST
-            .check(count, self.at)
-            .and_then(|()| self.spend(count))
+        self.afford(0, usize::try_from(domain.size()).unwrap_or(usize::MAX))
             .map(|()| domain.values().collect())
     }
 }

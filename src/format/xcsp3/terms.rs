@@ -23,6 +23,8 @@ pub(super) enum Term {
     Many {
         items: Vec<Expr>,
         columns: Option<usize>,
+        /// Whether it is a slice with one free dimension.
+        is_line: bool,
     },
     /// `%...`
     Rest,
@@ -118,10 +120,20 @@ impl Scope<'_> {
         if cursor.eat("%...") {
             return Ok(Term::Rest);
         }
+        // PyCSP3 prints some of Python's ranges as they are.
+        if cursor.eat("range(") {
+            let (first, end) = (cursor.integer()?, cursor.expect(",").and_then(|()| cursor.integer())?);
+            cursor.expect(")").and_then(|()| reserve(usize::try_from(end - first).unwrap_or(0)))?;
+            return Ok(Term::Many {
+                items: (first..end).map(Expr::Const).collect(),
+                columns: None,
+                is_line: false,
+            });
+        }
         if let Some(value) = cursor.try_integer()? {
             return Ok(if cursor.eat("x") {
                 let count = cursor.natural().ok_or_else(|| start.expected("a value, `x` and a count"))?;
-                Term::Many { items: vec![value.into(); reserve(count)?], columns: None }
+                Term::Many { items: vec![value.into(); reserve(count)?], columns: None, is_line: false }
             } else if cursor.rest.starts_with("..") {
                 *cursor = start;
                 cursor.range().map(|(low, high)| Term::Range(low, high))?
@@ -151,7 +163,7 @@ impl Scope<'_> {
         for cell in slice.cells() {
             items.push(var(cell)?);
         }
-        Ok(Term::Many { items, columns: (slice.free.len() == 2).then(|| slice.free[1].length) })
+        Ok(Term::Many { items, columns: slice.columns(), is_line: slice.free.len() == 1 })
     }
 
     pub fn expression(self, cursor: &mut Cursor) -> Parsed<Expr> {

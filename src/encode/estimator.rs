@@ -139,7 +139,7 @@ impl<'a> Estimator<'a> {
         }
     }
 
-    fn primitive(&mut self, primitive: &Primitive) -> Option<f64> {
+    pub(super) fn primitive(&mut self, primitive: &Primitive) -> Option<f64> {
         Some(match primitive {
             Primitive::Clause(lits) => {
                 lits.iter().for_each(|&lit| self.literal(lit));

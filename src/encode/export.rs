@@ -8,30 +8,20 @@ use crate::flat::Flat;
 use crate::flat::term::View;
 use crate::model::Cnf;
 
-/// Why a problem has no formula.
-#[derive(Clone, Copy, Debug, thiserror::Error)]
-pub enum Unencodable {
-    #[error("a predicate has too many tuples to be written as clauses")]
-    Predicate,
-    #[error("the clauses would have about {0} literals, and the limit is {MAX_LITERALS}")]
-    TooLarge(u64),
-}
-
-fn encoder(flat: &Flat) -> Result<Encoder<'_>, Unencodable> {
-    match Plan::new(flat, &flat.domains).ok_or(Unencodable::Predicate)? {
-        plan if plan.size > MAX_LITERALS => Err(Unencodable::TooLarge(plan.size)),
-        plan => Ok(Encoder::new(flat, plan)),
-    }
+/// `None` if the problem is too large; [`refusal`](super::refusal) tells why.
+fn encoder(flat: &Flat) -> Option<Encoder<'_>> {
+    let plan = Plan::new(flat, &flat.domains).filter(|plan| plan.size <= MAX_LITERALS)?;
+    Some(Encoder::new(flat, plan))
 }
 
 /// A formula whose models, read by the [`legend`], are the solutions of `flat`. The objective is left out.
-pub fn to_cnf(flat: &Flat) -> Result<Cnf, Unencodable> {
+pub fn to_cnf(flat: &Flat) -> Option<Cnf> {
     let (mut encoder, mut cnf) = (encoder(flat)?, Cnf::new(0));
     while encoder.step() {
         encoder.formula.take_clauses(|clause| cnf.add_clause(clause));
     }
     cnf.variables = encoder.formula.variables();
-    Ok(cnf)
+    Some(cnf)
 }
 
 /// The value of a model's variable: a constant plus the weights of the true DIMACS variables.
@@ -52,7 +42,7 @@ impl fmt::Display for Reading {
 }
 
 /// How to read each of [`Flat::inputs`] from a model of [`to_cnf`].
-pub fn legend(flat: &Flat) -> Result<Vec<Reading>, Unencodable> {
+pub fn legend(flat: &Flat) -> Option<Vec<Reading>> {
     let mut encoder = encoder(flat)?;
     while encoder.integers.len() < flat.domains.len() {
         encoder.step();
@@ -65,5 +55,5 @@ pub fn legend(flat: &Flat) -> Result<Vec<Reading>, Unencodable> {
             .map(|(weight, bit)| (if view.negated { -weight } else { weight }, bit.dimacs()));
         Reading { constant: view.outer(constant), weights: signed.collect() }
     };
-    Ok(flat.inputs.iter().map(read).collect())
+    Some(flat.inputs.iter().map(read).collect())
 }

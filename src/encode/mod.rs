@@ -11,11 +11,13 @@ mod export;
 pub mod formula;
 pub mod integer;
 pub mod plan;
+mod refusal;
 mod sum;
 #[cfg(test)]
 mod tests;
 
 pub use export::{legend, to_cnf};
+pub use refusal::refusal;
 #[cfg(test)]
 pub(crate) use tests::forced_plan;
 

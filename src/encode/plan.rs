@@ -23,7 +23,7 @@ pub struct Policy {
 
 impl Policy {
     /// The policies, from the strongest propagation to the smallest formula.
-    fn all(params: &Encode) -> [Self; 4] {
+    pub(super) fn all(params: &Encode) -> [Self; 4] {
         [
             Self::new(params.max_values_1, params.max_size_ratio_1),
             Self::new(params.max_values_2, params.max_size_ratio_2),

@@ -3,7 +3,7 @@
 use super::stages::with_objectives;
 use super::{Error, validate::validate_model};
 use crate::encode;
-use crate::flat::flatten::{Freedom, flatten};
+use crate::flat::flatten::{Freedom, flatten, narrowed};
 use crate::model::{Cnf, Model};
 use crate::params::Params;
 
@@ -23,13 +23,12 @@ pub fn to_cnf(model: &Model) -> Result<Encoding, Error> {
     validate_model(model)?;
     let mut params = Params::default();
     params.flatten = params.flatten.decomposing();
-    let flat = flatten(&with_objectives(model, &[], 0), Freedom::KeepSolutions, &params)
-        .map_err(Error::unsupported)?;
-    let unsupported = |cause: &dyn ToString| Error::Unsupported { line: None, cause: cause.to_string() };
-    let (cnf, readings) = (
-        encode::to_cnf(&flat).map_err(|cause| unsupported(&cause))?,
-        encode::legend(&flat).map_err(|cause| unsupported(&cause))?,
-    );
+    let staged = with_objectives(model, &[], 0);
+    let model = &*narrowed(&staged);
+    let flat = flatten(model, Freedom::KeepSolutions, &params).map_err(Error::unsupported)?;
+    let refusal = || Error::unsupported(encode::refusal(model, &flat));
+    let (cnf, readings) =
+        (encode::to_cnf(&flat).ok_or_else(refusal)?, encode::legend(&flat).ok_or_else(refusal)?);
     let mut legend = Vec::with_capacity(readings.len());
     for declaration in &model.declarations {
         for (cell, var) in declaration.cells.iter().enumerate() {

@@ -66,3 +66,17 @@ fn a_failed_write_is_an_error() {
         assert!(run.code == Some(1) && run.stderr.contains("cannot write standard output"), "{run:?}");
     }
 }
+
+#[test]
+fn what_is_too_large_to_encode_is_named_with_its_line() {
+    let instance = r#"<instance format="XCSP3" type="CSP">
+      <variables> <array id="x" size="[9]"> 0..99 </array> </variables>
+      <constraints> <intension> lt(x[0],x[1]) </intension>
+        <not id="tours"> <circuit> x[] </circuit> </not>
+      </constraints> </instance>"#;
+    for args in [&["--alg", "sat"][..], &["convert", "--to", "cnf"]] {
+        let run = solve(args, instance);
+        let message = "<stdin>:4: the constraint not #tours is too large to encode";
+        assert!(run.code == Some(1) && run.stderr.contains(message), "{run:?}");
+    }
+}

@@ -26,7 +26,7 @@ use crate::flat::{Comparison, Flat, LinearObjective, Primitive};
 use crate::model::{Measure, Model, Objective, Relation};
 use crate::params::Params;
 use builder::Builder;
-pub use magnitude::check_magnitudes;
+pub use magnitude::{check_magnitudes, narrowed};
 use sum::Sum;
 
 /// How freely a model may be rewritten.

@@ -1,16 +1,57 @@
-//! Refuses a model whose arithmetic might leave the range in which the workers are exact.
+//! Keeps a model's arithmetic in the range in which the workers are exact: by narrowing, or else by a refusal.
+
+mod cases;
+mod narrowing;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
 use super::Unsupported;
 use crate::flat::MAGNITUDE;
 use crate::model::{Constraint, Domain, Expr, Model, Op, VarId};
+use narrowing::Bounds;
 
 /// What the items of one constraint may add up to, in absolute values.
 const MAX_TOTAL: i64 = MAGNITUDE / 2;
 
 /// The greatest absolute value of each variable.
 type Magnitudes<'a> = &'a dyn Fn(VarId) -> i64;
+
+/// `model` if its numbers are small enough. Otherwise, one with the same variables and solutions, whose domains
+/// have the bounds that the constraints imply.
+pub fn narrowed(model: &Model) -> Cow<'_, Model> {
+    if check_magnitudes(model).is_ok() {
+        return Cow::Borrowed(model);
+    }
+    let narrowed = Bounds::of(model).ok().and_then(|bounds| {
+        let mut narrowed = with_bounds(model, &bounds)?;
+        cases::split_large(&mut narrowed, &bounds);
+        Some(narrowed)
+    });
+    Cow::Owned(narrowed.unwrap_or_else(|| refuted(model)))
+}
+
+/// `None` if a domain has no value left.
+fn with_bounds(model: &Model, bounds: &Bounds) -> Option<Model> {
+    let mut narrowed = model.clone();
+    for (domain, bounds) in narrowed.domains.iter_mut().zip(&bounds.vars) {
+        if bounds.min > domain.min() || bounds.max < domain.max() {
+            *domain = domain.intersection(&Domain::range(bounds.min, bounds.max));
+        }
+    }
+    (!narrowed.domains.iter().any(Domain::is_empty)).then_some(narrowed)
+}
+
+/// A small model on the same variables that has no solution either.
+fn refuted(model: &Model) -> Model {
+    let domains = vec![Domain::range(0, 0); model.variable_count()];
+    let mut refuted = Model { domains, constraints: Vec::new(), origins: Vec::new(), ..model.clone() };
+    refuted.post(Constraint::Clause(Vec::new()));
+    refuted
+}
 
 /// The check for a worker that works on the model itself.
 pub fn check_magnitudes(model: &Model) -> Result<(), Unsupported> {
@@ -24,7 +65,7 @@ pub(super) fn of_domain(domain: &Domain) -> i64 {
 pub(super) fn check(model: &Model, of: Magnitudes) -> Result<(), Unsupported> {
     if let Some(var) = model.vars().find(|&var| of(var) > MAX_TOTAL) {
         let cause = if of(var) >= Domain::INFINITY {
-            "is unbounded, and no linear constraint bounds it"
+            "is unbounded, and no bound follows from the constraints"
         } else {
             "has values beyond 2^60"
         };
@@ -86,7 +127,8 @@ fn of_expr(expr: &Expr, of: Magnitudes) -> Option<i64> {
                 Op::Add | Op::Sub | Op::Dist => sum,
                 Op::Mul => product,
                 Op::Sqr => first.saturating_mul(first),
-                Op::Div | Op::Mod => (sum <= MAX_TOTAL / 2).then_some(first)?,
+                Op::Div => (sum <= MAX_TOTAL / 2).then_some(first)?,
+                Op::Mod => (sum <= MAX_TOTAL / 2).then_some(first.min(sum - first - 1))?,
                 Op::Pow => first.saturating_pow((sum - first).min(64) as u32),
                 _ => 1,
             }

@@ -23,6 +23,7 @@ mod process;
 mod record;
 mod stages;
 mod stopping;
+mod strict;
 mod subsearch;
 mod summary;
 #[cfg(test)]

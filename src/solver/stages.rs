@@ -1,13 +1,13 @@
 //! Turns a request into the searches that answer it. A worker knows one objective and one meaning
-//! of division, so several objectives and guarded divisors each take a search of their own.
+//! of each constraint, so several objectives and the checker's stricter meaning each take a search of their own.
 
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
-use super::{Error, division};
-use crate::model::{Condition, Constraint, Domain, Expr, Measure, Model, Objective, Problem, Relation};
+use super::{Error, strict};
+use crate::model::{Condition, Constraint, Domain, Expr, Measure, Model, Objective, Problem};
 use crate::portfolio::options::Options;
 
 /// What one stage looks for.
@@ -15,23 +15,24 @@ use crate::portfolio::options::Options;
 pub(super) struct Stage {
     /// The values that the first objectives must keep. The next one, if any, is optimised.
     pub settled: Vec<i64>,
-    /// Whether guarded divisors are kept from 0.
-    pub avoids_zero_divisors: bool,
+    /// Whether solutions are kept to those that the official checker accepts.
+    pub is_strict: bool,
 }
 
 impl Stage {
     /// Whether the stage's bounds hold for the problem itself.
     pub fn proves_bounds(&self) -> bool {
-        self.settled.is_empty() && !self.avoids_zero_divisors
+        self.settled.is_empty() && !self.is_strict
     }
 
     /// What the workers of the stage are given.
     pub fn model<'a>(&self, model: &'a Model, options: &Options) -> Cow<'a, Model> {
         let kept = if options.enumerates() { 0 } else { 1 };
         let mut staged = with_objectives(model, &self.settled, kept);
-        for item in if self.avoids_zero_divisors { division::guarded_divisors(model) } else { Vec::new() } {
-            let condition = Condition::Compare(Relation::Ne, 0.into());
-            staged.to_mut().post(Constraint::Unary { item, condition });
+        if self.is_strict {
+            strict::constraints(model, options)
+                .into_iter()
+                .for_each(|constraint| staged.to_mut().post(constraint));
         }
         staged
     }
@@ -50,12 +51,12 @@ pub(super) fn run(
         _ => return search(&Stage::default()),
     };
     // Each objective is optimised among the solutions that are best for the earlier ones.
-    let mut optimise_in_turn = |avoids_zero_divisors| {
-        let mut stage = Stage { settled: Vec::new(), avoids_zero_divisors };
+    let mut optimise_in_turn = |is_strict| {
+        let mut stage = Stage { settled: Vec::new(), is_strict };
         loop {
-            if avoids_zero_divisors || !stage.settled.is_empty() {
-                let divisors = if avoids_zero_divisors { ", with guarded divisors kept from 0" } else { "" };
-                log::info!("searching for objective {}{divisors}", stage.settled.len() + 1);
+            if is_strict || !stage.settled.is_empty() {
+                let among = if is_strict { ", among the solutions that the checker accepts" } else { "" };
+                log::info!("searching for objective {}{among}", stage.settled.len() + 1);
             }
             let (exhausted, next) = (search(&stage)?, stage.settled.len() + 1);
             match record.best() {
@@ -69,8 +70,9 @@ pub(super) fn run(
             }
         }
     };
-    // Solutions that divide by zero under a guard come last, because other tools reject them.
-    if !division::guarded_divisors(model).is_empty() && !optimise_in_turn(true)? && record.best().is_some() {
+    // Solutions that the official checker rejects come last.
+    if !strict::constraints(model, options).is_empty() && !optimise_in_turn(true)? && record.best().is_some()
+    {
         return Ok(false);
     }
     optimise_in_turn(false)

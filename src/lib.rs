@@ -45,6 +45,7 @@ mod workers;
 
 pub use cp::post::Distinctness;
 pub use params::Params;
+pub use portfolio::available_memory;
 pub use portfolio::cluster::Link;
 pub use portfolio::options::{Algorithm, Options, Wanted};
 pub use solver::{

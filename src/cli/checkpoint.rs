@@ -11,6 +11,7 @@ use super::{drafts, file};
 
 /// Reads the checkpoint of `instance`. If there is none, writes one, so that a bad path fails at once.
 pub fn open(path: &Path, instance: &[u8]) -> Result<Checkpoint, Failure> {
+    file::remove_stale_drafts(path);
     match File::open(path) {
         Ok(file) => {
             log::info!("resuming from {}", path.display());
@@ -29,14 +30,13 @@ pub fn open(path: &Path, instance: &[u8]) -> Result<Checkpoint, Failure> {
 pub fn save(path: &Path, checkpoint: &Checkpoint) {
     if let Some(message) = replace(path, checkpoint).err().as_ref().and_then(Failure::message) {
         log::warn!("{message}; the checkpoint is out of date");
-        drafts::remove_all();
+        drafts::discard();
     }
 }
 
 fn replace(path: &Path, checkpoint: &Checkpoint) -> Result<(), Failure> {
-    let mut out = BufWriter::new(file::create(path)?);
-    let written =
-        checkpoint.write(&mut out).and_then(|()| out.flush()).and_then(|()| out.get_ref().sync_all());
+    let mut out = BufWriter::new(file::create_again(path)?);
+    let written = checkpoint.write(&mut out).and_then(|()| out.flush());
     written.map_err(|error| Failure::writing(path.display(), error))?;
     file::commit()
 }

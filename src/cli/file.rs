@@ -2,43 +2,67 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::drafts::DRAFTS;
+use super::drafts;
 use super::exit::Failure;
+
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
 
 /// Opens a draft that [`commit`] moves to `path`. A pipe or a device is opened as it is.
 pub fn create(path: &Path) -> Result<File, Failure> {
-    open_draft(path).map_err(|error| Failure::writing(path.display(), error))
+    remove_stale_drafts(path);
+    create_again(path)
 }
 
-fn open_draft(path: &Path) -> io::Result<File> {
-    let existing = fs::metadata(path).ok();
-    let names_descriptor = path.is_symlink() && (path.starts_with("/dev") || path.starts_with("/proc"));
-    if names_descriptor || existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return File::options().append(true).open(path);
+/// Like [`create`], for a file whose stale drafts have been removed.
+pub fn create_again(path: &Path) -> Result<File, Failure> {
+    open(path).map_err(|error| Failure::writing(path.display(), error))
+}
+
+/// Removes what killed runs have left of `path`.
+pub fn remove_stale_drafts(path: &Path) {
+    if let Ok(Some(target)) = regular_file(path) {
+        drafts::remove_stale(&target);
     }
-    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = target.parent().unwrap_or(&target);
-    // Room first: an allocation that fails under the lock would leave it locked for good.
-    DRAFTS.lock().reserve(1);
-    let (file, draft) = tempfile::Builder::new()
-        .prefix(".solve-")
-        .make_in(folder, |draft| File::create_new(draft))?
-        .into_parts();
-    DRAFTS.lock().push((draft, target));
-    if let Some(metadata) = existing {
-        file.set_permissions(metadata.permissions())?;
+}
+
+fn open(path: &Path) -> io::Result<File> {
+    let Some(target) = regular_file(path)? else { return File::options().append(true).open(path) };
+    // A rename asks only the folder for leave, so the file is asked here.
+    if let Ok(existing) = fs::metadata(&target) {
+        if existing.permissions().readonly() {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+        }
+        File::options().write(true).open(&target)?;
     }
-    Ok(file)
+    drafts::open(target)
+}
+
+/// The file that `path` leads to through its links, which need not exist yet. `None` for anything else that
+/// exists, and for an open descriptor such as `/dev/stdout`.
+fn regular_file(path: &Path) -> io::Result<Option<PathBuf>> {
+    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+        return Ok(None);
+    }
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..=MAX_LINKS {
+        let folder = fs::canonicalize(path.parent().unwrap_or(&path))?;
+        if folder.starts_with("/proc") || folder == Path::new("/dev/fd") {
+            return Ok(None);
+        }
+        match fs::read_link(&path) {
+            Ok(next) => path = folder.join(next),
+            Err(_) => return Ok(Some(path)),
+        }
+    }
+    Err(rustix::io::Errno::LOOP.into())
 }
 
 /// Moves every draft into place.
 pub fn commit() -> Result<(), Failure> {
-    let finished = std::mem::take(&mut *DRAFTS.lock());
-    finished.into_iter().try_for_each(|(draft, target)| {
-        draft.persist(&target).map_err(|failed| Failure::writing(target.display(), failed.error))
-    })
+    drafts::commit().map_err(|(target, error)| Failure::writing(target.display(), error))
 }
 
 /// Runs `write` on the file at `path`, or on standard output if there is none or it is `-`.

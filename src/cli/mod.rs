@@ -10,6 +10,7 @@ mod exit;
 mod file;
 mod memory;
 mod report;
+mod signals;
 mod terminal;
 mod trace;
 mod watch;

@@ -9,11 +9,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-
 use super::args::Limits;
 use super::exit::{self, Failure};
-use super::{drafts, memory};
+use super::{drafts, memory, signals};
 
 const POLL: Duration = Duration::from_millis(10);
 /// Deep expressions are walked recursively. The first size that leaves room for a heap is used.
@@ -82,11 +80,7 @@ pub struct Watch {
 impl Watch {
     /// Starts the clock and catches the signals.
     pub fn start() -> Self {
-        let watch = Self { started: Instant::now(), signal: Arc::default() };
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_usize(signal, watch.signal.clone(), signal as usize)
-                .expect("SIGINT and SIGTERM can be caught");
-        }
+        let watch = Self { started: Instant::now(), signal: signals::catch() };
         memory::set_reserve_aside();
         watch
     }
@@ -106,7 +100,9 @@ impl Watch {
     }
 
     fn wait(&self, job: &dyn Job, limits: &Limits) -> Interruption {
-        let mut gauge = limits.memory_bytes().map(|limit| MemoryGauge { limit, due: self.started });
+        // Past the memory that there is, the system would kill the process, and its answer with it.
+        let limit = limits.memory_bytes().or_else(nogood::available_memory);
+        let mut gauge = limit.map(|limit| MemoryGauge { limit, due: self.started });
         loop {
             let left = limits.time_limit.map_or(POLL, |limit| limit.saturating_sub(self.started.elapsed()));
             thread::sleep(left.min(POLL));

@@ -3,6 +3,7 @@
 pub mod cluster;
 mod enumeration;
 mod formula;
+mod memory;
 pub mod options;
 mod schedule;
 mod selection;
@@ -12,13 +13,14 @@ mod threads;
 
 use crate::classical::Classical;
 use crate::flat::Flat;
-use crate::flat::flatten::{Freedom, Unsupported, check_magnitudes, flatten};
+use crate::flat::flatten::{Freedom, Unsupported, check_magnitudes, flatten, narrowed};
 use crate::model::Model;
 use crate::portfolio::options::{Algorithm, Options};
 pub(crate) use crate::workers::Proof;
 use crate::workers::exchange::{Exchange, Progress, Worker};
 use crate::workers::local::{MinConflicts, Nrs, Presolved};
 pub use formula::{check_formula_request, label_formula, search_formula};
+pub use memory::available_memory;
 use schedule::WorkerSpec;
 use selection::Portfolio;
 use threads::run_in_parallel;
@@ -31,6 +33,7 @@ pub fn search_model(
     thread_ids: &ThreadIds,
     exchange: &Exchange,
 ) -> Result<Progress, Unsupported> {
+    let model = &*narrowed(model);
     let seed = options.seed;
     let run_teams = |teams: Vec<Vec<WorkerSpec>>| {
         run_in_parallel(teams.into_iter().zip(thread_ids.own.clone()), exchange, |(team, thread)| {
@@ -73,7 +76,7 @@ pub fn search_model(
     }
     let teams = portfolio.teams(thread_ids);
     if teams.iter().all(Vec::is_empty) {
-        return Err(Unsupported { line: 0, cause: "a constraint is too large to encode as clauses".into() });
+        return Err(crate::encode::refusal(model, &flat));
     }
     Ok(run_teams(teams))
 }

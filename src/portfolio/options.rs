@@ -165,7 +165,7 @@ pub struct Options {
     pub seed: u64,
     /// The number of threads; 0 means 1.
     pub threads: usize,
-    /// In bytes. A worker that would pass it is left out.
+    /// In bytes; by default [`available_memory`](crate::available_memory). A worker that would pass it is left out.
     pub memory_limit: Option<u64>,
     /// The search stops once the workers of this process have spent so many ticks together. A tick
     /// is a fixed amount of work, so with one thread the outcome is the same on every run.
@@ -199,7 +199,7 @@ pub struct Options {
     pub diverse: bool,
 }
 
-/// The memory that the workers may plan on when no limit is given.
+/// The memory that the workers may plan on when no limit is given, and the system does not tell its own.
 const DEFAULT_MEMORY: u64 = 8 << 30;
 
 impl Options {
@@ -225,9 +225,9 @@ impl Options {
             && self.search.is_default()
     }
 
-    /// The bytes that the workers may take together. Without a limit, a thread gets at least a gibibyte.
+    /// The bytes that the workers may take together.
     pub(crate) fn memory_for_workers(&self) -> u64 {
-        self.memory_limit.unwrap_or(DEFAULT_MEMORY.max((self.threads as u64) << 30)) / 4 * 3
+        self.memory_limit.or_else(super::available_memory).unwrap_or(DEFAULT_MEMORY) / 4 * 3
     }
 
     /// How many of the threads can have a worker of this size: at least one.

@@ -64,7 +64,23 @@ impl Run {
 pub fn piped(program: &str) -> Command {
     let mut command = Command::new(program);
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    hear_signals(&mut command);
     command
+}
+
+/// Under `nohup`, or in the background of a script, the tests would pass on signals as ignored.
+#[allow(unsafe_code, reason = "only `pre_exec` can reset a signal's action")]
+fn hear_signals(command: &mut Command) {
+    use std::os::unix::process::CommandExt;
+    // SAFETY: `signal` may be called between `fork` and `exec`, and the default action needs no handler.
+    unsafe {
+        command.pre_exec(|| {
+            for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT] {
+                libc::signal(signal, libc::SIG_DFL);
+            }
+            Ok(())
+        });
+    }
 }
 
 /// Starts `command` and gives it all of its input.

@@ -6,6 +6,8 @@ mod checkpoints;
 mod chr;
 mod commands;
 mod errors;
+#[cfg(unix)]
+mod files;
 mod formulas;
 mod harness;
 mod insight;
@@ -14,6 +16,8 @@ mod instances;
 mod mpi;
 mod planning;
 mod search_log;
+#[cfg(unix)]
+mod signals;
 #[cfg(unix)]
 mod stopping;
 mod tuning;

@@ -169,6 +169,9 @@ impl<'a> Estimator<'a> {
                     this.sum(&[term(&count)], flags.clone(), Comparison::Eq, count.offset)
                 })
             }
+            Primitive::NValues { is_implied: true, .. } | Primitive::BinPacking { is_implied: true, .. } => {
+                0.0
+            }
             Primitive::NValues { .. } | Primitive::BinPacking { .. } => return None,
             Primitive::Inverse { forward, backward } => {
                 2.0 * (self.need(Need::Values, forward) + self.need(Need::Values, backward))

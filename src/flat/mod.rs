@@ -1,6 +1,7 @@
 //! Flat problems: models rewritten into primitives, the form that the complete workers read.
 
 pub mod flatten;
+pub mod packing;
 mod presolve;
 mod primitive;
 pub mod term;

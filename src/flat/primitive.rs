@@ -79,6 +79,8 @@ pub enum Primitive {
         items: Vec<View>,
         except: Vec<i64>,
         count: View,
+        /// Whether other primitives enforce it, so that it is only there for its bounds.
+        is_implied: bool,
     },
     /// The sizes of the items that equal `first_bin + j` add up to at most `limits[j]`. Other bins
     /// are free, and no size is negative.
@@ -87,6 +89,8 @@ pub enum Primitive {
         sizes: Vec<i64>,
         first_bin: i64,
         limits: Vec<View>,
+        /// As for [`Self::NValues`].
+        is_implied: bool,
     },
     /// `result` is the greatest of one or more items.
     Maximum {

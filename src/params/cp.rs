@@ -25,6 +25,10 @@ group! {
         max_values_per_item: u64 = 64, 0..=4096;
         /// nValues and binPacking learn better as sums of literals, but beyond so many stay whole.
         max_decomposition: u64 = 600_000, 0..=1 << 40;
+        /// A decomposed nValues or binPacking of so many items also stays whole, for the bounds that need counting.
+        min_counted_items: usize = 6, 0..=1 << 20;
+        /// The most measures of the items' sizes that are tried for a bound on the number of bins.
+        max_packing_measures: usize = 256, 0..=1 << 12;
     }
 }
 
@@ -51,7 +55,7 @@ group! {
     Post {
         /// A predicate is searched for supports once its domains allow no more tuples than this.
         max_searched_tuples: u64 = 1 << 14, 1..=1 << 22;
-        /// The most pairs of an item and a value for which allDifferent keeps a matching.
+        /// The most pairs of an item and a value for which allDifferent keeps a matching, or cardinality a flow.
         max_matching_bits: u64 = 1 << 24, 0..=1 << 30;
         /// A loose allDifferent on fewer items than this gains nothing from Hall intervals.
         min_hall_interval_items: u64 = 5, 3..=1 << 20;
@@ -65,8 +69,10 @@ group! {
         max_total_orders: usize = 500_000, 0..=1 << 24;
         /// Boxes get no such Booleans if other constraints order this percentage of their pairs.
         ordered_percent: usize = 90, 0..=101;
-        /// The most tasks for edge finding, which takes quadratic time.
-        max_edge_finding_tasks: usize = 300, 0..=10_000;
+        /// Edge finding on up to so many tasks is cheap, so it needs no ration, and only slows down while fruitless.
+        max_throttled_tasks: usize = 60, 0..=10_000;
+        /// The most pairs of a task and a machine for which a noOverlap of rectangles gets edge finding.
+        max_optional_tasks: u64 = 20_000, 0..=1 << 20;
         /// The most pairs of values for which a binary table is a bit matrix.
         max_matrix_bits: usize = 1 << 26, 0..=1 << 30;
         /// A matrix with more bits than this must have one support for each `max_bits_per_support`.
@@ -101,6 +107,22 @@ group! {
         runs_per_skip: u32 = 16, 1..=1024;
         /// The most calls in a row that a redundant propagator skips.
         max_skips: u32 = 64, 0..=1024;
+        /// The costly propagators together get this part of the work of the others, besides their refunds.
+        ration: f64 = 0.1, 0.0..=1000.0;
+        /// A run that fails is refunded this many times its work, so one that causes the conflicts always runs.
+        conflict_refund: f64 = 8.0, 0.0..=1000.0;
+        /// A run that prunes is refunded this part of its work. Pruning alone often saves no search.
+        pruning_refund: f64 = 0.5, 0.0..=1000.0;
+        /// The ration of a propagator that finds nothing is divided by up to one more than this.
+        max_ration_cuts: u32 = 7, 0..=1024;
+        /// The steps of work that the costly propagators may save up, and start with.
+        max_credit: f64 = 300_000.0, 0.0..=1e12;
+        /// The steps of work that they may borrow at the root, where a proof is final.
+        max_root_debt: f64 = 20_000_000.0, 0.0..=1e12;
+        /// After so many steps, a pass of a costly rule prunes no further, as it could take quadratic time.
+        max_pass_steps: u64 = 1_000_000, 0..=1 << 30;
+        /// Whether a machine gets detectable precedences besides edge finding.
+        detectable_precedences: bool = true, false..=true;
         /// Sums up to this length are added afresh, which costs less than following each change.
         max_recomputed_terms: usize = 4, 0..=1000;
         /// An equality compares larger domains by their bounds alone.

@@ -34,11 +34,11 @@ pub fn holds(primitive: &Primitive, values: &[i64]) -> bool {
             let count = |value: i64| items.iter().filter(|item| of(item) == value).count() as i64;
             values.iter().zip(counts).all(|(&value, wanted)| count(value) == of(wanted))
         }
-        Primitive::NValues { items, except, count } => {
+        Primitive::NValues { items, except, count, .. } => {
             let values: BTreeSet<_> = items.iter().map(of).filter(|value| !except.contains(value)).collect();
             values.len() as i64 == of(count)
         }
-        Primitive::BinPacking { items, sizes, first_bin, limits } => {
+        Primitive::BinPacking { items, sizes, first_bin, limits, .. } => {
             limits.iter().zip(*first_bin..).all(|(limit, bin)| {
                 items.iter().zip(sizes).filter(|(item, _)| of(item) == bin).map(|(_, size)| size).sum::<i64>()
                     <= of(limit)

@@ -1,6 +1,7 @@
 //! What the tests of every worker share: random small problems, and brute force to judge them by.
 
 mod brute_force;
+mod crowded;
 mod definition;
 mod draw;
 mod linear_models;
@@ -11,6 +12,7 @@ mod recorder;
 mod rounds;
 
 pub use brute_force::{best_cost, enumerate, flat_solutions, solutions};
+pub use crowded::{random_crowded_primitive, random_precedences};
 pub use definition::holds;
 pub use draw::Draw;
 pub use linear_models::random_linear_model;

@@ -128,12 +128,23 @@ impl Generator {
         if self.draw.chance(50) {
             let excepted = self.draw.pick(&[0, 0, 1, 2]);
             let (except, count) = (self.draw.distinct(excepted, -1..=3), self.view_within(0, 4));
-            return Primitive::NValues { items: self.some(1, 5, Self::view), except, count };
+            return Primitive::NValues {
+                items: self.some(1, 5, Self::view),
+                except,
+                count,
+                is_implied: false,
+            };
         }
         let limits = self.some(1, 3, |generator| generator.amount().plus(1));
         let items = self.some(1, 5, Self::view);
         let sizes = items.iter().map(|_| self.draw.rng.i64(0..=3)).collect();
-        Primitive::BinPacking { items, sizes, first_bin: self.draw.rng.i64(-1..=1), limits }
+        Primitive::BinPacking {
+            items,
+            sizes,
+            first_bin: self.draw.rng.i64(-1..=1),
+            limits,
+            is_implied: false,
+        }
     }
 
     fn linear(&mut self) -> Linear {

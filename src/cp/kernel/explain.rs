@@ -44,10 +44,12 @@ impl Network {
     pub fn for_each_conflict_var(&self, mut visit: impl FnMut(Var)) {
         let (posted, reason) = self.store.conflict;
         match (reason.propagator(), reason.kind()) {
-            (Some(id), _) => match self.propagators[id.index()].propagator.arc(reason.payload as usize) {
-                Some((guard, low, high)) => [guard.var, low.var, high.var].into_iter().for_each(visit),
-                None => self.scope(id).iter().copied().for_each(visit),
-            },
+            (Some(id), _) => {
+                match self.propagators[id.index()].propagator.culprits(reason.payload as usize) {
+                    Some(culprits) => culprits.into_iter().for_each(visit),
+                    None => self.scope(id).iter().copied().for_each(visit),
+                }
+            }
             (_, ReasonKind::Clause) => {
                 self.clauses.codes(reason.payload).for_each(|code| visit(self.atoms.lit(code).var))
             }

@@ -20,18 +20,19 @@ impl Network {
             return Err(Conflict);
         }
         let result = self.reach_fixpoint(deadline.saturating_mul(STEPS_PER_TICK));
+        self.is_paused = result == Ok(false);
         self.refuted = result.is_err() && self.level() == 0;
         result
     }
 
     fn reach_fixpoint(&mut self, work_limit: u64) -> Result<bool, Conflict> {
         self.dispatch();
-        let (start, mut event_limit) = (self.events().len(), self.params.cycle_search_events);
+        if !self.is_paused {
+            self.schedule_cycle_search(self.params.cycle_search_events);
+        }
         loop {
-            if self.events().len() > start + event_limit {
-                self.store.spend(2 * event_limit);
-                event_limit *= 2;
-                self.break_cycle()?;
+            if self.changes() > self.cycles.due {
+                self.break_cycles()?;
             }
             if self.clauses.has_work(&self.atoms) {
                 self.propagate_clauses()?;
@@ -96,7 +97,7 @@ impl Network {
     }
 
     fn dispatch_events(&mut self) {
-        let Self { store, atoms, propagators, subscribers, listeners, queue, due, .. } = self;
+        let Self { store, atoms, propagators, subscribers, listeners, queue, due, cycles, .. } = self;
         for time in self.marked..store.trail.len() {
             mark(store, atoms, listeners, due, time);
         }
@@ -143,6 +144,7 @@ impl Network {
         }
         if store.level() == 0 {
             // Nothing at the root is ever undone or explained.
+            cycles.note(&store.trail);
             store.trail.clear();
         }
         (self.dispatched, self.marked) = (store.trail.len(), store.trail.len());

@@ -11,6 +11,7 @@ mod explain;
 mod fixpoint;
 mod history;
 mod network;
+mod precedences;
 mod propagator;
 mod queue;
 mod search;
@@ -22,6 +23,7 @@ pub use domains::Layout;
 pub use event::{Event, PropagatorId, Reason};
 pub use history::Snapshot;
 pub use network::Network;
+pub use precedences::Precedence;
 pub use propagator::{
     Aim, Cost, Filtered, Filtering, Inference, Propagator, Subscriptions, Trigger, state_scope,
 };

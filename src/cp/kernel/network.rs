@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use super::atoms::{Atoms, Code};
 use super::clauses::Clauses;
+use super::cycles::CycleSearch;
 use super::event::PropagatorId;
 use super::propagator::{Aim, Propagator, Subscriptions, Trigger};
 use super::queue::{Change, Queue, Subscriber, Subscribers};
@@ -41,6 +42,9 @@ pub struct Network {
     pub(super) due: Vec<(Code, usize)>,
     /// How many events the atoms have been told of.
     pub(super) marked: usize,
+    /// Whether the last propagation stopped short of its fixpoint.
+    pub(super) is_paused: bool,
+    pub(super) cycles: CycleSearch,
     /// Whether the root has failed. That is final.
     pub(super) refuted: bool,
     /// During a subproblem, its first propagator.
@@ -78,6 +82,8 @@ impl Network {
             dispatched: 0,
             due: Vec::new(),
             marked: 0,
+            is_paused: false,
+            cycles: CycleSearch::default(),
             refuted: false,
             subproblem: None,
             revisions: 0,
@@ -91,11 +97,16 @@ impl Network {
         self.store.add_var(domain)
     }
 
+    /// What `build` makes from the current domains, for a propagator that is added next.
+    pub fn build<T>(&mut self, build: impl FnOnce(&mut Store) -> T) -> T {
+        self.dispatch();
+        build(&mut self.store)
+    }
+
     /// Adds the propagator that `build` makes from the current domains, and schedules it.
     pub fn add<P: Propagator + 'static>(&mut self, build: impl FnOnce(&mut Store) -> P) -> PropagatorId {
         debug_assert_eq!(self.level(), self.base_level());
-        self.dispatch();
-        let propagator = Box::new(build(&mut self.store));
+        let propagator = Box::new(self.build(build));
         let id = PropagatorId(self.propagators.len() as u32);
         let mut subscriptions = Subscriptions::default();
         propagator.subscribe(&mut subscriptions);

@@ -2,8 +2,9 @@
 
 use super::event::Event;
 use super::history::Snapshot;
+use super::precedences::Precedence;
 use super::store::{Conflict, Store};
-use crate::flat::term::{Lit, View};
+use crate::flat::term::{Lit, Var, View};
 
 /// What a propagator knows after it has run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,9 +98,12 @@ pub trait Propagator: Send {
         state_scope(self, past, premises);
     }
 
-    /// If the inference with this payload came from `guard => low <= high`, those three. The kernel
-    /// follows such arcs to find cycles of precedences.
-    fn arc(&self, _payload: usize) -> Option<(Lit, View, View)> {
+    /// Offers the precedences that may have raised a bound, so that the kernel can find cycles of
+    /// them. The payload is that of the change, if it had one.
+    fn precedence(&self, _payload: usize, _precedence: &mut Precedence) {}
+
+    /// The variables to blame for the failure with this payload, if they are not the whole scope.
+    fn culprits(&self, _payload: usize) -> Option<[Var; 3]> {
         None
     }
 

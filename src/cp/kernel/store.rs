@@ -43,6 +43,8 @@ pub struct Store {
     pub work: u64,
     /// Tuples tested against a constraint's definition.
     pub checks: u64,
+    /// How many propagators share the work that is set aside for costly reasoning.
+    pub rationed: u32,
 }
 
 impl Deref for Store {
@@ -72,6 +74,7 @@ impl Store {
             root_changes: 0,
             work: 0,
             checks: 0,
+            rationed: 0,
         }
     }
 

@@ -1,8 +1,10 @@
 //! Turns a flat problem into a network: the choice of propagators for each primitive.
 
 mod all_different;
+mod counting;
 mod linear;
 mod regular;
+mod resources;
 mod scheduling;
 mod tables;
 #[cfg(test)]
@@ -15,8 +17,7 @@ use rustc_hash::FxHashSet;
 use crate::cp::kernel::{Network, Propagator, Store};
 use crate::cp::propagators::arithmetic::{Abs, Difference, LinearLe, Maximum, Product};
 use crate::cp::propagators::{
-    BinPacking, Cardinality, Custom, Element, Guarded, Inverse, Lex, NValues, SupportSearch, Throttled,
-    ValuePrecedence,
+    Custom, Element, Guarded, Inverse, Lex, Rationed, SupportSearch, Throttled, ValuePrecedence,
 };
 use crate::flat::term::{Lit, Var};
 use crate::flat::{Flat, Primitive};
@@ -62,6 +63,9 @@ pub fn post_sharing(flat: &Flat, settings: Settings, tables: &SharedTables) -> P
     }
     poster.shared_tables = (tables.clone(), flat.domains.len());
     poster.ordered_pairs = scheduling::ordered_pairs(flat);
+    if !settings.suspendable {
+        poster.max_disjunctive_tasks = flat.params.presolve.max_disjunctive_tasks;
+    }
     poster.differences = (!settings.suspendable).then(Vec::new);
     let mut origins = Vec::new();
     for (index, primitive) in flat.primitives.iter().enumerate() {
@@ -104,6 +108,8 @@ struct Poster<'a> {
     layers: FxHashSet<Arc<Table>>,
     orders: scheduling::Orders,
     ordered_pairs: FxHashSet<[Var; 2]>,
+    /// Up to so many tall tasks of a cumulative already have a noOverlap.
+    max_disjunctive_tasks: usize,
 }
 
 impl<'a> Poster<'a> {
@@ -120,6 +126,7 @@ impl<'a> Poster<'a> {
             layers: FxHashSet::default(),
             ordered_pairs: FxHashSet::default(),
             orders: scheduling::Orders::default(),
+            max_disjunctive_tasks: 0,
         }
     }
 
@@ -133,14 +140,12 @@ impl<'a> Poster<'a> {
             Primitive::Circuit { successors } => self.circuit(successors),
             Primitive::NoOverlap { boxes, zero_ignored } => self.no_overlap(boxes, *zero_ignored),
             Primitive::Cumulative { tasks, capacity } => self.cumulative(tasks, *capacity),
-            Primitive::Cardinality { items, values, counts } => {
-                self.add(|store| Cardinality::new(store, items.clone(), values.clone(), counts.clone()));
+            Primitive::Cardinality { items, values, counts } => self.cardinality(items, values, counts),
+            Primitive::NValues { items, except, count, is_implied } => {
+                self.n_values(items, except, *count, *is_implied)
             }
-            Primitive::NValues { items, except, count } => {
-                self.add(|store| NValues::new(store, items.clone(), except.clone(), *count));
-            }
-            Primitive::BinPacking { items, sizes, first_bin, limits } => {
-                self.add(|store| BinPacking::new(store, items, sizes, *first_bin, limits.clone()));
+            Primitive::BinPacking { items, sizes, first_bin, limits, is_implied } => {
+                self.bin_packing((items, sizes), (*first_bin, limits), *is_implied)
             }
             Primitive::Maximum { items, result } => {
                 self.add(|_| Maximum { items: items.clone(), result: *result })
@@ -184,6 +189,15 @@ impl<'a> Poster<'a> {
             self.add(build)
         } else {
             self.add(|store| Throttled::new(build(store)))
+        }
+    }
+
+    /// Adds a propagator, if `build` makes one, that only strengthens others and may take long. It gets a
+    /// ration of the work, except in the textbook searches, whose pruning must not depend on that.
+    fn add_costly(&mut self, build: impl FnOnce(&mut Store) -> Option<Box<dyn Propagator>>) {
+        if let Some(inner) = self.network.build(build) {
+            let is_exempt = self.settings.suspendable;
+            self.add(|store| Rationed::new(store, inner, is_exempt));
         }
     }
 

@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Poster;
 use crate::cp::propagators::arithmetic::{Difference, LinearLe};
-use crate::cp::propagators::scheduling::{EdgeFinding, PairwiseNoOverlap, TimeTable};
-use crate::flat::term::{Lit, Var, View};
-use crate::flat::{Comparison, Flat, Primitive, Side, Task};
+use crate::cp::propagators::scheduling::PairwiseNoOverlap;
+use crate::flat::term::{Lit, Var};
+use crate::flat::{Comparison, Flat, Primitive, Side};
 
 /// For two sides, the literal that the first ends no later than the second starts.
 pub(super) type Orders = FxHashMap<(Side, Side), Lit>;
@@ -48,13 +48,7 @@ impl Poster<'_> {
                 boxes[..index].iter().for_each(|b| self.separate(b, a, zero_ignored));
             }
         }
-        if axes == 1 && (3..=self.params.max_edge_finding_tasks).contains(&boxes.len()) {
-            self.add_redundant(|_| EdgeFinding::new(boxes.concat()));
-        }
-    }
-
-    pub(super) fn cumulative(&mut self, tasks: &[Task], capacity: View) {
-        self.add(|store| TimeTable::new(store, tasks.to_vec(), capacity));
+        self.strengthen_no_overlap(boxes);
     }
 
     /// Whether other constraints order most pairs that might overlap, as they do when the noOverlap

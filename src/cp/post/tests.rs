@@ -1,6 +1,9 @@
 //! Every propagator against brute force: it keeps every solution, rejects every other full
 //! assignment, and each explanation follows from the constraint's definition.
 
+mod cycles;
+mod globals;
+
 use fastrand::Rng;
 
 use super::{Distinctness, Settings, SharedTables, post, post_sharing};
@@ -19,6 +22,8 @@ struct Explorer<'a> {
     network: Network,
     solutions: Vec<Vec<i64>>,
     explaining: bool,
+    /// Whether a propagator is suspended, so that violations may pass.
+    is_relaxed: bool,
     rng: Rng,
     found: usize,
     context: String,
@@ -109,12 +114,9 @@ impl Explorer<'_> {
         let fits =
             |values: &&Vec<i64>| self.flat.vars().all(|var| self.network.contains(var, values[var.index()]));
         let Some(&var) = self.rng.choice(&open) else {
-            assert!(
-                self.solutions.iter().any(|values| fits(&values)),
-                "a violation passed: {}",
-                self.context
-            );
-            self.found += 1;
+            let is_solution = self.solutions.iter().any(|values| fits(&values));
+            assert!(is_solution || self.is_relaxed, "a violation passed: {}", self.context);
+            self.found += usize::from(is_solution);
             return;
         };
         if self.is_domain_consistent() {
@@ -152,11 +154,22 @@ fn check_sharing(flat: &Flat, seed: u64, settings: Settings, tables: &SharedTabl
     if flat.objective.is_some() && posted.network.propagate().is_ok() {
         crate::lp::add_relaxation(flat, &mut posted.network);
     }
-    let network = posted.network;
+    check_network(flat, posted.network, seed, settings, false);
+}
+
+fn check_network(flat: &Flat, network: Network, seed: u64, settings: Settings, is_relaxed: bool) {
     let context = format!("seed {seed}, {settings:?}, {flat:?}");
     let (solutions, explaining) = (flat_solutions(flat), settings.explaining);
-    let mut explorer =
-        Explorer { flat, network, solutions, explaining, rng: Rng::with_seed(seed), found: 0, context };
+    let mut explorer = Explorer {
+        flat,
+        network,
+        solutions,
+        explaining,
+        is_relaxed,
+        rng: Rng::with_seed(seed),
+        found: 0,
+        context,
+    };
     explorer.explore();
     assert_eq!(explorer.found, explorer.solutions.len(), "{}", explorer.context);
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::arithmetic::equal::{common_value, make_equal, state_disjoint, translate};
+use super::arithmetic::equal::{common_value, make_equal, offer_equality, state_disjoint, translate};
 use crate::cp::kernel::{
-    Conflict, Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions,
-    Trigger, bits,
+    Conflict, Cost, Event, Filtered, Filtering, Inference, Precedence, Propagator, Snapshot, Store,
+    Subscriptions, Trigger, bits,
 };
 use crate::flat::term::{Lit, View};
 
@@ -162,5 +162,17 @@ impl Propagator for Element {
                 }));
             }
         }
+    }
+
+    fn precedence(&self, _payload: usize, precedence: &mut Precedence) {
+        let (store, index) = (precedence.store, self.index);
+        if let Some(only) = store.value(index) {
+            return offer_equality(precedence, index.is(only), [self.items[only as usize], self.result]);
+        }
+        let items = store.values(index).map(|position| self.items[position as usize]);
+        let gone = self.positions.iter().map(|&position| index.is_not(position.into()));
+        let gone = gone.filter(|&lit| store.is_true(lit));
+        precedence.offer(items.clone(), self.result, gone.clone());
+        precedence.offer(items.map(|item| -item), -self.result, gone);
     }
 }

@@ -1,7 +1,8 @@
 //! Any propagator, in force only while a literal is true.
 
 use crate::cp::kernel::{
-    Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
+    Cost, Event, Filtered, Filtering, Inference, Precedence, Propagator, Snapshot, Store, Subscriptions,
+    Trigger,
 };
 use crate::flat::term::Lit;
 
@@ -38,5 +39,11 @@ impl<P: Propagator> Propagator for Guarded<P> {
 
     fn precondition(&self) -> Option<Lit> {
         Some(self.guard)
+    }
+
+    fn precedence(&self, payload: usize, precedence: &mut Precedence) {
+        if precedence.store.is_true(self.guard) {
+            self.inner.precedence(payload, precedence);
+        }
     }
 }

@@ -2,16 +2,15 @@
 
 pub mod all_different;
 pub mod arithmetic;
-mod bin_packing;
-mod cardinality;
 mod circuit;
+pub mod counting;
 mod custom;
 mod element;
 mod guarded;
 mod inverse;
 mod lex;
-mod n_values;
 mod precedence;
+mod rationed;
 pub mod scheduling;
 mod support_search;
 pub mod table;
@@ -19,15 +18,13 @@ pub mod table;
 mod tests;
 mod throttled;
 
-pub use bin_packing::BinPacking;
-pub use cardinality::Cardinality;
 pub use circuit::{Reachability, Subtours};
 pub use custom::Custom;
 pub use element::Element;
 pub use guarded::Guarded;
 pub use inverse::Inverse;
 pub use lex::Lex;
-pub use n_values::NValues;
 pub use precedence::ValuePrecedence;
+pub use rationed::Rationed;
 pub use support_search::SupportSearch;
 pub use throttled::Throttled;

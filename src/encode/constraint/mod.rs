@@ -32,6 +32,7 @@ impl Encoder<'_> {
             Primitive::Predicate { vars, predicate } => self.post_predicate(vars, predicate),
             Primitive::AllDifferent { items, except } => self.post_all_different(items, except),
             Primitive::Cardinality { items, values, counts } => self.post_cardinality(items, values, counts),
+            Primitive::NValues { is_implied: true, .. } | Primitive::BinPacking { is_implied: true, .. } => {}
             Primitive::NValues { .. } | Primitive::BinPacking { .. } => unreachable!("no plan has these"),
             Primitive::Inverse { forward, backward } => self.post_inverse(forward, backward),
             Primitive::Precedence { items, values } => self.post_precedence(items, values),

@@ -64,13 +64,12 @@ impl Builder {
                 }
             }
             Precedence { list, values, covered } => self.precedence(list, values, *covered),
-            Count { list, values, condition } => self.count(list, values, condition),
-            NValues { list, except, condition } => {
-                let count = self.distinct_count(list, except);
-                self.satisfy(count, condition, Lit::TRUE);
-            }
-            Cardinality { list, values, occurs, closed } => self.cardinality(list, values, occurs, *closed),
-            BinPacking { list, sizes, loads } => self.bin_packing(list, sizes, loads),
+            Count { list, values, condition } => self.count(list, values, condition, Lit::TRUE),
+            NValues { .. }
+            | Cardinality { .. }
+            | BinPacking { .. }
+            | NoOverlap { .. }
+            | Cumulative { .. } => self.global_if(constraint, Lit::TRUE),
             ExtremumArg { extreme, list, start, rank, condition } if !list.is_empty() => {
                 let best = self.view(&Expr::apply(extreme.op(), list.clone()));
                 let attains: Vec<_> =
@@ -109,10 +108,6 @@ impl Builder {
                     self.restrict(item, &Domain::range(0, 1));
                     self.equivalent(item.is(1), position.is(place));
                 }
-            }
-            NoOverlap { origins, lengths, zero_ignored } => self.no_overlap(origins, lengths, *zero_ignored),
-            Cumulative { origins, lengths, heights, condition } => {
-                self.cumulative([origins, lengths, heights], condition)
             }
             Circuit { list, .. } if list.len() < 2 => self.fail(),
             Circuit { list, start, size } => {

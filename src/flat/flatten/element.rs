@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::builder::Builder;
 use super::constraints::outranking;
 use crate::flat::Primitive;
-use crate::flat::term::View;
+use crate::flat::term::{Lit, View};
 use crate::model::{Condition, Domain, Expr, Rank, Table};
 
 /// An index, and the number of the first position.
@@ -87,7 +87,7 @@ impl Builder {
                 possible.values().map(|cell| self.bounds(items[cell as usize])).collect();
             values = Domain::from_ranges(bounds);
         }
-        let result = self.result(condition, values);
+        let result = self.result(condition, values, Lit::TRUE);
         let last = match (&constants, indices) {
             (None, &[(index, _)]) => return self.post(Primitive::Element { items, index, result }),
             (None, _) => self.new_var(possible),

@@ -103,7 +103,10 @@ impl Builder {
             Op::Min => self.extremum(Extreme::Min, views, target),
             Op::Max => self.extremum(Extreme::Max, views, target),
             Op::Sqr => self.product(views[0], views[0], target),
-            Op::Div => self.divide(views[0], views[1]).0,
+            Op::Div => match self.value(views[1]) {
+                Some(divisor) if divisor != 0 => self.quotient(views[0], divisor),
+                _ => self.divide(views[0], views[1]).0,
+            },
             Op::Mod => self.divide(views[0], views[1]).1,
             Op::Pow => self.power(views[0], views[1]),
             _ => self.product_of(&views, target),
@@ -158,7 +161,7 @@ impl Builder {
     }
 
     /// `branches[1]` if the condition holds, else `branches[0]`.
-    fn choice(&mut self, condition: Lit, branches: [View; 2], target: Option<View>) -> View {
+    pub fn choice(&mut self, condition: Lit, branches: [View; 2], target: Option<View>) -> View {
         if let [Some(no), Some(yes)] = branches.map(|branch| self.value(branch)) {
             return self.view_of(Sum::constant(no).plus(yes - no, Sum::count([condition])));
         }
@@ -200,6 +203,23 @@ impl Builder {
         let result = self.result_var(target, if left == right { least.max(0) } else { least }, most);
         self.post(Primitive::Product { left, right, result });
         result
+    }
+
+    /// The quotient by a constant other than 0. The remainder gets no variable: with its small domain it
+    /// would be decided early, and the bounds of the others would then creep to the next multiple.
+    fn quotient(&mut self, dividend: View, divisor: i64) -> View {
+        let (min, max) = self.bounds(dividend);
+        let (a, b) = (min / divisor, max / divisor);
+        let quotient = self.new_var(Domain::range(a.min(b), a.max(b)));
+        for (sign, signed, least) in [(1, dividend, 0), (-1, -dividend, 1)] {
+            let remainder = Sum::from(signed).plus(-sign * divisor, quotient.into());
+            // The remainder has the sign of the dividend.
+            self.compare(remainder.clone(), Relation::Ge, signed.at_least(least));
+            if self.bounds(signed).1 >= least {
+                self.compare(remainder.plus(-1, Sum::constant(divisor.abs())), Relation::Lt, Lit::TRUE);
+            }
+        }
+        quotient
     }
 
     /// The quotient and the remainder. A divisor of 0 counts as 1.

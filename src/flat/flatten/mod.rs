@@ -1,6 +1,7 @@
 //! Rewrites a model into a flat problem: expressions become sums, literals and tables, and each
 //! constraint becomes a few primitives. Every auxiliary variable is a function of the model's.
 
+mod bin_packing;
 mod builder;
 
 mod constraints;
@@ -8,6 +9,7 @@ mod counting;
 mod element;
 mod exclusions;
 mod functions;
+mod half_reification;
 mod logic;
 mod magnitude;
 mod pairs;
@@ -66,6 +68,7 @@ pub fn flatten(model: &Model, freedom: Freedom, params: &Params) -> Result<Flat,
     builder.flat.objective = model.objectives.first().map(|objective| builder.objective(objective));
     if builder.is_presolving {
         builder.merge_cliques();
+        builder.bound_distinct_counts();
     }
     Ok(builder.flat)
 }

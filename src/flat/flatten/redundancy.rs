@@ -1,24 +1,30 @@
 //! Implied constraints that let the primitives prune more.
 
+use rustc_hash::FxHashMap;
+
 use super::builder::Builder;
 use super::sum::Sum;
+use crate::flat::packing::least_bins;
 use crate::flat::term::{Lit, View};
 use crate::flat::{Primitive, Side, Task};
-use crate::model::{Condition, Domain, Relation};
+use crate::model::{Domain, Relation};
 
 /// Implied sums are made only of numbers below this, so that they cannot overflow.
 const MAX_NUMBER: i64 = 1 << 20;
 
 impl Builder {
-    /// The counts add up to the number of items, and, weighted by their values, to the items' sum.
+    /// The counts add up to the number of items that take a value, and, weighted by their values, to
+    /// the items' sum.
     pub fn add_cardinality_sums(&mut self, items: &[View], values: &[i64], counts: &[View]) {
         let listed = Domain::from_values(values.iter().copied());
         let is_closed = items.iter().all(|&item| self.domain(item).difference(&listed).is_empty());
         if !self.is_presolving || counts.iter().any(|&count| self.bounds(count).1 > MAX_NUMBER) {
             return;
         }
-        let total =
-            counts.iter().fold(Sum::constant(-(items.len() as i64)), |sum, &count| sum.plus(1, count.into()));
+        let takers = items.iter().filter(|&&item| !self.domain(item).intersection(&listed).is_empty());
+        let total = counts
+            .iter()
+            .fold(Sum::constant(-(takers.count() as i64)), |sum, &count| sum.plus(1, count.into()));
         self.compare(total, if is_closed { Relation::Eq } else { Relation::Le }, Lit::TRUE);
         let counts_itself =
             counts.iter().any(|count| items.first().is_some_and(|item| item.var == count.var));
@@ -35,21 +41,73 @@ impl Builder {
         }
     }
 
-    /// The loads of the bins add up to the total size; limits on the loads add up to at least that.
-    pub fn add_total_load(&mut self, items: &[View], sizes: &[i64], start: i64, conditions: &[Condition]) {
-        let is_listed = |&item: &View| {
-            self.bounds(item).0 >= start && self.bounds(item).1 < start + conditions.len() as i64
-        };
-        if !self.is_presolving || !items.iter().all(is_listed) {
+    /// An nValues counts at least the items that it shares with an allDifferent, and the bins that those
+    /// shared with a binPacking need. Such bounds add up where the values are disjoint.
+    pub fn bound_distinct_counts(&mut self) {
+        let primitives = &self.flat.primitives;
+        if !primitives.iter().any(|primitive| matches!(primitive, Primitive::NValues { .. })) {
             return;
         }
-        let (mut excess, mut relation) = (Sum::constant(sizes.iter().sum()), Relation::Eq);
-        for condition in conditions {
-            let Condition::Compare(own @ (Relation::Eq | Relation::Le), load) = condition else { return };
-            relation = if *own == Relation::Le { *own } else { relation };
-            excess = excess.plus(-1, self.sum(load));
+        // For each item, the primitives that spread it from others, and its place in each.
+        let mut spreaders = FxHashMap::<View, Vec<_>>::default();
+        for (index, primitive) in primitives.iter().enumerate() {
+            if let Primitive::AllDifferent { items, .. } | Primitive::BinPacking { items, .. } = primitive {
+                items
+                    .iter()
+                    .zip(0..)
+                    .for_each(|(&item, place)| spreaders.entry(item).or_default().push((index, place)));
+            }
         }
-        self.compare(excess, relation, Lit::TRUE);
+        let mut bounds = Vec::new();
+        for primitive in primitives {
+            let Primitive::NValues { items, except, count, .. } = primitive else { continue };
+            let mut shared: Vec<_> =
+                items.iter().filter_map(|item| spreaders.get(item)).flatten().copied().collect();
+            shared.sort_unstable();
+            shared.dedup();
+            let except = Domain::from_values(except.iter().copied());
+            let group = |group: &[(usize, usize)]| {
+                let (least, values) =
+                    self.spread(&primitives[group[0].0], group.iter().map(|member| member.1));
+                (least - values.intersection(&except).size() as i64, values)
+            };
+            let mut groups: Vec<_> = shared.chunk_by(|a, b| a.0 == b.0).map(group).collect();
+            groups.sort_by_key(|group| -group.0);
+            let (mut total, mut taken) = (0, Vec::<Domain>::new());
+            for (least, values) in groups {
+                if least > 0 && taken.iter().all(|other| other.intersection(&values).is_empty()) {
+                    total += least;
+                    taken.push(values);
+                }
+            }
+            bounds.push(count.at_least(total));
+        }
+        bounds.into_iter().for_each(|bound| self.clause([bound]));
+    }
+
+    /// The least number of distinct values among some of the items at these places of an allDifferent or
+    /// a binPacking, and the values that those items can take.
+    fn spread(&self, primitive: &Primitive, places: impl Iterator<Item = usize>) -> (i64, Domain) {
+        let (least, members): (_, Vec<_>) = match primitive {
+            Primitive::AllDifferent { items, except } => {
+                let is_distinct = |&item: &View| !except.iter().any(|&value| self.contains(item, value));
+                let members: Vec<_> = places.map(|place| items[place]).filter(is_distinct).collect();
+                (members.len() as i64, members)
+            }
+            Primitive::BinPacking { items, sizes, first_bin, limits, .. } => {
+                let is_limited = |&place: &usize| {
+                    let (min, max) = self.bounds(items[place]);
+                    sizes[place] > 0 && *first_bin <= min && max - first_bin < limits.len() as i64
+                };
+                let (members, mut sizes): (Vec<_>, Vec<_>) =
+                    places.filter(is_limited).map(|place| (items[place], sizes[place])).unzip();
+                sizes.sort_unstable_by_key(|size| -size);
+                let capacity = limits.iter().map(|&limit| self.bounds(limit).1).fold(1, i64::max);
+                (least_bins(&sizes, capacity, self.flat.params.flatten.max_packing_measures), members)
+            }
+            _ => (0, Vec::new()),
+        };
+        (least, self.values_of(&members))
     }
 
     /// Rectangles that do not overlap satisfy a cumulative along each axis. A rectangle's height there

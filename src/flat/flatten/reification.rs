@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use super::builder::Builder;
+use super::half_reification::has_guarded_form;
 use crate::flat::Primitive;
 use crate::flat::term::Lit;
 use crate::model::{Constraint, Expr, Op, Predicate, evaluate};
@@ -159,9 +160,7 @@ impl Builder {
                 (false, _) => {}
             }
         }
-        let literals: Vec<_> = parts.iter().map(|part| self.truth(part)).collect();
-        let truth = self.connect(op, &literals, None);
-        self.clause([truth]);
+        self.logic_if(op, parts, Lit::TRUE);
     }
 
     /// The truth of a predicate whose variables are all fixed.
@@ -178,7 +177,13 @@ impl Builder {
             let literals: Vec<_> = parts.iter().map(|part| self.truth(part)).collect();
             return self.connect(*op, &literals, None);
         }
-        let Some(predicate) = as_predicate(constraint) else { return self.truth_by_definition(constraint) };
+        let Some(predicate) = as_predicate(constraint) else {
+            let truth = self.truth_by_definition(constraint);
+            if has_guarded_form(constraint) {
+                self.constraint_if(constraint, truth);
+            }
+            return truth;
+        };
         let mut needs = vec![self.literal(&predicate, None)];
         constraint.for_each_expr(&mut |item| needs.push(self.defined(item)));
         self.all(needs, None)

@@ -40,7 +40,13 @@ impl Builder {
         is_pair
     }
 
-    pub fn no_overlap(&mut self, origins: &[Vec<Expr>], lengths: &[Vec<Expr>], zero_ignored: bool) {
+    pub fn no_overlap(
+        &mut self,
+        origins: &[Vec<Expr>],
+        lengths: &[Vec<Expr>],
+        zero_ignored: bool,
+        guard: Lit,
+    ) {
         let mut sides = |(origins, lengths): (&Vec<Expr>, &Vec<Expr>)| {
             origins
                 .iter()
@@ -49,13 +55,17 @@ impl Builder {
                 .collect()
         };
         let mut boxes: Vec<Vec<_>> = origins.iter().zip(lengths).map(&mut sides).collect();
+        // A false guard makes each box empty, and so exempt. No other box may then be empty and count.
+        let least = i64::from(guard != Lit::TRUE && !zero_ignored);
         if boxes
             .iter()
-            .all(|sides| !sides.is_empty() && sides.iter().all(|side| self.bounds(side.length).0 >= 0))
+            .all(|sides| !sides.is_empty() && sides.iter().all(|side| self.bounds(side.length).0 >= least))
         {
+            let zero_ignored = zero_ignored || guard != Lit::TRUE;
             boxes
                 .retain(|sides| !zero_ignored || sides.iter().all(|side| self.value(side.length) != Some(0)));
             if boxes.len() > 1 {
+                boxes.iter_mut().for_each(|sides| sides[0].length = self.relaxed(sides[0].length, guard, 0));
                 self.add_projections(&boxes, zero_ignored);
                 self.post(Primitive::NoOverlap { boxes, zero_ignored });
             }
@@ -74,15 +84,16 @@ impl Builder {
                 .chain(&lengths[b])
                 .filter(|_| zero_ignored)
                 .map(|length| Expr::binary(Op::Eq, length.clone(), 0));
-            self.enforce(
-                &Expr::apply(Op::Or, before(a, b).chain(before(b, a)).chain(exempt)),
-                true,
-                Lit::TRUE,
-            );
+            self.enforce(&Expr::apply(Op::Or, before(a, b).chain(before(b, a)).chain(exempt)), true, guard);
         }
     }
 
-    pub fn cumulative(&mut self, [origins, lengths, heights]: [&[Expr]; 3], condition: &Condition) {
+    pub fn cumulative(
+        &mut self,
+        [origins, lengths, heights]: [&[Expr]; 3],
+        condition: &Condition,
+        guard: Lit,
+    ) {
         let mut tasks = Vec::new();
         let mut ends = Vec::new();
         for ((origin, length), height) in origins.iter().zip(lengths).zip(heights) {
@@ -105,10 +116,11 @@ impl Builder {
                 if tasks.iter().all(|task| self.bounds(task.height).0 >= 0) =>
             {
                 let capacity = self.view(limit).plus(-i64::from(*relation == Relation::Lt));
-                let capacity = self.confined(capacity, 0, Domain::INFINITY);
                 tasks.retain(|task| self.bounds(task.length).1 > 0 && self.bounds(task.height).1 > 0);
-                if tasks.iter().map(|task| self.bounds(task.height).1).sum::<i64>() > self.bounds(capacity).0
-                {
+                let total = tasks.iter().map(|task| self.bounds(task.height).1).sum();
+                let capacity = self.relaxed(capacity, guard, total);
+                let capacity = self.confined(capacity, 0, Domain::INFINITY);
+                if total > self.bounds(capacity).0 {
                     self.add_disjunctive(&tasks, capacity);
                     self.post(Primitive::Cumulative { tasks, capacity });
                 }
@@ -122,7 +134,7 @@ impl Builder {
                     Op::Add,
                     runs.zip(heights).map(|(runs, height)| pair(Op::Mul, &runs, height)),
                 ));
-                self.satisfy(load, condition, Lit::TRUE);
+                self.satisfy(load, condition, guard);
             }),
         }
     }

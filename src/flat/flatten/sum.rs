@@ -238,9 +238,9 @@ impl Builder {
         }
     }
 
-    /// A view within `domain` that must satisfy `condition`, for a constraint to put its result in.
-    pub fn result(&mut self, condition: &Condition, domain: Domain) -> View {
-        if let Condition::Compare(Relation::Eq, operand) = condition {
+    /// A view within `domain` for a constraint to put its result in. Under `guard` it satisfies `condition`.
+    pub fn result(&mut self, condition: &Condition, domain: Domain, guard: Lit) -> View {
+        if let (Condition::Compare(Relation::Eq, operand), Lit::TRUE) = (condition, guard) {
             let view = self.view(operand);
             if self.is_presolving {
                 self.restrict(view, &domain);
@@ -248,7 +248,7 @@ impl Builder {
             return view;
         }
         let view = self.new_var(domain);
-        self.satisfy(view.into(), condition, Lit::TRUE);
+        self.satisfy(view.into(), condition, guard);
         view
     }
 }

@@ -1,9 +1,10 @@
 //! A flat problem has the model's solutions, each with one completion, and its cost is the model's.
 
+use super::half_reification::has_guarded_form;
 use super::{Freedom, flatten};
 use crate::flat::{Flat, Primitive};
-use crate::model::{Constraint, Domain, Expr, Model, Op};
-use crate::testing::{Draw, extreme_params, flat_solutions, random_model, rounds, solutions};
+use crate::model::{Condition, Constraint, Domain, Expr, Model, Op, Relation};
+use crate::testing::{Draw, extreme_params, flat_solutions, random_csp, random_model, rounds, solutions};
 use crate::{Options, Status};
 
 #[test]
@@ -160,6 +161,61 @@ fn long_counting_constraints_become_primitives_that_keep_the_solutions() {
         }
     }
     assert!(n_values > 10 && bin_packings > 10, "{n_values} and {bin_packings}");
+}
+
+#[test]
+fn globals_keep_their_solutions_under_a_guard_and_with_their_implied_constraints() {
+    let mut params = crate::Params::default();
+    params.flatten.min_counted_items = 0;
+    let mut tested = 0;
+    for seed in 0..rounds(1500) {
+        let (mut model, mut draw) = (random_csp(seed), Draw::new(seed));
+        let Some(global) = model.constraints.iter().find(|&one| has_guarded_form(one)).cloned() else {
+            continue;
+        };
+        let (var, mut parts) = (model.vars().next().unwrap(), vec![global.clone()]);
+        let switch = Constraint::Intension(Expr::binary(Op::Gt, var, model.domain(var).min()));
+        if let Constraint::BinPacking { list, .. } | Constraint::NValues { list, .. } = &global {
+            let condition = Condition::Compare(Relation::Le, draw.rng.i64(1..=4).into());
+            parts.push(Constraint::NValues {
+                list: list.clone(),
+                except: draw.distinct(seed as usize % 2, 0..=1),
+                condition,
+            });
+            parts.extend(draw.chance(30).then(|| Constraint::AllDifferent {
+                list: list.clone(),
+                except: draw.distinct(seed as usize % 3, 0..=1),
+            }));
+        }
+        (model.constraints, model.origins) = Default::default();
+        model.post(match draw.pick(&[Op::And, Op::Imp, Op::Or, Op::Iff, Op::If]) {
+            Op::And => Constraint::all_of(parts),
+            Op::If => Constraint::Logic(Op::If, vec![switch, global, Constraint::all_of(parts)]),
+            op => Constraint::Logic(op, vec![switch, global]),
+        });
+        params.flatten.max_decomposition = draw.pick(&[0, 1000]);
+        let freedom = draw.pick(&[Freedom::None, Freedom::KeepSolutions, Freedom::KeepSolutions]);
+        let flat = flatten(&model, freedom, &params).unwrap();
+        assert_eq!(sorted_solutions(&flat), solutions(&model), "seed {seed}");
+        tested += 1;
+    }
+    assert!(tested > rounds(200), "{tested}");
+}
+
+#[test]
+fn a_quotient_by_a_constant_is_exact_and_has_no_variable_for_its_remainder() {
+    let mut params = crate::Params::default();
+    params.flatten.tabulation_budget = 0;
+    for (min, max) in [(-8, 8), (0, 8), (-8, 0), (-8, -1)] {
+        for divisor in [-3, -1, 1, 2, 5] {
+            let model = model_of((min..=max).into(), 2, |x| {
+                vec![Expr::binary(Op::Le, Expr::binary(Op::Div, x[0].clone(), divisor), x[1].clone())]
+            });
+            let flat = flatten(&model, Freedom::None, &params).unwrap();
+            assert!(flat.domains.len() <= 4);
+            assert_eq!(sorted_solutions(&flat), solutions(&model), "{min}..={max} by {divisor}");
+        }
+    }
 }
 
 #[test]

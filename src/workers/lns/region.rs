@@ -90,6 +90,9 @@ fn residual(primitive: &Primitive, network: &Network, open: usize) -> Option<Pri
         Primitive::Element { items, index, result } if network.is_fixed(*index) => {
             Primitive::Maximum { items: vec![items[network.min(*index) as usize]], result: *result }
         }
+        Primitive::NValues { is_implied: true, .. } | Primitive::BinPacking { is_implied: true, .. } => {
+            return None;
+        }
         Primitive::Cumulative { tasks, capacity } => {
             let running =
                 tasks.iter().filter(|task| network.max(task.length) > 0 && network.max(task.height) > 0);

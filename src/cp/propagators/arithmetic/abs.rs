@@ -1,7 +1,8 @@
 //! `result = |operand|`: by bounds, and on whole domains when they are small.
 
+use super::maximum::offer_maximum;
 use crate::cp::kernel::{
-    Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
+    Cost, Filtered, Filtering, Inference, Precedence, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::flat::term::{Lit, View};
 
@@ -65,5 +66,9 @@ impl Propagator for Abs {
             OPERAND => premises.push(result.is_not(operand.outer(removed).abs())),
             _ => premises.extend([operand, -operand].map(|signed| signed.is_not(result.outer(removed)))),
         }
+    }
+
+    fn precedence(&self, _payload: usize, precedence: &mut Precedence) {
+        offer_maximum(precedence, &[self.operand, -self.operand], self.result);
     }
 }

@@ -1,7 +1,7 @@
 //! `guard => low <= high`, the precedence of scheduling.
 
 use crate::cp::kernel::{
-    Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
+    Cost, Filtered, Filtering, Inference, Precedence, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
 use crate::flat::term::{Lit, View};
 
@@ -65,5 +65,9 @@ impl Propagator for Difference {
                 [low.at_least(cut), high.at_most(cut - 1)]
             }
         });
+    }
+
+    fn precedence(&self, _payload: usize, precedence: &mut Precedence) {
+        precedence.offer_difference(self.guard, self.low, self.high);
     }
 }

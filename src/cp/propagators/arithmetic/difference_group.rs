@@ -5,10 +5,10 @@
 
 use super::Difference;
 use crate::cp::kernel::{
-    Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions,
-    TrailedQueue, Trigger,
+    Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Precedence, Propagator, Snapshot, Store,
+    Subscriptions, TrailedQueue, Trigger,
 };
-use crate::flat::term::{Lit, View};
+use crate::flat::term::{Lit, Var, View};
 
 // A payload is an arc, times two, plus what was changed.
 const HIGH: usize = 0;
@@ -88,8 +88,13 @@ impl Propagator for DifferenceGroup {
         Difference { guard, low: self.low, high }.explain(Inference { payload, ..inference }, past, premises);
     }
 
-    fn arc(&self, payload: usize) -> Option<(Lit, View, View)> {
+    fn culprits(&self, payload: usize) -> Option<[Var; 3]> {
         let (guard, high) = self.arcs[payload / 2];
-        Some((guard, self.low, high))
+        Some([guard.var, self.low.var, high.var])
+    }
+
+    fn precedence(&self, payload: usize, precedence: &mut Precedence) {
+        let (guard, high) = self.arcs[payload / 2];
+        precedence.offer([self.low], high, [guard]);
     }
 }

@@ -1,7 +1,8 @@
 //! `guard => left = right` and `guard => left != right`, on whole domains.
 
 use crate::cp::kernel::{
-    Conflict, Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
+    Conflict, Cost, Filtered, Filtering, Inference, Precedence, Propagator, Snapshot, Store, Subscriptions,
+    Trigger,
 };
 use crate::flat::term::{Lit, Test, View};
 
@@ -55,6 +56,10 @@ impl Propagator for Equal {
             side => premises
                 .extend([self.guard, translate(inference.needed, self.sides[side], self.sides[1 - side])]),
         }
+    }
+
+    fn precedence(&self, _payload: usize, precedence: &mut Precedence) {
+        offer_equality(precedence, self.guard, self.sides);
     }
 }
 
@@ -112,6 +117,12 @@ pub fn make_equal(store: &mut Store, sides: [View; 2], payloads: [usize; 2]) -> 
     }
     let agree = store.min(left) == store.min(right) && store.max(left) == store.max(right);
     Ok(if agree { Filtered::Stable } else { Filtered::Unstable })
+}
+
+/// Offers the two precedences of `guard => left = right`.
+pub fn offer_equality(precedence: &mut Precedence, guard: Lit, [left, right]: [View; 2]) {
+    precedence.offer_difference(guard, left, right);
+    precedence.offer_difference(guard, right, left);
 }
 
 /// The literal that says of `to` what `lit` says of `from`.

@@ -1,10 +1,11 @@
 //! `guard => sum <= limit`, by bounds.
 
 use std::cell::RefCell;
+use std::cmp::Reverse;
 
 use crate::cp::kernel::{
-    Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions,
-    Trigger,
+    Cell, Conflict, Cost, Event, Filtered, Filtering, Inference, Precedence, Propagator, Snapshot, Store,
+    Subscriptions, Trigger,
 };
 use crate::flat::term::{Lit, Var, View};
 
@@ -238,5 +239,33 @@ impl Propagator for LinearLe {
                 }
             }
         }));
+    }
+
+    /// The other terms that rose last are the sources, as many as outweigh the capped one. The rest
+    /// count at their lower bounds.
+    fn precedence(&self, capped: usize, precedence: &mut Precedence) {
+        let Some(&Term { weight, factor: Factor::View(view), .. }) = self.terms.get(capped) else { return };
+        let store = precedence.store;
+        let mut others: Vec<_> = self.terms[..capped].iter().chain(&self.terms[capped + 1..]).collect();
+        let most = (self.limit - others.iter().map(|term| term.min(store)).sum::<i64>()).div_euclid(weight);
+        others.sort_by_key(|term| match term.factor {
+            Factor::View(other) => Reverse(precedence.recency(other)),
+            Factor::Flag(_) => Reverse(0),
+        });
+        let (mut sources, mut total) = (Vec::new(), 0);
+        for term in &others {
+            let (Factor::View(source), true) = (term.factor, total < weight) else { break };
+            sources.push(source.plus(-most - store.min(source)));
+            total += term.weight;
+        }
+        // Sources that weigh exactly as much need no lower bound.
+        let bounded = &others[if total == weight { sources.len() } else { 0 }..];
+        let bounds = bounded.iter().filter_map(|term| match term.factor {
+            Factor::View(other) => Some(other.at_least(store.min(other))),
+            Factor::Flag(flag) => store.is_true(flag).then_some(flag),
+        });
+        if total >= weight {
+            precedence.offer(sources, -view, [self.guard].into_iter().chain(bounds));
+        }
     }
 }

@@ -2,7 +2,8 @@
 
 use super::equal::translate;
 use crate::cp::kernel::{
-    Cost, Event, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
+    Cost, Event, Filtered, Filtering, Inference, Precedence, Propagator, Snapshot, Store, Subscriptions,
+    Trigger,
 };
 use crate::flat::term::{Lit, View};
 
@@ -76,5 +77,20 @@ impl Propagator for Maximum {
                 premises.extend(others.map(|(_, other)| other.at_most(least - 1)));
             }
         }
+    }
+
+    fn precedence(&self, _payload: usize, precedence: &mut Precedence) {
+        offer_maximum(precedence, &self.items, self.result);
+    }
+}
+
+/// Offers the precedences of `result = max(items)`.
+pub(super) fn offer_maximum(precedence: &mut Precedence, items: &[View], result: View) {
+    items.iter().for_each(|&item| precedence.offer_difference(Lit::TRUE, item, result));
+    precedence.offer(items.iter().map(|&item| -item), -result, []);
+    let (store, least) = (precedence.store, precedence.store.min(result));
+    if let Some(only) = items.iter().position(|&item| store.max(item) >= least) {
+        let others = items[..only].iter().chain(&items[only + 1..]).map(|other| other.at_most(least - 1));
+        precedence.offer([result], items[only], others.chain([result.at_least(least)]));
     }
 }

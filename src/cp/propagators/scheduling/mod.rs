@@ -1,10 +1,17 @@
 //! Tasks on resources, and boxes in space.
 
-mod edge_finding;
+mod area;
+mod disjunctive;
+mod energy;
+mod jobs;
 mod pairwise;
 mod profile;
+mod theta_tree;
 mod time_table;
 
-pub use edge_finding::EdgeFinding;
+pub use area::Area;
+pub use disjunctive::Disjunctive;
+pub use energy::TimeTableEdgeFinding;
+pub use jobs::OptionalTask;
 pub use pairwise::PairwiseNoOverlap;
 pub use time_table::TimeTable;

@@ -3,11 +3,14 @@ use std::sync::Arc;
 
 use super::{Case, bounds_consistent, check, check_example, domain_consistent, pairs};
 use crate::cp::propagators::all_different::{AllDifferentBounds, AllDifferentMatching, AllDifferentValues};
-use crate::cp::propagators::{
-    BinPacking, Cardinality, Custom, Element, Inverse, Lex, NValues, Reachability, Subtours, ValuePrecedence,
+use crate::cp::propagators::counting::{
+    BinPacking, Cardinality, CardinalityFlow, DisjointDomains, NValues, PackingBound,
 };
+use crate::cp::propagators::{Custom, Element, Inverse, Lex, Reachability, Subtours, ValuePrecedence};
 use crate::flat::Primitive;
 use crate::flat::term::View;
+use crate::model::Domain;
+use crate::testing::enumerate;
 
 #[test]
 fn all_different_by_value_makes_each_pair_domain_consistent() {
@@ -54,6 +57,93 @@ fn cardinality_makes_the_count_of_each_value_domain_consistent() {
 }
 
 #[test]
+fn cardinality_by_flow_leaves_each_value_a_support_within_the_bounds_of_the_counts() {
+    check(|case| {
+        let (items, values) = (case.views(5, 0, 3), case.draw.pick(&[vec![0, 1, 2], vec![0, 2, 3]]));
+        let limits: Vec<_> =
+            (0..3).map(|_| case.draw.pick(&[(0, 1), (1, 1), (1, 2), (2, 2), (0, 5)])).collect();
+        let counts: Vec<_> = limits.iter().map(|&(least, most)| case.range(least, most)).collect();
+        case.add(|store| CardinalityFlow::new(store, items.clone(), values.clone(), counts.clone()));
+        Box::new(move |store| {
+            let domains: Vec<_> = items.iter().map(|&item| Domain::from_values(store.values(item))).collect();
+            let solutions = enumerate(&domains, |taken| {
+                let fits = |(value, &count): (&i64, &View)| {
+                    let number = taken.iter().filter(|&own| own == value).count() as i64;
+                    (store.min(count)..=store.max(count)).contains(&number)
+                };
+                taken.len() < items.len() || values.iter().zip(&counts).all(fits)
+            });
+            let is_supported = |place: usize, value| solutions.iter().any(|taken| taken[place] == value);
+            (0..items.len()).all(|place| domains[place].values().all(|value| is_supported(place, value)))
+        })
+    });
+}
+
+/// The bound L2 as Martello and Toth define it.
+fn martello_toth(sizes: &[i64], capacity: i64) -> i64 {
+    let bound = |threshold: i64| {
+        let large = sizes.iter().filter(|&&size| 2 * size > capacity);
+        let room: i64 = large.clone().map(|size| capacity - size).filter(|&room| room >= threshold).sum();
+        let small: i64 = sizes.iter().filter(|&&size| threshold <= size && 2 * size <= capacity).sum();
+        large.count() as i64 + ((small - room).max(0) + capacity - 1) / capacity
+    };
+    (0..=capacity / 2).map(bound).max().unwrap()
+}
+
+#[test]
+fn the_packing_bound_holds_the_open_items_to_martello_and_toth() {
+    check(|case| {
+        let (items, capacity) = ((0..7).map(|_| case.range(0, 3)).collect::<Vec<_>>(), 12);
+        let sizes: Vec<_> = items.iter().map(|_| case.draw.rng.i64(3..=9)).collect();
+        let limits = vec![View::constant(capacity); 4];
+        case.network.add(|store| BinPacking::new(store, &items, &sizes, 0, limits.clone()));
+        case.add(|_| PackingBound::new(&items, &sizes, 0, limits));
+        Box::new(move |store| {
+            // What is in a bin counts as one item.
+            let of = |bin| {
+                (0..items.len())
+                    .filter(|&item| store.value(items[item]) == bin)
+                    .map(|item| sizes[item])
+                    .collect::<Vec<_>>()
+            };
+            let merged: Vec<_> = (0..4).map(|bin| of(Some(bin)).iter().sum()).chain(of(None)).collect();
+            martello_toth(&merged, capacity) <= 4
+        })
+    });
+}
+
+#[test]
+fn n_values_is_at_least_the_most_ranges_that_are_disjoint() {
+    check(|case| {
+        let ranges: Vec<_> = (0..5).map(|_| (case.draw.rng.i64(-3..=5), case.draw.rng.i64(0..=3))).collect();
+        let items: Vec<_> = ranges.iter().map(|&(min, width)| case.range(min, min + width)).collect();
+        let count = case.range(0, 5);
+        case.add(|_| DisjointDomains::new(items.clone(), Vec::new(), count));
+        Box::new(move |store| {
+            let are_apart = |two: Vec<View>| {
+                store.max(two[0]) < store.min(two[1]) || store.max(two[1]) < store.min(two[0])
+            };
+            (0..1u32 << items.len()).all(|set| {
+                let members: Vec<_> =
+                    (0..items.len()).filter(|item| set >> item & 1 == 1).map(|item| items[item]).collect();
+                members.len() as i64 <= store.min(count) || !pairs(&members).all(are_apart)
+            })
+        })
+    });
+}
+
+#[test]
+fn n_values_counts_disjoint_domains_whose_ranges_overlap() {
+    check_example(|case| {
+        let items =
+            vec![case.one_of(&[1, 5]), case.one_of(&[2, 6]), case.one_of(&[3, 7]), case.one_of(&[0, 4])];
+        let count = case.range(0, 4);
+        case.add(|_| DisjointDomains::new(items, vec![0], count));
+        vec![count.at_least(3)]
+    });
+}
+
+#[test]
 fn bin_packing_makes_the_limit_of_each_bin_domain_consistent() {
     check(|case| {
         let (items, limits) = (case.views(4, 0, 2), case.views(2, 0, 5));
@@ -64,6 +154,7 @@ fn bin_packing_makes_the_limit_of_each_bin_domain_consistent() {
             sizes: sizes.clone(),
             first_bin,
             limits: vec![limit],
+            is_implied: false,
         }))
     });
 }

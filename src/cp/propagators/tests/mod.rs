@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod global;
+mod rationed;
 mod scheduling;
 mod tables;
 

@@ -1,7 +1,9 @@
 use super::{Case, bounds_consistent, check, check_example, pairs};
 use crate::cp::kernel::Store;
-use crate::cp::propagators::scheduling::{EdgeFinding, PairwiseNoOverlap, TimeTable};
-use crate::flat::term::View;
+use crate::cp::propagators::scheduling::{
+    Area, Disjunctive, OptionalTask, PairwiseNoOverlap, TimeTable, TimeTableEdgeFinding,
+};
+use crate::flat::term::{Lit, View};
 use crate::flat::{Primitive, Side, Task};
 
 /// A task of fixed length that starts within `0..=horizon`.
@@ -42,19 +44,142 @@ fn is_closed_under_edge_finding(store: &Store, tasks: &[Side]) -> bool {
     })
 }
 
+/// Whether each task starts after any set of the tasks that must start before it can end.
+fn is_closed_under_detectable_precedences(store: &Store, tasks: &[Side]) -> bool {
+    let length = |task: &Side| store.min(task.length);
+    tasks.iter().all(|task| {
+        let end = store.min(task.start) + length(task);
+        let earlier = tasks.iter().filter(|&other| other != task && store.max(other.start) < end);
+        earlier.clone().map(|first| store.min(first.start)).all(|release| {
+            let total: i64 =
+                earlier.clone().filter(|other| store.min(other.start) >= release).map(length).sum();
+            release + total <= store.min(task.start)
+        })
+    })
+}
+
+fn mirror(Side { start, length }: Side) -> Side {
+    Side { start: -start.plus(length.offset), length }
+}
+
+fn on_machine(Side { start, length }: Side, presence: Lit) -> OptionalTask {
+    OptionalTask { task: Task { start, length, height: View::constant(1) }, presence }
+}
+
 #[test]
-fn edge_finding_applies_its_rules_to_every_set_in_both_directions() {
+fn a_machine_applies_its_rules_to_every_set_of_present_tasks_in_both_directions() {
+    for is_closed in [is_closed_under_edge_finding, is_closed_under_detectable_precedences] {
+        check(|case| {
+            let tasks: Vec<_> = (0..5).map(|_| (random_side(case, 10), case.guard())).collect();
+            case.add(|_| Disjunctive::new(tasks.iter().map(|task| on_machine(task.0, task.1)).collect()));
+            Box::new(move |store| {
+                let present = tasks.iter().filter(|task| store.is_true(task.1)).map(|task| task.0);
+                is_closed(store, &present.clone().collect::<Vec<_>>())
+                    && is_closed(store, &present.map(mirror).collect::<Vec<_>>())
+            })
+        });
+    }
+}
+
+#[test]
+fn a_machine_rules_out_an_optional_task_that_would_overload_it() {
+    check_example(|case| {
+        let (presence, length) = (case.range(0, 1).is(1), case.one_of(&[0, 3]));
+        let three = View::constant(3);
+        let tasks = [(three, Lit::TRUE), (three, Lit::TRUE), (three, presence), (length, Lit::TRUE)]
+            .map(|(length, presence)| on_machine(Side { start: case.range(0, 5), length }, presence));
+        case.add(|_| Disjunctive::new(tasks.to_vec()));
+        vec![!presence, length.is(0)]
+    });
+}
+
+/// Whether no window is overloaded, even if a task that starts within it starts at its earliest.
+fn is_closed_under_time_table_edge_finding(store: &Store, tasks: &[(Side, i64)], capacity: i64) -> bool {
+    let times =
+        |&(side, _): &(Side, i64)| (store.min(side.start), store.max(side.start), store.min(side.length));
+    let open = || tasks.iter().map(times).filter(|&(earliest, latest, _)| earliest < latest);
+    let mut windows = open().flat_map(|first| open().map(move |last| (first.0, last.1 + last.2)));
+    windows.all(|(from, to)| {
+        let within = |start: i64, end: i64| (end.min(to) - start.max(from)).max(0);
+        // Each task's energy in the window: what is sure, and what it would be at the earliest start.
+        let energies = tasks.iter().map(|task| {
+            let (earliest, latest, length) = times(task);
+            let is_inside = from <= earliest && latest + length <= to;
+            let sure = if is_inside { length } else { within(latest, earliest + length) };
+            (
+                task.1 * sure,
+                task.1 * if from <= earliest { within(earliest, earliest + length) } else { sure },
+            )
+        });
+        let total: i64 = energies.clone().map(|energy| energy.0).sum();
+        from >= to || energies.into_iter().all(|(sure, early)| total - sure + early <= capacity * (to - from))
+    })
+}
+
+#[test]
+fn time_table_edge_finding_applies_its_rule_to_every_window_in_both_directions() {
     check(|case| {
-        let tasks: Vec<_> = (0..4).map(|_| random_side(case, 9)).collect();
-        let boxes = tasks.iter().map(|&task| vec![task]).collect();
-        case.network.add(|store| PairwiseNoOverlap::new(store, boxes, false));
-        case.add(|_| EdgeFinding::new(tasks.clone()));
-        let mirror = |&Side { start, length }: &Side| Side { start: -start.plus(length.offset), length };
-        let mirrored: Vec<_> = tasks.iter().map(mirror).collect();
+        let tasks: Vec<_> = (0..6).map(|_| (random_side(case, 6), case.draw.rng.i64(1..=2))).collect();
+        let whole = |&(Side { start, length }, height): &(Side, i64)| Task {
+            start,
+            length,
+            height: View::constant(height),
+        };
+        let (whole, capacity): (Vec<_>, _) = (tasks.iter().map(whole).collect(), case.range(2, 3));
+        case.network.add(|store| TimeTable::new(store, whole.clone(), capacity));
+        case.add(|store| TimeTableEdgeFinding::new(store, &whole, capacity).unwrap());
+        let mirrored: Vec<_> = tasks.iter().map(|&(side, height)| (mirror(side), height)).collect();
         Box::new(move |store| {
-            is_closed_under_edge_finding(store, &tasks) && is_closed_under_edge_finding(store, &mirrored)
+            [&tasks, &mirrored]
+                .iter()
+                .all(|tasks| is_closed_under_time_table_edge_finding(store, tasks, store.max(capacity)))
         })
     });
+}
+
+#[test]
+fn energy_raises_the_capacity_and_rules_out_an_optional_task() {
+    check_example(|case| {
+        let (capacity, two, optional) = (case.range(0, 3), View::constant(2), case.one_of(&[0, 3]));
+        let heights = [View::constant(1); 8].into_iter().chain([optional]);
+        let tasks: Vec<_> =
+            heights.map(|height| Task { start: case.range(0, 4), length: two, height }).collect();
+        case.add(|store| TimeTableEdgeFinding::new(store, &tasks, capacity).unwrap());
+        vec![capacity.at_least(3), optional.is(0)]
+    });
+}
+
+#[test]
+fn no_region_holds_boxes_with_more_area_than_it_has() {
+    for axes in [2, 3] {
+        check(|case| {
+            let mut side = |_| {
+                let first = case.draw.pick(&[0, 0, 0, 2]);
+                Side {
+                    start: case.range(first, first + 1),
+                    length: View::constant(case.draw.pick(&[1, 2, 2, 2])),
+                }
+            };
+            let boxes: Vec<Vec<_>> = (0..6).map(|_| (0..axes).map(&mut side).collect()).collect();
+            case.add(|store| Area::new(store, &boxes).unwrap());
+            Box::new(move |store| {
+                (0..1u32 << boxes.len()).filter(|set| set.count_ones() > 2).all(|set| {
+                    let members = || {
+                        (0..boxes.len()).filter(|member| set >> member & 1 == 1).map(|member| &boxes[member])
+                    };
+                    let extent = |axis: usize| {
+                        let ends =
+                            members().map(|sides| store.max(sides[axis].start) + sides[axis].length.offset);
+                        ends.max().unwrap()
+                            - members().map(|sides| store.min(sides[axis].start)).min().unwrap()
+                    };
+                    let area =
+                        |sides: &Vec<Side>| sides.iter().map(|side| side.length.offset).product::<i64>();
+                    members().map(area).sum::<i64>() <= (0..axes).map(extent).product()
+                })
+            })
+        });
+    }
 }
 
 #[test]

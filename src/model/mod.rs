@@ -25,7 +25,7 @@ pub use custom::{Domains, Narrowing, Predicate};
 pub use domain::Domain;
 pub(crate) use expr::evaluate;
 pub use expr::{Expr, Op};
-pub(crate) use heuristics::{Heuristics, ValueChoice};
+pub(crate) use heuristics::{Heuristics, ValueChoice, VarChoice};
 pub(crate) use interval::Interval;
 pub use objective::Sense;
 pub(crate) use objective::{Measure, Objective};
@@ -91,6 +91,10 @@ pub struct Model {
     pub(crate) counts_unused: bool,
     /// Whether it was made from a CNF formula.
     pub(crate) is_formula: bool,
+    /// Whether a search may cut an unbounded domain, where it would otherwise refuse the model.
+    pub(crate) may_cut_domains: bool,
+    /// The unbounded variables whose domains were cut, each with its whole domain.
+    pub(crate) cut_domains: Vec<(VarId, Domain)>,
 }
 
 /// Why an assignment is not a solution.

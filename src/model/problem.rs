@@ -4,6 +4,7 @@ use super::{Cnf, Model};
 
 /// A constraint model or a CNF formula.
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "a program has few of them")]
 pub enum Problem {
     /// Integer variables under constraints, perhaps with an objective.
     Model(Model),

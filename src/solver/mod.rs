@@ -230,7 +230,12 @@ impl<'a> Solver<'a> {
     pub fn run_on(self, link: &dyn Link) -> Result<Option<Outcome>, Error> {
         match link.rank() {
             0 => self.lead(Some(link)).map(Some),
-            _ => self.process(Some(link)).follow(link, self.stop.flag(), &self.monitor).map(|()| None),
+            _ => {
+                let cut = self.problem.with_cut_domains();
+                let process =
+                    Process { problem: cut.as_ref().unwrap_or(self.problem), ..self.process(Some(link)) };
+                process.follow(link, self.stop.flag(), &self.monitor).map(|()| None)
+            }
         }
     }
 
@@ -241,8 +246,10 @@ impl<'a> Solver<'a> {
     }
 
     fn lead(self, link: Option<&dyn Link>) -> Result<Outcome, Error> {
-        let stopper = Stopper::new(self.problem, self.options, self.listener, &self.stop);
-        let watched = Solver { listener: &stopper, stop: stopper.stop.clone(), ..self };
+        let cut = self.problem.with_cut_domains();
+        let problem = cut.as_ref().unwrap_or(self.problem);
+        let stopper = Stopper::new(problem, self.options, self.listener, &self.stop);
+        let watched = Solver { problem, listener: &stopper, stop: stopper.stop.clone(), ..self };
         let mut outcome = stopper.keep_time(|| watched.answer(link))?;
         if outcome.stopped == Some(StopReason::Request) {
             outcome.stopped = stopper.reason().or(outcome.stopped);

@@ -127,7 +127,7 @@ impl<'a> Record<'a> {
         let found = u64::try_from(&count).unwrap_or(u64::MAX);
         self.count_solutions(found.saturating_sub(seen));
         // Solutions past the limit are dropped, so exhaustion after it proves nothing.
-        let complete = exhausted && self.wants_more(found);
+        let complete = exhausted && self.wants_more(found) && !self.may_have_cut_off(best.as_ref());
         let stopped = match self.interrupted.load(Relaxed) {
             _ if complete || !self.wants_more(found) => None,
             _ if self.monitor.ticks_left() == 0 => Some(StopReason::WorkLimit),
@@ -141,6 +141,12 @@ impl<'a> Record<'a> {
             }
             _ => Outcome { bound, ..outcome },
         }
+    }
+
+    /// Whether a solution that is wanted after `best` may lie beyond a cut domain. It warns if so.
+    fn may_have_cut_off(&self, best: Option<&Solution>) -> bool {
+        let cut = self.problem.lossy_cut(best.filter(|_| self.wanted == Wanted::Best).map(Solution::values));
+        cut.inspect(|cut| log::warn!("{cut} only; give it a domain for a proof")).is_some()
     }
 
     fn wants_more(&self, found: u64) -> bool {
@@ -193,6 +199,9 @@ impl SolutionSink for StageSink<'_> {
     }
 
     fn bound(&self, cost: i64) {
+        if self.record.problem.is_cut() {
+            return;
+        }
         if let Some(objective) =
             self.record.problem.objectives().first().filter(|_| self.stage.proves_bounds())
         {
@@ -211,7 +220,7 @@ impl SolutionSink for StageSink<'_> {
         };
         let finding = match finding {
             Finding::Solution(cost) => Finding::Solution(cost.map(first_value)),
-            _ if !self.stage.proves_bounds() => return,
+            _ if !self.stage.proves_bounds() || self.record.problem.is_cut() => return,
             Finding::Bound(cost) => Finding::Bound(first_value(cost)),
             Finding::Proof => Finding::Proof,
         };

@@ -1,11 +1,14 @@
 //! A model's own suggestions for branching, on the variables of its flat problem.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::choices;
 use crate::cp::kernel::Network;
 use crate::flat::Flat;
 use crate::flat::term::{Var, View};
-use crate::model::{Model, ValueChoice, VarId};
+use crate::model::{Model, ValueChoice, VarChoice, VarId};
 
 #[derive(Default)]
 pub struct Annotations {
@@ -13,7 +16,8 @@ pub struct Annotations {
     pub are_followed: bool,
     /// The variables that come before all others. Empty if none are named.
     decision: FxHashSet<Var>,
-    order: Vec<Var>,
+    order: Vec<View>,
+    selections: Vec<(Range<usize>, VarChoice)>,
     /// The variables of `order` before this place are fixed.
     next: usize,
     /// For a variable, the model's view of it and a place in `choices`.
@@ -32,7 +36,8 @@ impl Annotations {
         Self {
             are_followed: false,
             decision: model.decision.iter().map(|var| view(var).var).collect(),
-            order: model.heuristics.order.iter().map(|var| view(var).var).collect(),
+            order: model.heuristics.order.iter().map(view).collect(),
+            selections: model.heuristics.selections.clone(),
             next: 0,
             values,
             choices: rules.iter().map(|rule| rule.1.clone()).collect(),
@@ -50,7 +55,7 @@ impl Annotations {
         self.next = 0;
     }
 
-    /// The first open variable of the given order.
+    /// The first open variable of the given order, or the one that a rule prefers to it.
     pub fn next_var(&mut self, network: &mut Network) -> Option<Var> {
         if !self.are_followed {
             return None;
@@ -58,18 +63,17 @@ impl Annotations {
         let fixed = self.order[self.next..].iter().take_while(|&&var| network.is_fixed(var)).count();
         network.spend(2 * fixed);
         self.next += fixed;
-        self.order.get(self.next).copied()
+        let later = &self.selections[self.selections.partition_point(|rule| rule.0.end <= self.next)..];
+        let Some((places, choice)) = later.first().filter(|rule| rule.0.contains(&self.next)) else {
+            return self.order.get(self.next).map(|view| view.var);
+        };
+        network.spend(places.end - self.next);
+        choices::select(network, &self.order[self.next..places.end], *choice).map(|view| view.var)
     }
 
     /// The value of its domain that `var` should take first.
     pub fn value(&self, network: &Network, var: Var) -> Option<i64> {
         let &(view, place) = self.are_followed.then(|| self.values.get(&var))??;
-        let (min, max) = (network.min(view), network.max(view));
-        let is_open = |value: &&i64| (min..=max).contains(value) && network.contains(view, **value);
-        Some(view.inner(match &self.choices[place] {
-            ValueChoice::Least => min,
-            ValueChoice::Greatest => max,
-            ValueChoice::Listed(values) => *values.iter().find(is_open)?,
-        }))
+        choices::first_value(network, view, &self.choices[place]).map(|value| view.inner(value))
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod annotations;
 mod brancher;
+mod choices;
 pub mod restarts;
 pub mod selector;
 pub mod two_way;

@@ -149,7 +149,7 @@ fn heuristic_annotations_are_read() {
     );
     let [a, b, c] = [0, 1, 2].map(VarId);
     let values = vec![(vec![b], ValueChoice::Listed(vec![2, 0])), (vec![a, b, c], ValueChoice::Greatest)];
-    assert_eq!(model.heuristics, Heuristics { order: vec![c, a], values });
+    assert_eq!(model.heuristics, Heuristics { order: vec![c, a], values, selections: Vec::new() });
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Keeps a model's arithmetic in the range in which the workers are exact: by narrowing, or else by a refusal.
 
 mod cases;
+mod cut;
 mod narrowing;
 #[cfg(test)]
 mod tests;

@@ -7,7 +7,7 @@ use super::error::{Fault, Parsed, Position, ReadError};
 use super::source::Source;
 use super::xcsp3::names::Names;
 use super::xml::{Document, Element};
-use super::{Format, Instance, col, limits};
+use super::{Format, Instance, col, limits, zero_one};
 use crate::model::{Cnf, Model, Problem, VarId};
 
 /// What a solver says it has found.
@@ -33,6 +33,12 @@ pub fn read_solution(input: impl Read, name: &str, instance: &Instance) -> Resul
             }
             (Problem::Model(model), Format::Col) => {
                 Ok(Claim { values: col::renumbered(model, &plain_values(&text, model)?)?, cost })
+            }
+            (Problem::Model(model), Format::Wcnf | Format::Opb) => {
+                zero_one::read_values(&text, model.variable_count()).map(|values| Claim { values, cost })
+            }
+            (_, Format::FlatZinc) => {
+                Err(Position::START.unsupported("a solution of FlatZinc, which leaves out most variables,"))
             }
             (Problem::Model(model), _) => plain_values(&text, model).map(|values| Claim { values, cost }),
         }

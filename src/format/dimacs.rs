@@ -9,8 +9,6 @@ use super::projection::Projection;
 use super::source::Source;
 use crate::model::Cnf;
 
-pub(super) const WCNF: &str = "WCNF, the format of weighted MaxSAT,";
-
 /// A `p cnf` or `p inccnf` line.
 pub(super) struct Header {
     at: Position,
@@ -164,7 +162,6 @@ fn stray(word: Cursor) -> Fault {
     match word.rest {
         "p" | "P" => word.position().fault("a header must come first, and once"),
         "a" => word.position().fault("an `a` line needs the header `p inccnf`, and a 0 before it"),
-        "h" => word.position().unsupported(WCNF),
         _ => word.expected("a literal"),
     }
 }

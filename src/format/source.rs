@@ -59,9 +59,14 @@ impl<'a> Source<'a> {
 
     /// The text that comes next, for a caller that keeps none of it; empty at the end.
     pub fn ready(&mut self) -> Parsed<&[u8]> {
+        self.lookahead(LOOKAHEAD)
+    }
+
+    /// Like [`Self::ready`], but at least so many bytes, unless the text ends first.
+    pub fn lookahead(&mut self, least: usize) -> Parsed<&[u8]> {
         self.begin_piece();
         let at = self.position;
-        self.fill(LOOKAHEAD).map_err(|error| unreadable(at, &error))
+        self.fill(least).map_err(|error| unreadable(at, &error))
     }
 
     /// Skips to the first byte that `is_wanted`, and returns it.

@@ -54,6 +54,9 @@ fn is_in(class: &str, letter: char) -> bool {
         "line end" => letter == '\n',
         "any but a line end" => letter != '\n',
         "any but a blank or a bracket" => !letter.is_whitespace() && !"[]{}".contains(letter),
+        "any but a semicolon" => letter != ';',
+        "quote" => letter == '"',
+        "any but a quote, a backslash or a line end" => !"\"\\\n".contains(letter),
         _ => panic!("unknown class {class}"),
     }
 }
@@ -188,6 +191,29 @@ fn dimacs() {
         reader(Format::Cnf, "@"),
     );
     check(grammar, "graph", r#"vertex_count = "9" ; vertex = nonzero ;"#, reader(Format::Col, "@"));
+}
+
+#[test]
+fn wcnf() {
+    let grammar = concat!(include_str!("../../grammar/dimacs.ebnf"), include_str!("../../grammar/wcnf.ebnf"));
+    let narrowing = r#"new_clauses = "h 0", separator, { ( hard | soft ), separator } ;"#;
+    check(grammar, "wcnf", narrowing, reader(Format::Wcnf, "@"));
+}
+
+#[test]
+fn opb() {
+    check(include_str!("../../grammar/opb.ebnf"), "opb", "", reader(Format::Opb, "*\n@"));
+}
+
+#[test]
+fn flatzinc() {
+    let grammar = include_str!("../../grammar/flatzinc.ebnf");
+    let narrowing = r#"
+        flatzinc = s, declaration, ";", s, constraint, s, ";", "solve", annotations, gap, "satisfy", s, ";", s ;
+        declaration = "var", gap, ( "int" | "{1,", s, "-2}" | "0", s, "..9" ), s, ":", s, "v", annotations ;
+        constraint = "constraint", gap, "int_le(", s, "v", s, ",", s, "-0x1f", s, ")", annotations ;
+        value = number | set | "[", values, "]" | "a", [ s, "(", values, ")" ] ;"#;
+    check(grammar, "flatzinc", narrowing, reader(Format::FlatZinc, "%\n@"));
 }
 
 #[test]

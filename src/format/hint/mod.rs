@@ -11,7 +11,7 @@ use super::claim::{last_literals, missing, plain_values, solution_text};
 use super::cursor::Cursor;
 use super::error::{Parsed, Position, ReadError};
 use super::source::Source;
-use super::{Format, Instance, col};
+use super::{Format, Instance, col, zero_one};
 use crate::model::{Cnf, Model, Problem};
 use names::Matcher;
 
@@ -85,6 +85,10 @@ fn of_model(text: &str, model: &Model, format: Format) -> Parsed<Hint> {
         json::assign(text, &mut matcher)?;
     } else if text.contains("<instantiation") {
         text::instantiation(&solution_lines(text)?, &mut matcher)?;
+    } else if let Format::Wcnf | Format::Opb = format
+        && let Ok(values) = zero_one::read_values(&solution_lines(text)?, model.variable_count())
+    {
+        return Ok(Hint { values: values.into_iter().map(Some).collect(), warnings: Vec::new() });
     } else if let Some(lines) = solution_lines(text).ok().filter(is_numeric) {
         let mut values = plain_values(&lines, model)?;
         if format == Format::Col {

@@ -2,7 +2,7 @@
 
 use super::{CSP, XCSP2, XCSP3, instance, try_load};
 
-fn assert_refused(text: &str, expected: &str) {
+pub(super) fn assert_refused(text: &str, expected: &str) {
     let Err(error) = try_load(text) else { panic!("accepted: {text}") };
     assert!(error.to_string().contains(expected), "`{error}` lacks `{expected}`");
     assert_eq!(error.is_unsupported(), error.to_string().contains("is not supported"), "{error}");
@@ -115,12 +115,6 @@ fn stray_words_and_other_formats_are_named() {
         ("p cnf 2 1\n1 0\np cnf 2 1", "in:3:1: a header must come first"),
         ("p edge 2 1\ne 1 3", "in:2:5: expected a vertex from 1 to 2"),
         ("c nothing\n", "the input is empty"),
-        ("p wcnf 2 1 9\n9 1 0", "WCNF"),
-        ("h 1 2 0", "WCNF"),
-        ("* #variable= 1\n+1 x1 >= 1;", "OPB"),
-        ("+1 x1 >= 1;", "OPB"),
-        ("var 1..3: x;", "FlatZinc"),
-        ("constraint int_le(x,1);", "FlatZinc"),
         ("from pycsp3 import *", "run a PyCSP3 model first"),
         ("PK\x03\x04", "zip archive"),
         ("<html/>", "no XCSP instance"),

@@ -63,9 +63,11 @@ fn exercise(text: &[u8], random: &mut Rng) -> bool {
                 .iter()
                 .map(|domain| domain.values().take(random.usize(1..=4)).last().unwrap_or(0))
                 .collect();
+            // The copy numbers its variables in the order of the declarations.
+            let declared = original.declarations.iter().flat_map(|declared| declared.cells.iter().flatten());
             assert_eq!(
                 is_solution(original, &values),
-                is_solution(&copy, &values),
+                is_solution(&copy, &declared.map(|var| values[var.index()]).collect::<Vec<_>>()),
                 "{}",
                 String::from_utf8_lossy(text)
             );
@@ -75,7 +77,7 @@ fn exercise(text: &[u8], random: &mut Rng) -> bool {
 }
 
 /// Mutates `samples`, each made whole by `complete`. A mutant that is accepted is often mutated again.
-fn fuzz(samples: &[Vec<u8>], count: u64, complete: fn(Vec<u8>) -> Vec<u8>) {
+pub(super) fn fuzz(samples: &[Vec<u8>], count: u64, complete: fn(Vec<u8>) -> Vec<u8>) {
     let (mut accepted, count, mut latest) = (0, rounds(count), None::<Vec<u8>>);
     for seed in 0..count {
         let mut random = Rng::with_seed(seed);

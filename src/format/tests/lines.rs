@@ -16,7 +16,7 @@ fn the_quirks_of_cnf_change_nothing() {
         "p cnf 3 2\n1 -3 0\n2 0\n%\n0\n\n",
         "\n\nc p cnf 9 9\ncomment\nP  CNF\t3 2 \n\n  1\t-3\n0\nc between\n+2 0 c after",
         "p cnf 3 2\n1 -3 0 2",
-        "1 -3 0\n00000000000002 0",
+        "+1 -3 0\n00000000000002 0",
     ] {
         assert_eq!((cnf(text).variables, cnf(text).literals), (3, vec![1, -3, 0, 2, 0]), "{text}");
         assert_eq!(load(text).warnings, [""; 0], "{text}");
@@ -36,7 +36,9 @@ fn what_is_odd_is_a_warning_or_strictly_an_error() {
     ] {
         assert_eq!(load(text).warnings, [warning]);
         assert_eq!(
-            read(text.as_bytes(), "in", &ReadOptions { strict: true }).unwrap_err().to_string(),
+            read(text.as_bytes(), "in", &ReadOptions { strict: true, ..ReadOptions::default() })
+                .unwrap_err()
+                .to_string(),
             warning
         );
     }

@@ -1,6 +1,7 @@
 //! The readers and writers against brute force, apart from any search.
 
 mod errors;
+mod flatzinc;
 mod forms;
 mod fuzz;
 mod hints;
@@ -10,6 +11,7 @@ mod saved;
 mod solutions;
 mod writers;
 mod xcsp2;
+mod zero_one;
 
 use super::{Instance, ReadError, ReadOptions, read, write_xcsp3};
 use crate::model::{Model, Problem};

@@ -9,7 +9,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::error::one_line;
-use super::{Format, Instance};
+use super::{Format, Instance, flatzinc, zero_one};
 use crate::model::{Cnf, Model, Problem};
 use markup::Markup;
 pub use xcsp3::write_xcsp3;
@@ -40,7 +40,7 @@ pub fn write_cnf(out: &mut impl Write, cnf: &Cnf) -> io::Result<()> {
     Ok(())
 }
 
-/// Writes the `v` lines of a solution. `objective` holds the value of each objective.
+/// Writes the `v` lines of a solution, or FlatZinc's assignments. `objective` holds the value of each objective.
 pub fn write_solution(
     out: &mut impl Write,
     instance: &Instance,
@@ -80,6 +80,9 @@ pub fn write_solution(
             }
             writeln!(out, " </values> </instantiation>")
         }
+        (_, Format::FlatZinc) => flatzinc::write_solution(out, &instance.interface, values),
+        (_, Format::Wcnf) => zero_one::write_digits(out, values),
+        (_, Format::Opb) => zero_one::write_literals(out, values),
         (Problem::Model(_), _) => writeln!(out, "v {}", spaced(values)),
     }
 }

@@ -25,7 +25,7 @@ COMPAT_DIR := $(TARGET_DIR)/compat
 compat:
 	rm -rf $(COMPAT_DIR)/tree
 	mkdir -p $(COMPAT_DIR)/tree
-	tar -c Cargo.toml Cargo.lock README.md benches grammar src | tar -x -C $(COMPAT_DIR)/tree
+	tar -c Cargo.toml Cargo.lock README.md benches grammar minizinc src | tar -x -C $(COMPAT_DIR)/tree
 	git archive $(RELEASE) tests instances | tar -xm -C $(COMPAT_DIR)/tree
 	cd $(COMPAT_DIR)/tree && CARGO_TARGET_DIR=../build $(CARGO) test --locked --test '*'
 	$(CARGO) semver-checks --baseline-rev $(RELEASE) --default-features --release-type minor

@@ -7,10 +7,11 @@ use std::path::Path;
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
 
-use super::args::{InputArgs, Limits, SolveArgs, Verbosity};
+use super::args::{FlatZincArgs, InputArgs, Limits, SolveArgs, Verbosity};
 use super::bench::{Bench, BenchArgs};
 use super::commands::explain::{self, Explain};
-use super::commands::{check, chr, convert, generate, info, manual, params};
+use super::commands::solve::Solve;
+use super::commands::{check, chr, convert, generate, info, manual, params, register};
 use super::watch::{Job, Watch};
 
 const EXAMPLES: &str = "\
@@ -27,7 +28,8 @@ Examples:
   solve model.xml | solve check model.xml -
 
 Exit status:
-  10, 20 or 0 for CNF that is satisfiable, unsatisfiable or undecided; 0 for other formats;
+  10, 20 or 0 for CNF that is satisfiable, unsatisfiable or undecided; the same for WCNF and
+  OPB, and 30 for an optimum; 0 for other formats;
   1 for bad or unsupported input and other errors; 2 for bad usage.";
 
 /// Solve a constraint problem or a CNF formula
@@ -58,6 +60,10 @@ pub enum Command {
     Gen(generate::GenerateArgs),
     /// Print an instance's sizes and kinds of constraint
     Info(InputArgs),
+    /// Solve FlatZinc, with the standard flags of MiniZinc's solvers
+    Flatzinc(Box<FlatZincArgs>),
+    /// Make this binary known to MiniZinc, as `minizinc --solver nogood`
+    RegisterMinizinc(register::RegisterArgs),
     /// List the tuning parameters that --param sets
     Params,
     /// Print the completion script for a shell
@@ -80,6 +86,10 @@ impl Command {
             Command::Bench(args) => &Bench::new(args),
             Command::Gen(args) => &|| generate::run(args),
             Command::Info(input) => &|| info::run(input),
+            Command::Flatzinc(args) => {
+                watch.supervise(&Solve::new(&args.solve, watch.started), &args.solve.limits)
+            }
+            Command::RegisterMinizinc(args) => &|| register::run(args),
             Command::Completions { shell } => &|| manual::completions(*shell, Cli::command()),
             Command::Man => &|| manual::man(Cli::command()),
             Command::Params => &params::run,
@@ -113,6 +123,9 @@ impl Cli {
             } else if Self::command().find_subcommand(second).is_some() {
                 refuse(misplaced(second.display()));
             }
+        }
+        if let Some(Command::Flatzinc(args)) = &mut cli.command {
+            args.apply_flags();
         }
         cli
     }

@@ -8,6 +8,7 @@ mod commands;
 mod errors;
 #[cfg(unix)]
 mod files;
+mod formats;
 mod formulas;
 mod harness;
 mod insight;

@@ -22,9 +22,9 @@ impl HintArgs {
         self.hint.as_ref().map(|_| Vec::new())
     }
 
-    /// Reads the hint and logs its warnings.
+    /// Reads the hint and logs its warnings. Without one, the instance's warm start serves.
     pub fn read(&self, input: &InputArgs, instance: &Instance) -> Result<Option<Vec<Option<i64>>>, Failure> {
-        let Some(path) = &self.hint else { return Ok(None) };
+        let Some(path) = &self.hint else { return Ok(instance.warm_start()) };
         if path == Path::new("-") && input.file == *path {
             return Err(Failure::Usage(
                 "the instance and the hint cannot both come from standard input".into(),

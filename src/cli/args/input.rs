@@ -4,14 +4,14 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueHint};
-use nogood::format::{self, Instance, ReadOptions};
+use clap::{Args, ValueEnum, ValueHint};
+use nogood::format::{self, Format, Instance, ReadOptions};
 
 use crate::cli::exit::Failure;
 
 #[derive(Debug, Args)]
 pub struct InputArgs {
-    /// XCSP3, DIMACS CNF, XCSP 2.1, .csp or .col, plain or compressed; - is standard input
+    /// XCSP3, FlatZinc, CNF, WCNF, OPB, XCSP 2.1, .csp or .col, plain or compressed; - is standard input
     ///
     /// The format and the compression (xz, lzma, gzip, bzip2, zstd) are told from the content.
     /// Give a file that is named like a command as ./NAME.
@@ -20,9 +20,22 @@ pub struct InputArgs {
     /// Treat warnings about the input as errors
     #[arg(long, help_heading = "Input")]
     strict: bool,
+    /// The format that the input must have; it tells WCNF from CNF where the content does not
+    #[arg(long, value_name = "FORMAT", ignore_case = true, help_heading = "Input")]
+    pub format: Option<Expected>,
+    /// Whether to pass over the annotations of FlatZinc.
+    #[arg(skip)]
+    pub free_search: bool,
     /// The command that the name of a missing file may be a slip for.
     #[arg(skip)]
     pub similar_command: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Expected {
+    Cnf,
+    Wcnf,
+    Flatzinc,
 }
 
 impl InputArgs {
@@ -61,6 +74,12 @@ impl InputArgs {
     pub fn parse(&self, input: impl Read) -> Result<Instance, Failure> {
         let mut options = ReadOptions::default();
         options.strict = self.strict;
+        options.free_search = self.free_search;
+        options.format = self.format.map(|format| match format {
+            Expected::Cnf => Format::Cnf,
+            Expected::Wcnf => Format::Wcnf,
+            Expected::Flatzinc => Format::FlatZinc,
+        });
         Ok(format::read(input, &self.name(), &options)?)
     }
 }

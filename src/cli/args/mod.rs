@@ -1,6 +1,7 @@
 //! The arguments, one file for each group of `--help`.
 
 mod classical;
+mod flatzinc;
 mod formula;
 mod hint;
 mod input;
@@ -15,6 +16,7 @@ mod solutions;
 use clap::Args;
 use nogood::Options;
 
+pub use flatzinc::{FlatZincArgs, FlatZincListing};
 pub use input::{InputArgs, open};
 pub use limits::{Limits, seconds};
 pub use output::{OutputArgs, Verbosity};

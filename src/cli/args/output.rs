@@ -18,6 +18,9 @@ pub struct OutputArgs {
     /// Print the status without the solution
     #[arg(short, long, conflicts_with_all = ["all", "solutions"])]
     pub no_solution: bool,
+    /// Present under `solve flatzinc`.
+    #[arg(skip)]
+    pub flatzinc: Option<super::FlatZincListing>,
 }
 
 #[derive(Debug, Args)]

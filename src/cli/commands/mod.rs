@@ -8,4 +8,5 @@ pub mod generate;
 pub mod info;
 pub mod manual;
 pub mod params;
+pub mod register;
 pub mod solve;

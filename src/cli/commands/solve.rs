@@ -72,6 +72,7 @@ impl<'a> Solve<'a> {
         // The watch keeps the time limit, but a diverse listing must divide it.
         let time_left = |limit: Duration| limit.saturating_sub(self.started.elapsed());
         options.time_limit = self.args.limits.time_limit.filter(|_| options.diverse).map(time_left);
+        self.args.output.flatzinc.inspect(|listing| listing.apply(&instance.problem, &mut options));
         options.search.tracer = self.trace.tracer();
         let save =
             |latest: &Checkpoint| job.checkpoint.iter().for_each(|path| checkpoint::save(path, latest));
@@ -96,7 +97,9 @@ impl<'a> Solve<'a> {
     fn follow(&self, world: &dyn World) -> Result<(), Failure> {
         let input = &self.args.input;
         let Some(bytes) = world.broadcast(None) else { return Ok(()) };
-        let (instance, options) = (input.parse(&bytes[..])?, self.args.options());
+        let (instance, mut options) = (input.parse(&bytes[..])?, self.args.options());
+        self.args.output.flatzinc.inspect(|listing| listing.apply(&instance.problem, &mut options));
+        options.hint = options.hint.or(instance.warm_start());
         drop(bytes);
         let solver = Solver::new(&instance.problem, &options).stop(&self.stop);
         solver.monitor().measure_memory(memory::allocated_by_thread);

@@ -1,4 +1,4 @@
-//! What is printed at the end of a search, in either format.
+//! What is printed at the end of a search, in any format.
 
 use nogood::format::Instance;
 use nogood::{Solution, WorkerStats};

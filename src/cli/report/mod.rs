@@ -5,6 +5,7 @@
 //! nothing allocates under the lock, so a thread that runs out of memory cannot be holding it.
 
 mod answer;
+mod flatzinc;
 mod json;
 mod protocol;
 mod search_log;
@@ -89,7 +90,7 @@ impl<'a> Report<'a> {
     fn warn_of_ignored_objective(&self, solution: &Solution) {
         const WARNING: &str = "the objective is ignored; --optimal lists or counts the optimal solutions";
         if !solution.objective().is_empty() && self.ignores_objective.swap(false, Relaxed) {
-            match self.args.json {
+            match self.args.json || self.is_flatzinc() {
                 true => log::warn!("{WARNING}"),
                 false => print(|out| writeln!(out, "c warning: {WARNING}")),
             }
@@ -141,6 +142,7 @@ impl<'a> Report<'a> {
         };
         let written = file::write(None, |out| match self.args.json {
             true => json::write_answer(out, &answer),
+            false if self.is_flatzinc() => flatzinc::write_answer(out, &answer, self.is_streaming()),
             false => protocol::write_answer(out, &answer),
         });
         // The answer goes first, since a log that nobody reads can block.
@@ -148,11 +150,19 @@ impl<'a> Report<'a> {
         if let Some(failure) = failure.or(written.err()) {
             failure.exit();
         }
-        exit::now(match (instance.map(|instance| &instance.format), status) {
-            (Some(Format::Cnf), Status::Satisfiable) => 10,
-            (Some(Format::Cnf), Status::Unsatisfiable) => 20,
-            _ => 0,
-        })
+        exit::now(instance.map_or(0, |instance| protocol::exit_status(instance.format, status)))
+    }
+
+    /// Whether FlatZinc's protocol takes the place of the competitions'.
+    fn is_flatzinc(&self) -> bool {
+        self.args.flatzinc.is_some()
+            || self.instance.get().is_some_and(|read| read.0.format == Format::FlatZinc)
+    }
+
+    /// Whether FlatZinc's protocol has each solution as it is found.
+    fn is_streaming(&self) -> bool {
+        self.args.flatzinc.is_some_and(|listing| listing.lists_several())
+            || self.args.shows_each && self.is_flatzinc()
     }
 
     fn stats(&self, counters: &Counters) -> Counters {
@@ -211,6 +221,10 @@ impl<'a> Report<'a> {
         let mut text = Vec::new();
         let instance = &self.instance.get().expect("solutions come after the input").0;
         let written = match (self.listing, self.args.json) {
+            (Listing::Best, false) if self.is_streaming() => {
+                protocol::write_solution(&mut text, instance, solution, false)
+            }
+            (Listing::Best, false) if self.is_flatzinc() => Ok(()),
             (Listing::Best, false) if self.args.shows_each && !solution.objective().is_empty() => {
                 protocol::write_objective(&mut text, solution)
                     .and_then(|()| protocol::write_solution(&mut text, instance, solution, false))
@@ -226,7 +240,7 @@ impl<'a> Report<'a> {
 
     fn print_bound_if_due(&self, state: &mut State) {
         let elapsed = self.started.elapsed();
-        if self.args.json || elapsed < state.bound_due && !self.args.shows_each {
+        if self.args.json || self.is_flatzinc() || elapsed < state.bound_due && !self.args.shows_each {
             return;
         }
         if let Some(bound) = state.findings.fresh_bound.take() {

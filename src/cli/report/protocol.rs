@@ -1,13 +1,23 @@
-//! The lines of the XCSP3 and SAT competitions.
+//! The lines of the XCSP3, SAT, MaxSAT and pseudo-Boolean competitions, and their exit statuses.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use nogood::format::{self, Instance};
-use nogood::{Solution, WorkerStats};
+use nogood::format::{self, Format, Instance};
+use nogood::{Solution, Status, WorkerStats};
 
 use super::answer::{Answer, figures};
 use crate::cli::args::Listing;
+
+pub fn exit_status(format: Format, status: Status) -> i32 {
+    match status {
+        _ if !matches!(format, Format::Cnf | Format::Wcnf | Format::Opb) => 0,
+        Status::Satisfiable => 10,
+        Status::Unsatisfiable => 20,
+        Status::Optimal => 30,
+        _ => 0,
+    }
+}
 
 /// The `o` line, if there is an objective.
 pub fn write_objective(out: &mut impl Write, solution: &Solution) -> io::Result<()> {

@@ -47,7 +47,10 @@ GLOBALS = [
     ("all_different([x,y,z,0])", "nogood_all_different"),
     ("all_different_except([x,y,z],{0,3})", "nogood_all_different"),
     ("all_equal([x,y,i])", "nogood_all_equal"),
-    ("table([x,y,x],[|1,3,1|0,1,1|-2,-1,-2|0,2,0|]) /\\ table([a,b],[|true,false|false,false|])", "nogood_table"),
+    (
+        "table([x,y,x],[|1,3,1|0,1,1|-2,-1,-2|0,2,0|]) /\\ table([a,b],[|true,false|false,false|])",
+        "nogood_table",
+    ),
     ("regular([i,j,k],3,2,[|2,1|3,0|1,3|],1,{1,3})", "nogood_regular"),
     ("regular([x,y,z],2,-1..0,array2d(1..2,-1..0,[2,1,0,1]),2,{1})", "nogood_regular"),
     ("regular_nfa([i,j,k],2,2,[|{1,2},{1}|{},{2}|],1,{2})", "nogood_regular_nfa"),
@@ -162,7 +165,9 @@ class Comparison:
         self.agree(found, run("minizinc", "--solver", self.reference, *listing, path))
 
     def cases(self) -> Iterator[tuple[str, Callable[[], None]]]:
-        reified = [call.replace("(", f"{form}(")[:-1] + ",r)" for call in RELATIONS for form in ("_reif", "_imp")]
+        reified = [
+            call.replace("(", f"{form}(")[:-1] + ",r)" for call in RELATIONS for form in ("_reif", "_imp")
+        ]
         for call in FUNCTIONS + RELATIONS + reified:
             yield call, partial(self.builtin, call)
         for constraint, predicate in GLOBALS:

@@ -1,14 +1,12 @@
 //! Reliability branching (Achterberg, Koch and Martin, 2005): branch on the column that is expected to
 //! raise the bound most on both sides, and solve both sides (strong branching) while little is known of it.
 
+use super::INTEGRALITY_TOLERANCE;
 use super::lazy::LazyLp;
 use super::program::Column;
 use crate::cp::kernel::Store;
 use crate::flat::term::Lit;
 use crate::params::lp::Lp;
-
-/// A value this close to an integer counts as one.
-const INTEGRALITY_TOLERANCE: f64 = 1e-4;
 
 /// The mean rise of the bound for each unit that a value was pushed.
 #[derive(Clone, Copy, Default)]
@@ -32,6 +30,7 @@ struct Child {
     cost_before: f64,
 }
 
+#[derive(Clone)]
 pub struct ReliabilityBranching {
     params: Lp,
     /// For each column, down and up.
@@ -39,7 +38,8 @@ pub struct ReliabilityBranching {
     overall: [Pseudocost; 2],
     /// The latest advice, until its effect is seen, and the level that it opens.
     advised: Option<(Child, usize)>,
-    strong_branching_work: usize,
+    /// The work of strong branching on the current simplex.
+    pub strong_branching_work: usize,
 }
 
 impl ReliabilityBranching {
@@ -74,11 +74,13 @@ impl ReliabilityBranching {
             * self.pseudocosts[child.column][side].mean().or(self.overall[side].mean()).unwrap_or(1.0)
     }
 
-    /// A decision that cuts off the optimum, if that is fractional. It goes up: learning brings the other side.
-    pub fn advise(&mut self, lp: &mut LazyLp, cutoff: f64, store: &Store) -> Option<Lit> {
+    /// A decision that cuts off the optimum, if that is fractional. It goes up if the value's fractional
+    /// part is above `threshold`. Learning brings the other side.
+    pub fn advise(&mut self, lp: &mut LazyLp, cutoff: f64, threshold: f64, store: &Store) -> Option<Lit> {
         let cost_before = lp.cost();
-        let score =
-            |rises: [f64; 2]| rises.iter().map(|rise| rise.max(1e-3 * (cutoff - cost_before))).product();
+        let gap = cutoff - cost_before;
+        let least_rise = 1e-3 * gap.min(0.01 * cost_before.abs().max(100.0));
+        let score = |rises: [f64; 2]| rises.iter().map(|rise| rise.max(least_rise)).product();
         let mut candidates: Vec<(f64, [Child; 2])> = fractional(lp, store)
             .into_iter()
             .map(|(column, part)| {
@@ -87,24 +89,35 @@ impl ReliabilityBranching {
                 (score(children.map(|child| self.expected_rise(child))), children)
             })
             .collect();
+        lp.simplex.work += 4 * lp.values.len() + 50 * candidates.len();
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut best: Option<(f64, Child)> = None;
         for (_, children) in candidates.into_iter().take(self.params.branching_candidates) {
             let is_reliable =
                 self.pseudocosts[children[0].column].iter().all(|side| side.count >= self.params.reliability);
             let allowance = lp.simplex.work / self.params.strong_branching_divisor;
-            let rises = if is_reliable || self.strong_branching_work > allowance {
-                children.map(|child| self.expected_rise(child))
-            } else {
+            let is_probed = !is_reliable && self.strong_branching_work <= allowance;
+            let rises = if is_probed {
                 children.map(|child| self.strong_branch(child, lp, cutoff, store))
+            } else {
+                children.map(|child| self.expected_rise(child))
             };
+            // A side that is known to fail is taken at once, so that its negation is learnt.
+            if let Some(side) = rises.iter().position(|&rise| is_probed && rise >= gap) {
+                best = Some((f64::INFINITY, children[side]));
+                break;
+            }
             if best.is_none_or(|best| score(rises) > best.0) {
-                best = Some((score(rises), children[1]));
+                best = Some((score(rises), children[usize::from(children[0].distance > threshold)]));
             }
         }
         let child = best?.1;
         self.advised = Some((child, store.level() + 1));
-        Some(lp.program.columns[child.column].at_least(lp.values[child.column].ceil() as i64))
+        Some(
+            lp.program.columns[child.column]
+                .at_least(lp.values[child.column].ceil() as i64)
+                .signed(child.is_up),
+        )
     }
 
     fn strong_branch(&mut self, child: Child, lp: &mut LazyLp, cutoff: f64, store: &Store) -> f64 {
@@ -119,12 +132,13 @@ impl ReliabilityBranching {
 
 /// The columns whose values lie between two integers of their range, with their fractional parts.
 /// Wide columns mostly follow from the others, so they wait until no two-valued one is left.
-fn fractional(lp: &LazyLp, store: &Store) -> Vec<(usize, f64)> {
+pub fn fractional(lp: &LazyLp, store: &Store) -> Vec<(usize, f64)> {
     let (mut binary, mut wide) = (Vec::new(), Vec::new());
     for (index, (&value, &column)) in lp.values.iter().zip(&lp.program.columns).enumerate() {
         let part = value - value.floor();
         if (INTEGRALITY_TOLERANCE..1.0 - INTEGRALITY_TOLERANCE).contains(&part)
             && column != Column::Var(lp.program.cost.var)
+            && column != Column::Auxiliary
         {
             let (low, high) = column.bounds(store);
             let (least, most) = lp.program.bounds[index];
@@ -135,25 +149,4 @@ fn fractional(lp: &LazyLp, store: &Store) -> Vec<(usize, f64)> {
         }
     }
     if binary.is_empty() { wide } else { binary }
-}
-
-/// Rounds up the fractional column that is nearest to that; else fixes an open column at its value.
-pub fn dive(lp: &LazyLp, store: &Store) -> Option<Lit> {
-    let candidates = lp.program.columns.iter().zip(lp.simplex.values()).filter_map(|(&column, value)| {
-        let (low, high) = column.bounds(store);
-        let value = value.clamp(low as f64, high as f64) + INTEGRALITY_TOLERANCE;
-        let (whole, part) = (value.floor() as i64, value - value.floor());
-        // The scores rank fractional columns first, then those above their lower bound, then the
-        // rest. Within each class, two-valued columns come first.
-        let narrowness = if high - low == 1 { 1.0 } else { 0.0 };
-        match whole.clamp(low, high) {
-            _ if low == high || column == Column::Var(lp.program.cost.var) => None,
-            whole if part > 2.0 * INTEGRALITY_TOLERANCE && whole < high => {
-                Some((2.0 + narrowness + part, column.at_least(whole + 1)))
-            }
-            whole if whole > low => Some((narrowness, column.at_least(whole))),
-            _ => Some((narrowness - 2.0, column.at_most(low))),
-        }
-    });
-    candidates.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }

@@ -28,6 +28,14 @@ impl Row {
         (activity - self.high as f64).max(self.low as f64 - activity)
     }
 
+    /// The least and the greatest activity within `bounds`.
+    pub fn range(&self, bounds: &[Bounds]) -> Bounds {
+        self.entries.iter().fold((0, 0), |(low, high), &(column, weight)| {
+            let (a, b) = (weight * bounds[column].0, weight * bounds[column].1);
+            (low + a.min(b), high + a.max(b))
+        })
+    }
+
     pub fn norm(&self) -> f64 {
         self.entries.iter().map(|entry| (entry.1 as f64).powi(2)).sum::<f64>().sqrt()
     }
@@ -53,7 +61,15 @@ impl Form {
 
     /// The same sum with each column once, in order, and no weight of 0.
     pub fn merged(mut self) -> Self {
-        self.entries.sort_by_key(|entry| entry.0);
+        let width = self.entries.iter().map(|entry| entry.0 + 1).max().unwrap_or(0);
+        if width < 8 * self.entries.len() && self.entries.len() > 20 {
+            // Adding up in a full vector is faster than sorting.
+            let mut weights = vec![0; width];
+            self.entries.drain(..).for_each(|(column, weight)| weights[column] += weight);
+            self.entries.extend(weights.into_iter().enumerate().filter(|entry| entry.1 != 0));
+            return self;
+        }
+        self.entries.sort_unstable_by_key(|entry| entry.0);
         self.entries.dedup_by(|next, kept| {
             kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
             next.0 == kept.0

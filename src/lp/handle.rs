@@ -26,15 +26,29 @@ impl RelaxationHandle {
     pub fn read(&self) -> impl Deref<Target = Relaxation> {
         self.relaxation.lock()
     }
+
+    /// At the root's fixpoint, opens a subproblem of the network. The relaxation shrinks to what is open in it.
+    pub fn begin_subproblem(&self, network: &mut Network) {
+        network.begin_subproblem();
+        network.wake(self.id);
+        self.relaxation.lock().begin_subproblem(network.base_level());
+    }
+
+    /// Returns to the root, and to the whole relaxation.
+    pub fn end_subproblem(&self, network: &mut Network) {
+        network.end_subproblem();
+        network.wake(self.id);
+        self.relaxation.lock().end_subproblem();
+    }
 }
 
-/// Adds the linear relaxation of the problem to its network, if it has one that bears on its cost.
+/// Adds the linear relaxation of the problem to its network, if it has one.
 pub fn add_relaxation(flat: &Flat, network: &mut Network) -> Option<RelaxationHandle> {
-    let objective = flat.objective.as_ref()?;
-    let program = linearize::relax(flat, objective, network)?;
+    let program = linearize::relax(flat, network)?;
+    let cost = flat.objective.as_ref().map_or(program.cost, |objective| objective.cost);
     let mut shared = None;
     let id = network.add(|store| {
-        let relaxation = Arc::new(Mutex::new(Relaxation::new(store, program, objective.cost, &flat.params)));
+        let relaxation = Arc::new(Mutex::new(Relaxation::new(store, program, cost, &flat.params)));
         shared = Some(Arc::clone(&relaxation));
         relaxation
     });

@@ -4,17 +4,22 @@
 mod branching;
 mod certificate;
 mod cuts;
+mod diving;
 mod form;
 mod handle;
 mod lazy;
 pub mod linearize;
+mod nodes;
 mod program;
 mod relaxation;
 mod simplex;
 
 pub use form::{Bounds, Form, MAX_MAGNITUDE, Row};
 pub use handle::{RelaxationHandle, add_relaxation};
-pub use program::{Arc, Column, Program, Tour};
+pub use program::{Arc, Column, Program, Resource, Tour};
+
+/// A value this close to an integer counts as one.
+const INTEGRALITY_TOLERANCE: f64 = 1e-4;
 
 /// Keeps the marked items.
 fn retain<T>(items: &mut Vec<T>, is_kept: &[bool]) {

@@ -1,165 +1,219 @@
-//! The propagator: it solves the relaxation, adds cuts at the root, and prunes by exact certificates.
+//! The propagator: it solves the relaxation, prunes by exact certificates, and advises on decisions.
 
 use fastrand::Rng;
 
+use super::certificate::{Certificate, Consequence};
+use super::diving::{self, DiveRule};
+use super::nodes::{COST_TOLERANCE, NodeSolver};
+use super::program::{Column, Program};
+use super::simplex::LpStatus;
 use crate::cp::kernel::{
     Aim, Cell, Cost, Filtered, Filtering, Inference, Propagator, Snapshot, Store, Subscriptions, Trigger,
 };
-
-use super::branching::{self, ReliabilityBranching};
-use super::certificate::Certificate;
-use super::cuts;
-use super::lazy::LazyLp;
-use super::program::{Column, Program};
-use super::simplex::LpStatus;
 use crate::flat::term::{Lit, View};
 use crate::params::Params;
-use crate::params::lp::{Cuts, Lp};
-
-/// The allowance for rounding errors when a relaxed cost is compared with an integer.
-const COST_TOLERANCE: f64 = 0.1;
+use crate::params::lp::Lp;
 
 pub struct Relaxation {
-    lp: LazyLp,
+    solver: NodeSolver,
+    /// The base level of a subproblem that has no solver yet.
+    new_subproblem: Option<usize>,
+    /// While `solver` is that of a subproblem, the root's.
+    root_solver: Option<NodeSolver>,
     params: Lp,
-    cut_params: Cuts,
     cost: View,
-    branching: ReliabilityBranching,
-    /// How the latest run ended.
-    status: LpStatus,
-    /// The rounds of cuts in a row that have hardly raised the bound.
-    stalls: u32,
-    /// The work after which a stalled search for cuts is tried again.
-    next_round: usize,
-    root_work: usize,
-    /// The most work of one solve, by the size of the program.
-    max_work: usize,
     rng: Rng,
-    /// The certificates of this branch, and for each change its certificate and term.
+
+    /// The number of solves, and a copy that falls behind when the level of the latest is undone.
+    solves: i64,
+    solves_in_force: Cell,
+    solved_cutoff: f64,
+    /// The events that the latest optimum is known to survive.
+    checked_events: Cell,
+
+    /// The searches from the base level that it has advised. Each dives by the next rule.
+    descents: usize,
+    is_descending: bool,
+    /// Once the optimum is integral, the decisions that are left.
+    fixings: Option<Vec<Lit>>,
+
+    /// The certificates of this branch, and each change with its certificate.
     certificates: Vec<Certificate>,
-    changes: Vec<(usize, usize)>,
+    changes: Vec<(usize, Consequence)>,
     /// How many of those are still in force. Backtracking restores the counts.
     certificate_count: Cell,
     change_count: Cell,
-    root_bound: i64,
+
+    /// About the best bound on the cost that its rows have given at the root.
+    pub root_bound: i64,
+    /// Whether it has been solved at the root.
+    pub has_root_optimum: bool,
+    pub failures: u64,
+    pub pivots: u64,
 }
 
 impl Relaxation {
     pub fn new(store: &mut Store, program: Program, cost: View, params: &Params) -> Self {
-        let size = program.columns.len() + program.rows.iter().map(|row| row.entries.len()).sum::<usize>();
+        let solver = NodeSolver::new(program, params.lp, params.cuts);
+        store.spend(solver.lp.simplex.work);
         Self {
-            max_work: size.saturating_mul(params.lp.work_per_entry),
-            branching: ReliabilityBranching::new(program.columns.len(), params.lp),
-            lp: LazyLp::new(program, params.lp),
+            solver,
+            new_subproblem: None,
+            root_solver: None,
             params: params.lp,
-            cut_params: params.cuts,
             cost,
-            status: LpStatus::Stopped,
-            stalls: 0,
-            next_round: 0,
-            root_work: 0,
             rng: Rng::with_seed(0),
+            solves: 0,
+            solves_in_force: store.cells.add([0]),
+            solved_cutoff: f64::INFINITY,
+            checked_events: store.cells.add([0]),
+            descents: 0,
+            is_descending: false,
+            fixings: None,
             certificates: Vec::new(),
             changes: Vec::new(),
-            root_bound: i64::MIN,
             certificate_count: store.cells.add([0]),
             change_count: store.cells.add([0]),
+            root_bound: i64::MIN,
+            has_root_optimum: false,
+            failures: 0,
+            pivots: 0,
         }
     }
 
-    /// About the best bound on the cost that its rows have given at the root.
-    pub fn root_bound(&self) -> i64 {
-        self.root_bound
+    pub fn program(&self) -> &Program {
+        &self.solver.lp.program
     }
 
-    /// The columns, each with its value at the latest optimum and the cost of moving it by one.
-    pub fn optimum(&self) -> impl Iterator<Item = (Column, f64, f64)> {
-        let columns =
-            self.lp.program.columns.iter().zip(&self.lp.values).zip(self.lp.simplex.reduced_costs());
-        columns.map(|((&column, &value), price)| (column, value, price.abs()))
+    /// For each column, its value at the latest optimum, and the least cost of moving it across its range.
+    pub fn optimum(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.solver.lp.values.iter().copied().zip(self.solver.lp.penalties())
     }
 
-    /// A relaxed cost above this proves that the branch has no solution.
-    fn cutoff(&self, store: &Store) -> f64 {
-        store.max(self.lp.program.cost) as f64 + COST_TOLERANCE
+    pub(super) fn begin_subproblem(&mut self, base_level: usize) {
+        self.new_subproblem = Some(base_level);
     }
 
-    /// Solves the relaxation until it has no subtour.
-    fn optimise(&mut self, cutoff: f64, work_limit: usize) -> LpStatus {
-        loop {
-            let (status, mut work) = (self.lp.optimise(cutoff, work_limit), 0);
-            if status != LpStatus::Optimal || self.lp.simplex.work > work_limit {
-                return status;
-            }
-            let cuts = cuts::subtours(&self.lp, &self.cut_params, &mut work);
-            if !self.lp.add_cuts(cuts, work) {
-                return status;
-            }
+    pub(super) fn end_subproblem(&mut self) {
+        self.new_subproblem = None;
+        if let Some(solver) = self.root_solver.take() {
+            self.solver = solver;
         }
+        self.solves += 1;
     }
 
-    fn wants_cuts(&self) -> bool {
-        self.stalls < self.cut_params.max_stalls || self.lp.simplex.work > self.next_round
-    }
-
-    /// At the root's optimum, adds a round of cuts and solves again.
-    fn cut_round(&mut self, cutoff: f64, work_limit: usize) {
-        let (before, mut work) = (self.lp.cost(), 0);
-        self.lp.drop_slack_rows(self.params.max_row_age_before_cuts);
-        self.lp.purge_cuts();
-        let cuts = cuts::mixed_integer_roundings(&self.lp, &self.cut_params, &mut self.rng, &mut work);
-        self.lp.add_cuts(cuts, work);
-        self.status = self.optimise(cutoff, work_limit);
-        // Without a close incumbent, a tenth of the bound stands in for the gap.
-        let gap = (cutoff - before).min(0.1 * before.abs().max(10.0));
-        let has_gained = self.lp.cost() - before > self.cut_params.min_gain * gap;
-        self.stalls = if has_gained { 0 } else { self.stalls + 1 };
-        self.next_round = self.lp.simplex.work + self.lp.simplex.work / 4;
-    }
-
-    /// Solves under the current bounds, and at the root adds cuts. Tells whether there is more to do.
-    fn solve(&mut self, store: &Store) -> bool {
-        let (cutoff, started) = (self.cutoff(store), self.lp.simplex.work);
-        let most = if store.level() == 0 { self.params.root_work } else { self.params.node_work };
-        let budget = most.min(self.max_work);
-        let work_limit = started + budget;
-        self.lp.load_bounds(store);
-        self.status = self.optimise(cutoff, work_limit);
-        let cost = if self.status == LpStatus::Infeasible { cutoff } else { self.lp.cost().min(cutoff) };
-        self.branching.observe(cost, store.level());
-        if store.level() > 0 {
+    /// Whether the latest optimum was found on this branch, and no change since has cut it off.
+    fn is_up_to_date(&self, store: &mut Store) -> bool {
+        let is_in_force = store.cells.get(self.solves_in_force) == self.solves
+            && self.solver.cutoff(store) == self.solved_cutoff;
+        if !is_in_force || self.solver.status != LpStatus::Optimal || store.level() == self.solver.base_level
+        {
             return false;
         }
-        if cost > self.lp.trivial_bound() + COST_TOLERANCE {
-            let bound = (cost - COST_TOLERANCE).ceil() as i64;
-            self.root_bound =
-                self.root_bound.max(bound.saturating_add(self.cost.offset - self.lp.program.cost.offset));
+        let mut previous = None;
+        (store.cells.get(self.checked_events) as usize..store.events().len()).all(|time| {
+            let var = store.events()[time].var();
+            store.spend(12);
+            previous.replace(var) == Some(var) || self.solver.suits(var, store)
+        })
+    }
+
+    /// Tells whether there is more to do.
+    fn solve(&mut self, store: &mut Store) -> bool {
+        if self.new_subproblem.take() == Some(store.level()) {
+            let restricted = self.solver.restricted(store);
+            store.spend(restricted.lp.simplex.work);
+            self.root_solver = Some(std::mem::replace(&mut self.solver, restricted));
         }
-        if self.status == LpStatus::Optimal && self.wants_cuts() {
-            self.cut_round(cutoff, work_limit);
+        let (work, pivots) = (self.solver.lp.simplex.work, self.solver.lp.simplex.pivots);
+        let is_unfinished = self.solver.solve(store, &mut self.rng);
+        store.spend(self.solver.lp.simplex.work - work);
+        self.pivots += (self.solver.lp.simplex.pivots - pivots) as u64;
+        self.solves += 1;
+        store.cells.set(self.solves_in_force, self.solves);
+        self.fixings = None;
+        self.solved_cutoff = self.solver.cutoff(store);
+        self.is_descending &= store.level() > self.solver.base_level;
+        if store.level() == 0 {
+            self.has_root_optimum |= self.solver.status == LpStatus::Optimal;
+            let bound = self.solver.bound(store) - COST_TOLERANCE;
+            if bound > self.solver.lp.trivial_bound() {
+                let shift = self.cost.offset - self.program().cost.offset;
+                self.root_bound = self.root_bound.max((bound.ceil() as i64).saturating_add(shift));
+            }
         }
-        if let Some(is_kept) = self.lp.drop_fixed_columns() {
-            self.branching.retain_columns(&is_kept);
+        is_unfinished
+    }
+
+    /// Whether a certificate is worth deriving, as far as floating point can tell.
+    fn may_prune(&self, store: &mut Store) -> bool {
+        let (solver, gap) = (&self.solver, self.solver.cutoff(store) - self.solver.bound(store));
+        store.spend(2 * solver.lp.values.len());
+        store.level() == solver.base_level || gap < 0.1 || solver.lp.penalties().any(|penalty| penalty > gap)
+    }
+
+    fn prune(&mut self, store: &mut Store) -> Filtering {
+        let NodeSolver { lp, status, base_level, .. } = &self.solver;
+        let (certificate, mut consequences) =
+            Certificate::new(&lp.program, &lp.duals(*status), *status != LpStatus::Infeasible, store);
+        if store.level() > *base_level {
+            // A bound on the cost would only hide the effect of later decisions.
+            consequences.retain(|found| found.lit == Lit::FALSE || found.lit.var != lp.program.cost.var);
         }
-        self.root_work += self.lp.simplex.work - started;
-        let (all, has_optimum) = (self.lp.simplex.work, self.status == LpStatus::Optimal);
-        let may_solve =
-            self.root_work < budget.saturating_mul(self.params.root_solves).saturating_add(all / 4);
-        let may_cut = self.root_work
-            < self.params.root_work.saturating_mul(self.params.cut_solves).saturating_add(all / 2);
-        if has_optimum { self.wants_cuts() && may_cut } else { all > work_limit && may_solve }
+        if !consequences.is_empty() {
+            self.certificates.truncate(store.cells.shift(self.certificate_count, 1) as usize - 1);
+            self.certificates.push(certificate);
+        }
+        for consequence in consequences {
+            self.changes.truncate(store.cells.shift(self.change_count, 1) as usize - 1);
+            self.changes.push((self.certificates.len() - 1, consequence));
+            store.post(consequence.lit, self.changes.len() - 1).inspect_err(|_| self.failures += 1)?;
+        }
+        if store.level() == 0 {
+            // Nothing at the root is explained.
+            store.cells.set(self.certificate_count, 0);
+            store.cells.set(self.change_count, 0);
+        }
+        Ok(Filtered::Stable)
+    }
+
+    /// A decision that cuts off the optimum, if that is fractional.
+    fn split(&mut self, aim: Aim, store: &mut Store) -> Option<Lit> {
+        if !std::mem::replace(&mut self.is_descending, true) {
+            self.descents += 1;
+        }
+        let (cutoff, turn) = (self.solver.cutoff(store), self.descents - 1);
+        let NodeSolver { lp, branching, status, .. } = &mut self.solver;
+        let (rule, work, pivots) =
+            (DiveRule::ALL[turn % DiveRule::ALL.len()], lp.simplex.work, lp.simplex.pivots);
+        let decision = if aim == Aim::Proof && *status == LpStatus::Optimal {
+            let threshold = if rule == DiveRule::Ceiling { 0.0 } else { self.params.rounding_threshold };
+            branching.advise(lp, cutoff, threshold, store)
+        } else {
+            lp.simplex.work += 4 * lp.values.len();
+            let noise = if turn < DiveRule::ALL.len() { 0.0 } else { self.params.dive_noise };
+            diving::round(lp, store, rule, noise, &mut self.rng)
+        };
+        store.spend(lp.simplex.work - work);
+        self.pivots += (lp.simplex.pivots - pivots) as u64;
+        decision
     }
 }
 
 impl Propagator for Relaxation {
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
-        subscriptions.wake(Trigger::MaxFell(self.lp.program.cost));
-        for &column in &self.lp.program.columns {
+        subscriptions.wake(Trigger::MaxFell(self.program().cost));
+        let mut flagged = Vec::new();
+        for &column in &self.program().columns {
             match column {
                 Column::Var(var) => subscriptions.wake(Trigger::BoundMoved(var.into())),
-                Column::Flag(flag) => subscriptions.wake(Trigger::ValueLost(flag.var.into())),
+                Column::Flag(flag) => flagged.push(flag.var),
+                Column::Auxiliary => {}
             }
         }
+        flagged.sort_unstable();
+        flagged.dedup();
+        flagged.into_iter().for_each(|var| subscriptions.wake(Trigger::ValueLost(var.into())));
     }
 
     fn cost(&self) -> Cost {
@@ -167,39 +221,34 @@ impl Propagator for Relaxation {
     }
 
     fn propagate(&mut self, store: &mut Store) -> Filtering {
-        let before = self.lp.simplex.work;
+        let is_up_to_date = self.is_up_to_date(store);
+        // The root keeps no events.
+        let events = if store.level() == 0 { 0 } else { store.events().len() };
+        store.cells.set(self.checked_events, events as i64);
+        if is_up_to_date {
+            return Ok(Filtered::Stable);
+        }
         let is_unfinished = self.solve(store);
-        store.spend(self.lp.simplex.work - before);
-        let (duals, bounds_cost) = (self.lp.duals(self.status), self.status != LpStatus::Infeasible);
-        let certificate = Certificate::new(&self.lp.program, &duals, bounds_cost, store);
-        let changes = certificate.consequences(store);
-        if !changes.is_empty() {
-            self.certificates.truncate(store.cells.shift(self.certificate_count, 1) as usize - 1);
-            self.certificates.push(certificate);
-        }
-        for (term, lit) in changes {
-            self.changes.truncate(store.cells.shift(self.change_count, 1) as usize - 1);
-            self.changes.push((self.certificates.len() - 1, term));
-            store.post(lit, self.changes.len() - 1)?;
-        }
-        if store.level() == 0 {
-            // Nothing at the root is explained.
-            store.cells.set(self.certificate_count, 0);
-            store.cells.set(self.change_count, 0);
+        if self.may_prune(store) {
+            self.prune(store)?;
         }
         Ok(if is_unfinished { Filtered::Unfinished } else { Filtered::Stable })
     }
 
-    fn explain(&self, inference: Inference, past: Snapshot, premises: &mut Vec<Lit>) {
-        let (certificate, term) = self.changes[inference.payload];
-        self.certificates[certificate].explain(term, inference, past, premises);
+    fn explain(&self, inference: Inference, _: Snapshot, premises: &mut Vec<Lit>) {
+        let (certificate, consequence) = self.changes[inference.payload];
+        self.certificates[certificate].explain(consequence, inference.needed, premises);
     }
 
     fn advise(&mut self, aim: Aim, store: &mut Store) -> Option<Lit> {
-        let (before, cutoff) = (self.lp.simplex.work, self.cutoff(store));
-        let branch = (aim == Aim::Proof && self.status == LpStatus::Optimal)
-            .then(|| self.branching.advise(&mut self.lp, cutoff, store));
-        store.spend(self.lp.simplex.work - before + 10 * self.lp.values.len());
-        branch.flatten().or_else(|| branching::dive(&self.lp, store))
+        if self.fixings.is_none() {
+            if let Some(decision) = self.split(aim, store) {
+                return Some(decision);
+            }
+            self.fixings = Some(diving::fixings(&self.solver.lp, store));
+            store.spend(15 * self.solver.lp.values.len());
+        }
+        std::iter::from_fn(|| self.fixings.as_mut()?.pop())
+            .find(|&lit| !store.is_true(lit) && !store.is_false(lit))
     }
 }

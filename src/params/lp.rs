@@ -1,36 +1,46 @@
-//! The parameters of the linear relaxation. Its work is counted in steps of about a nanosecond.
+//! The parameters of the linear relaxation. Its work is counted in steps of a nanosecond or two.
 
 group! {
     /// The linear program, its solution, and branching on it.
     Lp {
-        /// The entries after which no more constraints are linearised. A larger program is too slow to solve.
-        max_entries: usize = 400_000, 0..=100_000_000;
+        /// The entries after which no more sums become rows. This bounds the memory.
+        max_entries: usize = 3_000_000, 0..=100_000_000;
+        /// The same for all other constraints, whose rows are weaker and more numerous.
+        max_derived_entries: usize = 500_000, 0..=100_000_000;
         /// A variable with more values gets no column for each, as that would swamp the program.
         max_encoded: u32 = 256, 2..=100_000;
+        /// Tables get a column for each tuple if they have at most so many together; so do automata for arcs.
+        max_auxiliary: usize = 60_000, 0..=10_000_000;
+        /// A table on few values is written as clauses if its variables have at most so many assignments.
+        max_clausal_tuples: usize = 4096, 0..=100_000;
         /// The steps of one solve at the root, after which the search can look at the clock.
         root_work: usize = 5_000_000, 100_000..=1_000_000_000;
         /// The steps of one solve below the root. An unfinished solve still gives a valid bound.
-        node_work: usize = 2_000_000, 1000..=1_000_000_000;
+        node_work: usize = 3_000_000, 1000..=1_000_000_000;
+        /// The steps that a solve may always take for each entry and column, so that a large one gets anywhere.
+        min_work_per_entry: usize = 40, 1..=1000;
         /// The most steps of one solve for each entry and column. A small program that needs more is cycling.
-        work_per_entry: usize = 1000, 1..=1_000_000;
-        /// The root gets so many solves and a quarter of all steps to reach its optimum, before the search goes on.
-        root_solves: usize = 60, 0..=400;
-        /// Rounds of cuts go on for so many solves and half of all steps. The rest is left for dives.
-        cut_solves: usize = 4, 0..=400;
-        /// The most rows in the simplex at a time. Its inverse is dense, so a pivot costs their square.
-        max_rows: usize = 1200, 10..=5000;
-        /// The most violated rows that join the simplex at once. The first few often satisfy the rest.
-        rows_per_round: usize = 60, 1..=1000;
-        /// A row leaves the simplex after it has been slack in this many solves, to keep the basis small.
+        max_work_per_entry: usize = 2000, 1..=1_000_000;
+        /// The root gets so many steps for each entry and column to reach its optimum, before the search goes on.
+        root_work_per_entry: usize = 20_000, 0..=100_000;
+        /// The most updates of the factors. Usually they are rebuilt sooner, as updates slow every solve.
+        max_updates: usize = 1000, 1..=100_000;
+        /// The most violated bounds that pricing compares, so that a pivot does not cost all rows.
+        pricing_window: usize = 1000, 1..=100_000_000;
+        /// So many violated rows may join the simplex at once, or half as many as it has. They often satisfy the rest.
+        rows_per_round: usize = 200, 1..=1_000_000;
+        /// After so many rounds of violated rows in one solve, tight rows join too.
+        max_lazy_rounds: usize = 20, 0..=1_000_000;
+        /// A row may leave the simplex after it has been slack in this many solves, to keep the basis small.
         max_row_age: u32 = 30, 1..=1_000_000;
-        /// The same before a round of cuts, which needs the room.
-        max_row_age_before_cuts: u32 = 3, 0..=1_000_000;
-        /// The steps after which the basis is rebuilt, to shed rounding errors.
-        reset_work: usize = 1_000_000_000, 1_000_000..=2_000_000_000;
+        /// The same before a round of cuts, most of which are soon slack for good.
+        max_row_age_before_cuts: u32 = 4, 0..=1_000_000;
+        /// Old rows leave once they are this part of the simplex. That takes new factors.
+        min_dropped_share: f64 = 0.15, 0.0..=1.0;
         /// Fixed columns are removed once they are this part of all. That takes a pass over the program.
         min_fixed_share: f64 = 0.1, 0.0..=1.0;
-        /// About the most by which a column's perturbation changes the cost. It breaks the ties that stall pivots.
-        perturbation: f64 = 1e-4, 1e-7..=1e-2;
+        /// About the most by which the perturbation changes the cost. It breaks the ties that stall pivots.
+        perturbation: f64 = 0.05, 1e-4..=10.0;
         /// The open columns that sifting always keeps in the working set. Too few mean more passes.
         min_working_set: usize = 200, 1..=1_000_000;
         /// The further columns that it keeps for each row, as a larger basis draws on more.
@@ -45,20 +55,30 @@ group! {
         strong_branching_divisor: usize = 3, 1..=1000;
         /// The observations of each side after which a pseudocost replaces strong branching.
         reliability: u32 = 2, 0..=1000;
+        /// Most runs of branching first go up if the fractional part is above this. Up decides more than down.
+        rounding_threshold: f64 = 0.4, 0.0..=1.0;
+        /// The random part of a dive's scores once each rule has had a turn, so that dives differ.
+        dive_noise: f64 = 0.2, 0.0..=10.0;
     }
 }
 
 group! {
     /// Cutting planes.
     Cuts {
+        /// Rounds of cuts get so many steps and a third of all. The rest is left for the search.
+        first_work: usize = 30_000_000, 0..=1_000_000_000;
         /// Cuts pause after this many rounds in a row that hardly raise the bound.
         max_stalls: u32 = 5, 0..=1000;
         /// A round hardly raises the bound if it closes less than this part of the gap.
         min_gain: f64 = 0.005, 0.0001..=1.0;
+        /// The most rounds in a subproblem, which has little time in all.
+        subproblem_rounds: u32 = 3, 0..=1000;
         /// The steps that each kind of separation may take in a round.
         separation_work: usize = 3_000_000, 0..=1_000_000_000;
-        /// The most cuts in a round. Each makes every later pivot dearer.
-        per_round: usize = 40, 1..=1000;
+        /// The same for each entry and column, so that a small program has short rounds.
+        separation_work_per_entry: usize = 200, 0..=1_000_000;
+        /// A round may add so many cuts, and one more for every ten rows in use. Each makes later pivots dearer.
+        per_round: usize = 50, 1..=1000;
         /// Of two cuts whose cosine is above this, only one is taken, as they cut off much the same.
         max_cosine: f64 = 0.9, 0.0..=1.0;
         /// A cut may have this many entries, and one more for every ten columns. Dense cuts slow the simplex.

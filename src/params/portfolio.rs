@@ -79,6 +79,8 @@ group! {
         annealing_improve: f64 = 0.12, 0.0..=100.0;
         /// Large-neighbourhood search, which needs a solution to start from.
         lns_improve: f64 = 0.14, 0.0..=100.0;
+        /// Branch and cut without an objective, on long sums. It refutes by counting at once, or soon leaves.
+        branch_and_cut_csp: f64 = 0.05, 0.0..=100.0;
         /// Branch and cut before the first solution, when its bound prunes nothing.
         branch_and_cut_first: f64 = 0.06, 0.0..=100.0;
         /// Branch and cut after the first solution.

@@ -144,8 +144,14 @@ group! {
         warm_up_ticks: u64 = 30_000_000, 1..=1_000_000_000_000;
         /// The ticks for which it is favoured in the search for a first solution. A dive solves many programs.
         first_dives_ticks: u64 = 80_000_000, 0..=1_000_000_000_000;
+        /// The conflicts after which a dive is abandoned. Its last decisions often need some repair.
+        dive_conflicts: u64 = 100, 1..=1_000_000;
+        /// Once there is a solution, a dive that has taken so many ticks ends at its next conflict.
+        dive_ticks: u64 = 20_000_000, 0..=1_000_000_000_000;
         /// A relaxation is weak if it closes less than this part of the gap that propagation leaves.
         min_gap_closed: f64 = 0.25, 0.0..=1.0;
+        /// The ticks within which a large relaxation must close that part, at an even pace or faster.
+        root_ticks: u64 = 300_000_000, 1..=1_000_000_000_000;
         /// The most by which a tight relaxation multiplies the worker's share of time.
         max_share_factor: f64 = 6.0, 1.0..=100.0;
     }

@@ -158,6 +158,9 @@ impl<'a> Portfolio<'a> {
         {
             kinds.push((Kind::Cores, [share.cores_first, share.cores_improve]));
         }
+        if self.flat.objective.is_none() && BranchAndCut::suits(self.flat) && !self.options.enumerates() {
+            kinds.push((Kind::BranchAndCut, [share.branch_and_cut_csp; 2]));
+        }
         kinds.push((Kind::Dive, [share.dive_first, 0.0]));
         if local::suits_nrs(self.model) {
             kinds.insert(0, (Kind::Nrs, [share.nrs_first, share.nrs_improve]));

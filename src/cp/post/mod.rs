@@ -24,6 +24,7 @@ use crate::flat::{Flat, Primitive};
 use crate::model::{Domain, Table};
 use crate::params::cp::Post;
 pub use all_different::Distinctness;
+pub use regular::unroll;
 pub use tables::SharedTables;
 
 /// What a search needs of its network.

@@ -6,12 +6,13 @@
 use std::sync::Arc;
 
 use super::Poster;
+use crate::cp::kernel::Network;
 use crate::flat::term::Var;
 use crate::model::{Automaton, Domain, Table, Transition};
 
 impl Poster<'_> {
     pub(super) fn regular(&mut self, vars: &[Var], automaton: &Automaton) {
-        let layers = self.unroll(vars, automaton);
+        let layers = unroll(self.network, vars, automaton);
         if layers.iter().any(Vec::is_empty) {
             return self.clause([]);
         }
@@ -35,24 +36,6 @@ impl Poster<'_> {
         }
     }
 
-    /// For each variable, the transitions that lie on an accepting path.
-    fn unroll(&self, vars: &[Var], automaton: &Automaton) -> Vec<Vec<Transition>> {
-        let mut states = vec![automaton.start];
-        let mut layers = Vec::with_capacity(vars.len());
-        for &var in vars {
-            let arcs = states.iter().flat_map(|&state| automaton.leaving(state));
-            let layer: Vec<_> = arcs.filter(|arc| self.network.contains(var, arc.value)).copied().collect();
-            states = sorted(layer.iter().map(|arc| arc.to));
-            layers.push(layer);
-        }
-        states = sorted(automaton.finals.iter().copied());
-        for layer in layers.iter_mut().rev() {
-            layer.retain(|arc| states.binary_search(&arc.to).is_ok());
-            states = sorted(layer.iter().map(|arc| arc.from));
-        }
-        layers
-    }
-
     fn hidden_var(&mut self, size: usize) -> Var {
         let var = self.network.add_var(&Domain::range(0, size as i64 - 1));
         self.hidden.push(var);
@@ -67,6 +50,24 @@ impl Poster<'_> {
             table
         })
     }
+}
+
+/// For each variable, the transitions that lie on an accepting path.
+pub fn unroll(network: &Network, vars: &[Var], automaton: &Automaton) -> Vec<Vec<Transition>> {
+    let mut states = vec![automaton.start];
+    let mut layers = Vec::with_capacity(vars.len());
+    for &var in vars {
+        let arcs = states.iter().flat_map(|&state| automaton.leaving(state));
+        let layer: Vec<_> = arcs.filter(|arc| network.contains(var, arc.value)).copied().collect();
+        states = sorted(layer.iter().map(|arc| arc.to));
+        layers.push(layer);
+    }
+    states = sorted(automaton.finals.iter().copied());
+    for layer in layers.iter_mut().rev() {
+        layer.retain(|arc| states.binary_search(&arc.to).is_ok());
+        states = sorted(layer.iter().map(|arc| arc.from));
+    }
+    layers
 }
 
 fn sorted(states: impl Iterator<Item = u32>) -> Vec<u32> {

@@ -63,20 +63,20 @@ pub struct Equation {
 impl Equation {
     /// The multipliers should leave weights of about 1 on the columns that matter.
     pub fn new(program: &Program, multipliers: &[(usize, f64)], values: &[f64], work: &mut usize) -> Self {
-        let (mut weights, mut terms) = (vec![0; values.len()], Vec::new());
+        let (mut sum, mut terms) = (Form::default(), Vec::new());
         for &(index, multiplier) in multipliers {
             let (row, unknown) = (&program.rows[index], Unknown::Activity(index));
             let factor = ((multiplier * ONE as f64).round() as i128).clamp(-MAX_FACTOR, MAX_FACTOR);
-            row.entries.iter().for_each(|&(column, weight)| weights[column] += factor * i128::from(weight));
+            sum.add_row(factor, row);
             terms.push(Term::new(unknown, -factor, (row.low, row.high), row.activity(values), row.norm()));
-            *work += 20 + 6 * row.entries.len();
+            *work += 20 + 10 * row.entries.len();
         }
-        terms.extend(weights.into_iter().enumerate().filter(|entry| entry.1 != 0).map(|(column, weight)| {
+        terms.extend(sum.merged().entries.into_iter().map(|(column, weight)| {
             Term::new(Unknown::Column(column), weight, program.bounds[column], values[column], 1.0)
         }));
         let rest = -terms.iter().map(|term| term.weight * i128::from(term.near)).sum::<i128>();
         terms.retain(|term| term.direction() != 0);
-        *work += values.len() + 15 * terms.len();
+        *work += 200 + 25 * terms.len();
         Self { terms, rest }
     }
 

@@ -1,10 +1,10 @@
 //! Collects the columns and rows of a linear program.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cp::kernel::Network;
 use crate::flat::term::{Lit, Test, Var, View};
-use crate::lp::{Bounds, Column, Form, MAX_MAGNITUDE, Program, Row, Tour};
+use crate::lp::{Bounds, Column, Form, MAX_MAGNITUDE, Program, Resource, Row, Tour};
 use crate::params::lp::Lp;
 
 pub struct Builder<'a> {
@@ -14,18 +14,37 @@ pub struct Builder<'a> {
     pub bounds: Vec<Bounds>,
     pub places: FxHashMap<Column, usize>,
     pub tours: Vec<Tour>,
+    pub resources: Vec<Resource>,
     rows: Vec<Row>,
     /// Wide columns that equal a sum of two-valued ones.
     definitions: Vec<(usize, Form)>,
     /// A variable that has no column, and the sum that stands for it.
     inlined: Option<(Var, Form)>,
     pub entries: usize,
+    /// The rows whose numbers were too large.
+    pub oversized: usize,
+    /// In the steps of a store.
+    pub work: usize,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(network: &'a Network, params: Lp) -> Self {
-        let (columns, bounds, places, tours, rows, definitions) = Default::default();
-        Self { network, params, columns, bounds, places, tours, rows, definitions, inlined: None, entries: 0 }
+        let (columns, bounds, places, tours, resources, rows, definitions) = Default::default();
+        Self {
+            network,
+            params,
+            columns,
+            bounds,
+            places,
+            tours,
+            resources,
+            rows,
+            definitions,
+            inlined: None,
+            entries: 0,
+            oversized: 0,
+            work: 0,
+        }
     }
 
     /// From now on, `sum` stands for `view`. A column for the cost would sit at the bound that the
@@ -84,6 +103,17 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// A new column between 0 and 1.
+    pub fn auxiliary(&mut self) -> usize {
+        self.columns.push(Column::Auxiliary);
+        self.bounds.push((0, 1));
+        self.columns.len() - 1
+    }
+
+    pub fn has_column(&self, var: Var) -> bool {
+        self.places.contains_key(&Column::Var(var))
+    }
+
     fn place(&mut self, column: Column) -> usize {
         *self.places.entry(column).or_insert_with(|| {
             self.columns.push(column);
@@ -94,6 +124,8 @@ impl<'a> Builder<'a> {
 
     /// Adds `low <= form <= high`, unless it is sure to hold or its numbers are too large.
     pub fn row(&mut self, form: Form, low: Option<i128>, high: Option<i128>) {
+        self.work += 100 + 40 * form.entries.len();
+        self.oversized += usize::from(form.magnitude(&self.bounds) >= MAX_MAGNITUDE);
         if let Some(row) = form.between(low, high, &self.bounds) {
             self.entries += row.entries.len();
             self.rows.push(row);
@@ -116,7 +148,14 @@ impl<'a> Builder<'a> {
     fn substitute(&mut self, cost: &mut Form) -> Vec<bool> {
         let mut uses = vec![0; self.columns.len()];
         self.rows.iter().flat_map(|row| &row.entries).for_each(|entry| uses[entry.0] += 1);
-        let is_sparse = |(column, form): &(usize, Form)| uses[*column] <= 3 || form.entries.len() <= 2;
+        let tasks = self.resources.iter().flat_map(|resource| &resource.tasks);
+        let scheduled: FxHashSet<_> = tasks
+            .flat_map(|task| [task.start, task.length, task.height])
+            .map(|view| Column::Var(view.var))
+            .collect();
+        let is_sparse = |(column, form): &(usize, Form)| {
+            (uses[*column] <= 3 || form.entries.len() <= 2) && !scheduled.contains(&self.columns[*column])
+        };
         let definitions: FxHashMap<_, _> = self.definitions.drain(..).filter(is_sparse).collect();
         let expanded = |entries: &mut dyn Iterator<Item = (usize, i128)>| {
             let mut form = Form::default();
@@ -128,7 +167,12 @@ impl<'a> Builder<'a> {
             }
             form
         };
-        for Row { entries, low, high } in std::mem::take(&mut self.rows) {
+        for row in std::mem::take(&mut self.rows) {
+            if !row.entries.iter().any(|entry| definitions.contains_key(&entry.0)) {
+                self.rows.push(row);
+                continue;
+            }
+            let Row { entries, low, high } = row;
             let form = expanded(&mut entries.into_iter().map(|(column, weight)| (column, weight.into())));
             self.row(form, Some(low.into()), Some(high.into()));
         }
@@ -138,7 +182,7 @@ impl<'a> Builder<'a> {
         (0..self.columns.len()).map(|column| !definitions.contains_key(&column)).collect()
     }
 
-    /// The program in which `cost` equals `sum`. `None` if that is too large, or no row bears on it.
+    /// The program in which `cost` equals `sum`. `None` if that is too large, or nothing limits the columns.
     pub fn finish(mut self, mut sum: Form, cost: View) -> Option<Program> {
         let network = self.network;
         let is_small = |sum: &Form, bounds: &[Bounds]| {
@@ -152,10 +196,12 @@ impl<'a> Builder<'a> {
         for &(column, weight) in is_small(&sum, &self.bounds).then_some(&sum.entries)? {
             costs[column] += weight as i64;
         }
-        self.rows.iter().flat_map(|row| &row.entries).find(|entry| costs[entry.0] != 0)?;
-        let Self { columns, bounds, rows, tours, .. } = self;
+        if self.rows.is_empty() && self.resources.is_empty() {
+            return None;
+        }
+        let Self { columns, bounds, rows, tours, resources, .. } = self;
         let mut program =
-            Program { columns, bounds, rows, tours, costs, cost: cost.plus(-sum.constant as i64) };
+            Program { columns, bounds, rows, tours, resources, costs, cost: cost.plus(-sum.constant as i64) };
         program.retain_columns(&is_kept);
         Some(program)
     }

@@ -1,36 +1,87 @@
 //! The linear relaxation of a flat problem. What has no useful linear form is left out.
 
+mod automata;
 mod builder;
-
-use std::collections::BTreeMap;
-
-use rustc_hash::FxHashMap;
+mod counting;
+mod flags;
+mod implicates;
+mod tables;
+#[cfg(test)]
+mod tests;
 
 use crate::cp::kernel::Network;
-use crate::flat::term::{Lit, Test, Var, View};
-use crate::flat::{Comparison, Flat, Linear, LinearObjective, Primitive};
-use crate::lp::{Arc, Column, Form, MAX_MAGNITUDE, Program};
-use crate::model::Table;
+use crate::flat::term::{Lit, Test, View};
+use crate::flat::{Comparison, Flat, Linear, Primitive, Task};
+use crate::lp::{Column, Form, MAX_MAGNITUDE, Program, Resource};
 use builder::Builder;
+use tables::Tables;
 
-/// `None` if the cost is too large for it, or no row bears on the cost.
-pub fn relax(flat: &Flat, objective: &LinearObjective, network: &Network) -> Option<Program> {
-    let mut builder = Builder::new(network, flat.params.lp);
-    let mut cost = builder.sum(&objective.terms, &objective.flags);
-    cost.constant += i128::from(objective.constant);
-    builder.inline(objective.cost, &cost);
-    // The primitives that are linear as they stand go first, in case not all fit.
-    let (direct, other): (Vec<_>, Vec<_>) = flat
-        .primitives
-        .iter()
-        .partition(|primitive| matches!(primitive, Primitive::Linear(linear) if linear.guard == Lit::TRUE));
-    for primitive in direct.into_iter().chain(other) {
-        if builder.entries < flat.params.lp.max_entries {
-            builder.primitive(primitive);
+/// An element with at most so many positions is tied to each of its items.
+const FEW_POSITIONS: u32 = 4;
+
+/// Whether a problem has the sums or counts from which a relaxation could refute it, without a cost.
+pub fn has_long_sums(flat: &Flat) -> bool {
+    let weight = |primitive: &Primitive| match primitive {
+        Primitive::Linear(linear) if linear.guard == Lit::TRUE && linear.comparison != Comparison::Ne => {
+            usize::from(linear.terms.len() + linear.flags.len() > 3)
+        }
+        Primitive::Cardinality { .. } | Primitive::BinPacking { is_implied: false, .. } => 1,
+        _ => 0,
+    };
+    flat.primitives.iter().map(weight).sum::<usize>() > 1
+}
+
+/// The order in which primitives become rows, in case not all fit. Tables are last, as their rows depend
+/// on what columns there are.
+fn rank(primitive: &Primitive) -> u8 {
+    match primitive {
+        Primitive::Linear(linear) if linear.guard == Lit::TRUE => 0,
+        Primitive::Table { .. } => 2,
+        _ => 1,
+    }
+}
+
+/// Without an objective, the cost is 0. `None` if the cost is too large, or there are no rows.
+pub fn relax(flat: &Flat, network: &mut Network) -> Option<Program> {
+    let params = flat.params.lp;
+    let (mut builder, mut cost, mut sum) =
+        (Builder::new(network, params), View::constant(0), Form::default());
+    if let Some(objective) = &flat.objective {
+        (cost, sum) = (objective.cost, builder.sum(&objective.terms, &objective.flags));
+        sum.constant += i128::from(objective.constant);
+        builder.inline(cost, &sum);
+    }
+    let (mut tables, has_room_for_arcs) = (Tables::new(flat, &builder), builder.has_room_for_arcs(flat));
+    let (mut limit, mut left_out) = (params.max_entries, 0);
+    for turn in 0..3 {
+        for primitive in flat.primitives.iter().filter(|primitive| rank(primitive) == turn) {
+            match primitive {
+                _ if builder.entries >= limit => left_out += 1,
+                Primitive::Table { vars, table, supports } => {
+                    builder.table(vars, table, *supports, &mut tables)
+                }
+                Primitive::Regular { vars, automaton } if has_room_for_arcs => {
+                    builder.automaton(vars, automaton)
+                }
+                _ => builder.primitive(primitive),
+            }
+        }
+        if turn == 0 {
+            limit = builder.entries + params.max_derived_entries;
         }
     }
     builder.link_flags();
-    builder.finish(cost, objective.cost)
+    let (work, oversized) = (builder.work + 20 * builder.entries, builder.oversized);
+    let program = builder.finish(sum, cost);
+    network.spend(work);
+    let Program { rows, columns, .. } = program.as_ref()?;
+    log::debug!(
+        "the relaxation has {} rows and {} columns; it has no room for {left_out} constraints, and {oversized} rows \
+         have too large numbers",
+        rows.len(),
+        columns.len()
+    );
+    program
 }
 
 impl Builder<'_> {
@@ -38,9 +89,7 @@ impl Builder<'_> {
         match primitive {
             Primitive::Clause(literals) => self.clause(literals),
             Primitive::Linear(linear) => self.linear(linear),
-            Primitive::Maximum { items, result } => {
-                items.iter().for_each(|&item| self.dominates(*result, item))
-            }
+            Primitive::Maximum { items, result } => self.maximum(items, *result),
             &Primitive::Abs { operand, result } => {
                 [operand, -operand].into_iter().for_each(|item| self.dominates(result, item))
             }
@@ -48,24 +97,50 @@ impl Builder<'_> {
             Primitive::Element { items, index, result } if self.is_encodable(*index) => {
                 self.element(items, *index, *result)
             }
-            Primitive::Table { vars, table, supports: true }
-                if vars.len() <= 3 && table.len() <= self.params.max_entries / 10 && !table.has_stars() =>
-            {
-                self.table(vars, table);
-            }
-            Primitive::AllDifferent { items, except } if except.is_empty() => self.assignment(items),
-            Primitive::Inverse { forward, .. } => self.assignment(forward),
+            Primitive::AllDifferent { items, except } => self.assignment(items, except),
+            Primitive::Inverse { forward, .. } => self.assignment(forward, &[]),
             Primitive::Circuit { successors } => self.circuit(successors),
-            Primitive::Cardinality { items, values, counts }
-                if items.len() * values.len() < self.params.max_entries / 4 =>
-            {
-                for (&value, &count) in values.iter().zip(counts) {
-                    let mut form = self.flags(items.iter().map(|item| (1, item.is(value))));
-                    self.add_view(&mut form, -1, count);
-                    self.row(form, Some(0), Some(0));
-                }
+            Primitive::Cardinality { items, values, counts } => self.cardinality(items, values, counts),
+            Primitive::BinPacking { items, sizes, first_bin, limits, is_implied: false } => {
+                self.bin_packing(items, sizes, *first_bin, limits)
+            }
+            Primitive::NValues { items, except, count, is_implied: false } => {
+                self.distinct_values(items, except, *count)
+            }
+            Primitive::Cumulative { tasks, capacity } => self.resource(tasks.clone(), *capacity),
+            Primitive::NoOverlap { boxes, .. } if boxes.iter().all(|sides| sides.len() == 1) => {
+                let one = View::constant(1);
+                let tasks = boxes.iter().map(|sides| Task {
+                    start: sides[0].start,
+                    length: sides[0].length,
+                    height: one,
+                });
+                self.resource(tasks.collect(), one);
             }
             _ => {}
+        }
+    }
+
+    /// Its rows are found as cuts. Those of two tasks would say little.
+    fn resource(&mut self, tasks: Vec<Task>, capacity: View) {
+        if tasks.len() > 2 {
+            self.entries += tasks.len();
+            self.resources.push(Resource { tasks, capacity });
+        }
+    }
+
+    /// A result with two values is the greater only if some item is above its least value.
+    fn maximum(&mut self, items: &[View], result: View) {
+        items.iter().for_each(|&item| self.dominates(result, item));
+        let (network, least) = (self.network, self.network.min(result));
+        if network.max(result) - least == 1 {
+            let mut form = Form { entries: Vec::new(), constant: least.into() };
+            self.add_view(&mut form, -1, result);
+            for &item in items.iter().filter(|&&item| network.max(item) > least) {
+                self.add_view(&mut form, 1, item);
+                form.constant -= i128::from(network.min(item).min(least));
+            }
+            self.row(form, Some(0), None);
         }
     }
 
@@ -75,7 +150,7 @@ impl Builder<'_> {
         let is_wide = |lit: &Lit| network.max(lit.var) - network.min(lit.var) > 1;
         let (wide, narrow): (Vec<_>, Vec<_>) = literals.iter().copied().partition(is_wide);
         if let [lit] = wide[..]
-            && self.places.contains_key(&Column::Var(lit.var))
+            && self.has_column(lit.var)
             && !self.places.contains_key(&Column::Flag(lit.var.is(lit.value)))
             && let Some(view) = self.as_nonnegative(lit)
         {
@@ -145,52 +220,22 @@ impl Builder<'_> {
         }
     }
 
-    /// The result is within the bounds of the chosen item, and equal to it if that has two values.
+    /// The result is within the bounds of the chosen item. It equals that item if either has few values,
+    /// or if there are few items.
     fn element(&mut self, items: &[View], index: View, result: View) {
         let network = self.network;
         let bounds =
             |position: i64| (network.min(items[position as usize]), network.max(items[position as usize]));
         self.select(index, result, |position| Some(bounds(position)));
-        for position in network.values(index).filter(|&position| bounds(position).1 - bounds(position).0 == 1)
-        {
-            let difference = self.difference(result, items[position as usize]);
-            self.guarded(index.is(position), difference, Comparison::Eq, 0);
-        }
-    }
-
-    /// One variable of the table, bounded by the value of each other one. It is one that is a function
-    /// of the other, or else the widest.
-    fn table(&mut self, vars: &[Var], table: &Table) {
-        let network = self.network;
-        let is_open = |row: &&[i64]| vars.iter().zip(*row).all(|(&var, &cell)| network.contains(var, cell));
-        let spans = |key: usize, result: usize| {
-            let mut bounds = FxHashMap::<i64, (i64, i64)>::default();
-            for row in table.rows().filter(is_open) {
-                let (low, high) = bounds.entry(row[key]).or_insert((row[result], row[result]));
-                (*low, *high) = (row[result].min(*low), row[result].max(*high));
+        for position in network.values(index) {
+            let (item, (low, high)) = (items[position as usize], bounds(position));
+            if let Some(value) = network.value(result).filter(|_| self.is_encodable(item)) {
+                let form = self.flags([(1, item.is(value)), (-1, index.is(position))]);
+                self.row(form, Some(0), None);
+            } else if high - low == 1 || (low < high && network.size(index) <= FEW_POSITIONS) {
+                let difference = self.difference(result, item);
+                self.guarded(index.is(position), difference, Comparison::Eq, 0);
             }
-            bounds
-        };
-        let is_function = |result: usize| {
-            vars.len() == 2
-                && self.is_encodable(vars[1 - result].into())
-                && spans(1 - result, result).values().all(|(low, high)| low == high)
-        };
-        let has_column = |var: Var| self.places.contains_key(&Column::Var(var));
-        let merit = |&column: &usize| {
-            let is_function = is_function(column);
-            (
-                is_function,
-                is_function && has_column(vars[column]),
-                network.max(vars[column]) - network.min(vars[column]),
-            )
-        };
-        let Some(result) = (0..vars.len()).max_by_key(merit) else { return };
-        let max_encoded = self.params.max_encoded;
-        for key in (0..vars.len()).filter(|&key| key != result && network.size(vars[key]) <= max_encoded) {
-            let bounds = spans(key, result);
-            self.entries += table.len() / 10;
-            self.select(vars[key].into(), vars[result].into(), |value| bounds.get(&value).copied());
         }
     }
 
@@ -208,89 +253,6 @@ impl Builder<'_> {
                 }
                 self.add_view(&mut form, -1, result);
                 self.row(form, (!is_lower).then_some(0), is_lower.then_some(0));
-            }
-        }
-    }
-
-    fn is_assignable(&self, items: &[View]) -> bool {
-        let size: usize = items.iter().map(|&item| self.network.size(item) as usize).sum();
-        size < self.params.max_entries / 8 && items.iter().all(|&item| self.is_encodable(item))
-    }
-
-    /// An assignment, whose subtours are cut off as they appear.
-    fn circuit(&mut self, successors: &[View]) {
-        if self.is_assignable(successors) {
-            self.assignment(successors);
-            let network = self.network;
-            let mut arc = |successor: View, head: i64| {
-                let Form { entries, constant } = self.flags([(1, successor.is(head))]);
-                let entry = entries.first().map(|&(column, weight)| (column, weight as i64));
-                Arc { head: head as usize, entry, constant: constant as i64 }
-            };
-            let tour =
-                successors.iter().map(|&next| network.values(next).map(|head| arc(next, head)).collect());
-            let tour = tour.collect();
-            self.tours.push(tour);
-        }
-    }
-
-    /// Each value goes to at most one item, and to one if there are none to spare.
-    fn assignment(&mut self, items: &[View]) {
-        if self.is_assignable(items) {
-            let mut takers = BTreeMap::<i64, Vec<(i64, Lit)>>::new();
-            for &item in items {
-                self.network
-                    .values(item)
-                    .for_each(|value| takers.entry(value).or_default().push((1, item.is(value))));
-            }
-            let least = (takers.len() == items.len()).then_some(1);
-            for takers in takers.into_values() {
-                let form = self.flags(takers);
-                self.row(form, least, Some(1));
-            }
-        }
-    }
-
-    /// Ties each flag to its variable, and the equalities of one variable to each other.
-    fn link_flags(&mut self) {
-        let network = self.network;
-        let flags = self
-            .columns
-            .iter()
-            .filter_map(|column| if let Column::Flag(flag) = column { Some(*flag) } else { None });
-        let mut flags: Vec<_> = flags.collect();
-        flags.sort_unstable();
-        for flags in flags.chunk_by(|a, b| a.var == b.var) {
-            let var = flags[0].var;
-            let (bounds, equalities) = flags.split_at(flags.partition_point(|flag| flag.test == Test::Ge));
-            let is_encoded =
-                self.is_encodable(var.into()) && network.size(var) as usize <= 8 * equalities.len();
-            if is_encoded {
-                let form = self.flags(network.values(var).map(|value| (1, var.is(value))));
-                self.row(form, Some(1), Some(1));
-            } else if equalities.len() > 1 {
-                let form = self.flags(equalities.iter().map(|&flag| (1, flag)));
-                self.row(form, None, Some(1));
-            }
-            let is_used = !bounds.is_empty() || self.places.contains_key(&Column::Var(var));
-            if is_encoded && is_used {
-                self.select(var.into(), var.into(), |value| Some((value, value)));
-            }
-            for &flag in if is_used && !is_encoded { flags } else { bounds } {
-                for guard in [flag, !flag] {
-                    let mut form = Form::default();
-                    match self.as_nonnegative(guard) {
-                        Some(view) => {
-                            self.add_view(&mut form, -1, view);
-                            self.guarded(guard, form, Comparison::Le, 0);
-                        }
-                        None if guard == flag => {
-                            self.add_view(&mut form, 1, var.into());
-                            self.guarded(guard, form, Comparison::Eq, flag.value.into());
-                        }
-                        None => {}
-                    }
-                }
             }
         }
     }

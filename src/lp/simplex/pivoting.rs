@@ -1,160 +1,148 @@
-//! The steps of the dual method, on the working columns: steepest-edge pricing and bound flipping.
+//! The steps of the dual method, with the steepest-edge pricing of Forrest and Goldfarb (1992).
 
-use super::{LpStatus, NONBASIC, Simplex, Variable, add_multiple, squared_norm};
+use super::ratio_test::Breakpoint;
+use super::{LpStatus, NONBASIC, PRIMAL_TOLERANCE, Simplex};
 
-const TOLERANCE: f64 = 1e-6;
-const MIN_PIVOT: f64 = 1e-7;
-
-impl Variable {
-    /// Whether its move from its bound would lessen `excess`, which falls by `alpha` as it rises.
-    pub(super) fn helps(&self, alpha: f64, excess: f64) -> bool {
-        let is_movable = self.place == NONBASIC && self.low < self.high && alpha.abs() > MIN_PIVOT;
-        is_movable && (alpha * excess > 0.0) == (self.value <= self.low)
-    }
-}
+/// The pivot is computed by row and by column. If the two differ by more than this part, the factors are bad.
+const MAX_PIVOT_ERROR: f64 = 1e-6;
+/// Updates can take a weight below its true value, but never below this.
+const MIN_WEIGHT: f64 = 1e-6;
 
 impl Simplex {
     /// Pivots until the optimum, until the cost passes `cutoff`, or until `work` passes `work_limit`.
     pub(super) fn iterate(&mut self, cutoff: f64, work_limit: usize) -> LpStatus {
-        while let Some((place, excess)) = self.leaving() {
+        loop {
+            if !self.variables.is_probing && self.is_worn() {
+                self.refactorise();
+            }
+            self.collect_work();
+            let Some(leaving) = self.choose_leaving() else { return LpStatus::Optimal };
             if self.work > work_limit || self.cost > cutoff {
                 return LpStatus::Stopped;
             }
-            self.price(place);
-            let Some(entering) = self.entering(excess) else {
-                self.ray = self.inverse[place].iter().map(|entry| entry * excess.signum()).collect();
-                return LpStatus::Infeasible;
-            };
-            self.pivot(place, entering, excess);
-        }
-        LpStatus::Optimal
-    }
-
-    /// The place of the basic variable that is furthest out of bounds, and by how much it is above them.
-    fn leaving(&mut self) -> Option<(usize, f64)> {
-        self.work += 3 * self.basis.len();
-        let excesses = self
-            .basis
-            .iter()
-            .map(|&basic| &self.variables[basic])
-            .map(|x| x.value - x.value.max(x.low).min(x.high));
-        let score = |&(place, excess): &(usize, f64)| excess * excess / self.norms[place];
-        excesses
-            .enumerate()
-            .filter(|entry| entry.1.abs() > TOLERANCE)
-            .max_by(|a, b| score(a).total_cmp(&score(b)))
-    }
-
-    /// Computes how fast the basic variable at `place` falls as each other variable rises.
-    fn price(&mut self, place: usize) {
-        self.touched.drain(..).for_each(|index| self.alphas[index] = 0.0);
-        self.alphas.resize(self.alphas.len().max(self.variables.len()), 0.0);
-        for (row, &factor) in self.inverse[place].iter().enumerate().filter(|entry| entry.1.abs() > 1e-11) {
-            let entries = &self.rows[row][..self.working_counts[row]];
-            self.work += 5 + 3 * entries.len();
-            for &(index, weight) in entries.iter().chain(&[(self.costs.len() + row, -1.0)]) {
-                let alpha = &mut self.alphas[index];
-                if *alpha == 0.0 {
-                    self.touched.push(index);
-                }
-                *alpha += factor * weight;
-                if *alpha == 0.0 {
-                    // Zero means untouched, and would list it twice.
-                    *alpha = 1e-100;
-                }
-            }
-        }
-    }
-
-    /// The ratio test. It passes over the variables whose flip to the other bound is not enough.
-    fn entering(&mut self, excess: f64) -> Option<usize> {
-        let mut candidates: Vec<_> = (self.touched.iter())
-            .filter_map(|&index| {
-                let (variable, alpha) = (&self.variables[index], self.alphas[index]);
-                variable.helps(alpha, excess).then(|| ((variable.reduced_cost / alpha).abs(), index))
-            })
-            .collect();
-        self.work += 6 * self.touched.len() + 10 * candidates.len();
-        let (mut left, mut sorted) = (excess.abs(), 0);
-        for place in 0..candidates.len() {
-            if place == sorted {
-                // Mostly only the first few are needed.
-                let rest = &mut candidates[place..];
-                let count = rest.len().min(8 + 4 * place);
-                rest.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
-                rest[..count].sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-                sorted += count;
-            }
-            let (ratio, index) = candidates[place];
-            left -= self.alphas[index].abs() * (self.variables[index].high - self.variables[index].low);
-            if left <= TOLERANCE {
-                let ties = candidates[place..sorted]
-                    .iter()
-                    .take_while(|other| other.0 <= ratio + 1e-10)
-                    .map(|other| other.1);
-                return ties.max_by(|&a, &b| self.alphas[a].abs().total_cmp(&self.alphas[b].abs()));
-            }
-        }
-        None
-    }
-
-    fn pivot(&mut self, place: usize, entering: usize, excess: f64) {
-        let mut entries = Vec::new();
-        self.for_each_entry(entering, |row, weight| entries.push((row, weight)));
-        let along = |line: &Vec<f64>| entries.iter().map(|&(row, weight)| line[row] * weight).sum();
-        let direction: Vec<f64> = self.inverse.iter().map(along).collect();
-        self.work += self.basis.len() * (2 + 2 * entries.len()) + 3 * self.touched.len();
-        let (leaving, alpha) = (self.basis[place], direction[place]);
-        if !(..1e12).contains(&self.norms[place]) || alpha.abs() < MIN_PIVOT / 2.0 {
-            return self.reset();
-        }
-        let (dual_step, step) = (self.variables[entering].reduced_cost / alpha, excess / alpha);
-        self.cost += step * self.variables[entering].reduced_cost;
-        for &index in &self.touched {
-            let variable = &mut self.variables[index];
-            if variable.place == NONBASIC {
-                variable.reduced_cost -= dual_step * self.alphas[index];
-            }
-        }
-        let mut line = std::mem::take(&mut self.inverse[place]);
-        line.iter_mut().for_each(|entry| *entry = if entry.abs() > 1e-13 { *entry / alpha } else { 0.0 });
-        let nonzeros: Vec<_> = line.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect();
-        for (other, &rate) in direction.iter().enumerate().filter(|entry| entry.1.abs() > 1e-12) {
-            self.variables[self.basis[other]].value -= rate * step;
-            if other == place {
+            if !self.compute_inverse_row(leaving) {
                 continue;
             }
-            if nonzeros.len() * 3 < line.len() {
-                let growth = add_sparse_multiple(&mut self.inverse[other], &nonzeros, -rate);
-                self.norms[other] = (self.norms[other] + growth).max(1e-6);
-                self.work += nonzeros.len() + 8;
-            } else {
-                self.norms[other] = add_multiple(&mut self.inverse[other], &line, -rate);
-                self.work += line.len() / 3 + 10;
+            self.compute_pivot_row();
+            let excess = self.variables.all[leaving].excess();
+            let Some(entering) = self.ratio_test(excess) else {
+                self.ray.clear();
+                self.ray.resize(self.rows.count(), 0.0);
+                self.inverse_row
+                    .iter()
+                    .for_each(|&(row, value)| self.ray[row as usize] = value * excess.signum());
+                return LpStatus::Infeasible;
+            };
+            match self.compute_direction(leaving, entering) {
+                Some(pivot) => self.pivot(leaving, entering, pivot),
+                None if self.variables.is_probing => return LpStatus::Stopped,
+                None if self.lu.updates() > 0 => self.refactorise(),
+                None => self.reset(),
             }
         }
-        self.norms[place] = squared_norm(&line);
-        self.inverse[place] = line;
-        self.basis[place] = entering;
-        let value = self.variables[entering].value + step;
-        self.variables[entering] = Variable { value, reduced_cost: 0.0, place, ..self.variables[entering] };
-        let Variable { low, high, .. } = self.variables[leaving];
-        let value = if excess > 0.0 { high } else { low };
-        self.variables[leaving] =
-            Variable { value, reduced_cost: -dual_step, place: NONBASIC, ..self.variables[leaving] };
-        let touched = std::mem::take(&mut self.touched);
-        self.move_to_bounds(touched.iter().copied());
-        self.touched = touched;
     }
-}
 
-/// Returns by how much the squared norm of the sum grew.
-#[inline]
-fn add_sparse_multiple(sum: &mut [f64], entries: &[(usize, f64)], factor: f64) -> f64 {
-    let add = |&(place, entry): &(usize, f64)| {
-        let (old, step) = (sum[place], factor * entry);
-        sum[place] += step;
-        step * (2.0 * old + step)
-    };
-    entries.iter().map(add).sum()
+    /// The basic variable that is furthest out of bounds for its weight. If very many are out, it is
+    /// the best of the next few.
+    fn choose_leaving(&mut self) -> Option<usize> {
+        let (mut best, mut best_score, mut seen) = (None, -1.0, 0);
+        self.work += 10 + self.basis.len() / 64;
+        for (mut next, end) in [(self.next_suspect, usize::MAX), (0, self.next_suspect)] {
+            while let Some(slot) = self.suspects.first_from(next).filter(|&slot| slot < end) {
+                let variable = &self.variables.all[self.basis[slot]];
+                let excess = variable.excess();
+                next = slot + 1;
+                self.work += 5;
+                if variable.slot as usize != slot
+                    || excess.abs() <= PRIMAL_TOLERANCE + 1e-12 * variable.value.abs()
+                {
+                    self.suspects.remove(slot);
+                    continue;
+                }
+                if excess * excess > best_score * variable.weight {
+                    (best, best_score) = (Some(self.basis[slot]), excess * excess / variable.weight);
+                }
+                seen += 1;
+                if seen == self.params.pricing_window {
+                    self.next_suspect = next;
+                    return best;
+                }
+            }
+        }
+        best
+    }
+
+    /// That gives the variable's true weight. False if it is so much greater that another should leave.
+    fn compute_inverse_row(&mut self, leaving: usize) -> bool {
+        self.lu.solve_transposed(&[(self.variables.all[leaving].slot, 1.0)], &mut self.inverse_row);
+        let weight = self.inverse_row.iter().map(|entry| entry.1 * entry.1).sum::<f64>().max(MIN_WEIGHT);
+        std::mem::replace(&mut self.variables.edit(leaving).weight, weight) >= 0.25 * weight
+    }
+
+    /// Computes how fast each basic variable falls as the entering one rises. Gives the pivot, if it is sound.
+    fn compute_direction(&mut self, leaving: usize, entering: Breakpoint) -> Option<f64> {
+        self.rhs.clear();
+        self.add_to_rhs(entering.index, 1.0);
+        self.lu.solve(&self.rhs, true, &mut self.direction);
+        let slot = self.variables.all[leaving].slot;
+        let pivot = self.direction.iter().find(|entry| entry.0 == slot)?.1;
+        // With new factors there is nothing better to be had.
+        let max_error = if self.lu.updates() == 0 { 0.1 } else { MAX_PIVOT_ERROR };
+        ((pivot - entering.alpha).abs() <= max_error * pivot.abs()).then_some(pivot)
+    }
+
+    fn pivot(&mut self, leaving: usize, entering: Breakpoint, pivot: f64) {
+        let old = self.variables.all[leaving];
+        let bound = if old.excess() > 0.0 { old.high } else { old.low };
+        self.flip_bounds();
+        let step = (self.variables.all[leaving].value - bound) / pivot;
+        self.cost += step * self.variables.all[entering.index].reduced_cost;
+        self.move_along_direction(step, pivot, old.weight);
+
+        let dual_step = entering.ratio * old.excess().signum();
+        for &(index, alpha) in &self.pivot_row {
+            self.variables.edit(index as usize).reduced_cost -= dual_step * alpha;
+        }
+        self.work += 100 + 2 * self.pivot_row.len();
+
+        let left = self.variables.edit(leaving);
+        (left.value, left.reduced_cost, left.slot) = (bound, -dual_step, NONBASIC);
+        let entered = self.variables.edit(entering.index);
+        entered.value += step;
+        entered.weight = (old.weight / (pivot * pivot)).max(MIN_WEIGHT);
+        (entered.reduced_cost, entered.slot) = (0.0, self.basis.len() as u32);
+        self.suspects.grow(self.basis.len());
+        self.suspects.insert(self.basis.len());
+        self.basis.push(entering.index);
+        self.lu.update(old.slot as usize, pivot);
+        self.pivots += 1;
+    }
+
+    /// Moves the variables that the ratio test passed to their other bounds.
+    fn flip_bounds(&mut self) {
+        self.rhs.clear();
+        for place in 0..self.breakpoints.len() {
+            let index = self.breakpoints[place].index;
+            let variable = &self.variables.all[index];
+            self.move_to(index, if variable.value <= variable.low { variable.high } else { variable.low });
+        }
+        self.follow_moves();
+    }
+
+    /// Updates the values and the weights of the basic variables, as the entering one rises by `step`.
+    fn move_along_direction(&mut self, step: f64, pivot: f64, leaving_weight: f64) {
+        // The product of each row of the inverse with that of the leaving variable.
+        self.lu.solve(&self.inverse_row, false, &mut self.solution);
+        self.by_slot.resize(self.basis.len(), 0.0);
+        self.solution.iter().for_each(|&(slot, product)| self.by_slot[slot as usize] = product);
+        for &(slot, rate) in &self.direction {
+            let (variable, ratio) = (self.variables.edit(self.basis[slot as usize]), rate / pivot);
+            variable.value -= rate * step;
+            let growth = ratio * (ratio * leaving_weight - 2.0 * self.by_slot[slot as usize]);
+            variable.weight = (variable.weight + growth).max(MIN_WEIGHT);
+            self.suspects.insert(slot as usize);
+        }
+        self.solution.iter().for_each(|entry| self.by_slot[entry.0 as usize] = 0.0);
+        self.work += 2 * self.solution.len() + 5 * self.direction.len();
+    }
 }

@@ -1,8 +1,8 @@
-//! The simplex method against exact vertex enumeration, on random programs in three columns.
+//! The simplex method against exact vertex enumeration in three columns, and against duality in many.
 
 use fastrand::Rng;
 
-use super::{LpStatus, Simplex};
+use super::{Entry, LpStatus, Simplex};
 use crate::params::lp::Lp;
 use crate::testing::rounds;
 
@@ -70,16 +70,17 @@ impl Case {
         let (weights, low) = ([(); COLUMNS].map(|()| self.rng.i64(-4..=4)), self.rng.i64(-10..=3));
         let high = low + [0, 5, 15, 100][self.rng.usize(..4)];
         self.slabs.push(Slab { weights, low, high });
-        let entries = weights.map(|weight| weight as f64).into_iter().enumerate();
-        self.simplex.add_row(entries.filter(|entry| entry.1 != 0.0).collect(), low as f64, high as f64);
+        let entries = (0..).zip(weights.map(|weight| weight as f64));
+        self.simplex.add_row(entries.filter(|entry| entry.1 != 0.0), low as f64, high as f64);
     }
 
     fn remove_slack_row(&mut self) {
         let slack: Vec<_> =
             (0..self.slabs.len() - COLUMNS).filter(|&row| self.simplex.is_slack(row)).collect();
         if let Some(row) = self.rng.choice(slack) {
-            self.slabs.swap_remove(COLUMNS + row);
-            self.simplex.remove_row(row);
+            let is_kept: Vec<_> = (0..self.slabs.len() - COLUMNS).map(|other| other != row).collect();
+            self.slabs.remove(COLUMNS + row);
+            self.simplex.retain_rows(&is_kept);
         }
     }
 
@@ -198,4 +199,126 @@ fn strong_branching_gives_the_cost_of_a_child_and_changes_nothing() {
         checked += 1;
     }
     assert!(checked > rounds(100), "{checked}");
+}
+
+/// A program in many columns, each between 0 and its `highs`.
+struct Sparse {
+    costs: Vec<f64>,
+    highs: Vec<f64>,
+    rows: Vec<(Vec<Entry>, f64, f64)>,
+}
+
+impl Sparse {
+    /// It has a solution. Small integers make it degenerate, and make some rows depend on others.
+    fn random(columns: usize, rows: usize, rng: &mut Rng) -> Self {
+        let highs: Vec<_> = (0..columns).map(|_| [1.0, 1.0, 9.0][rng.usize(..3)]).collect();
+        let planted: Vec<_> = highs.iter().map(|high| (high * rng.f64()).round()).collect();
+        let row = |_| {
+            let (length, mut entries) = (rng.usize(2..8), Vec::new());
+            for column in rng.choose_multiple(0..columns as u32, length) {
+                entries.push((column, [-3.0, -1.0, 1.0, 1.0, 2.0][rng.usize(..5)]));
+            }
+            let activity = super::sparse::dot(&entries, &planted);
+            let room = [0.0, 1.0, 50.0][rng.usize(..3)];
+            (entries, activity - room, activity + room.min(1.0))
+        };
+        let rows = (0..rows).map(row).collect();
+        Self { costs: (0..columns).map(|_| f64::from(rng.i32(-3..=9))).collect(), highs, rows }
+    }
+
+    fn simplex(&self, params: Lp) -> Simplex {
+        let mut simplex = Simplex::new(self.costs.clone(), params);
+        self.highs.iter().enumerate().for_each(|(column, &high)| simplex.set_bounds(column, 0.0, high));
+        self.rows
+            .iter()
+            .for_each(|(entries, low, high)| simplex.add_row(entries.iter().copied(), *low, *high));
+        simplex
+    }
+
+    /// Checks that the point is feasible, and that the multipliers give a bound equal to its cost.
+    fn check_optimum(&self, simplex: &Simplex) {
+        let values: Vec<_> = simplex.values().collect();
+        let is_within =
+            |value: f64, low: f64, high: f64| (low - TOLERANCE..high + TOLERANCE).contains(&value);
+        assert!(values.iter().zip(&self.highs).all(|(&value, &high)| is_within(value, 0.0, high)));
+        let (mut reduced, mut bound) = (self.costs.clone(), 0.0);
+        for (row, (entries, low, high)) in self.rows.iter().enumerate() {
+            assert!(is_within(super::sparse::dot(entries, &values), *low, *high));
+            let multiplier = simplex.multiplier(row, LpStatus::Optimal);
+            bound += (multiplier * low).min(multiplier * high);
+            entries.iter().for_each(|&(column, weight)| reduced[column as usize] -= multiplier * weight);
+        }
+        bound += reduced.iter().zip(&self.highs).map(|(cost, high)| cost.min(0.0) * high).sum::<f64>();
+        let cost: f64 = self.costs.iter().zip(&values).map(|(cost, value)| cost * value).sum();
+        assert!((cost - bound).abs() < 1e-4 && (cost - simplex.cost()).abs() < 1e-4, "{cost} {bound}");
+    }
+}
+
+#[test]
+fn a_sparse_program_is_solved_in_slices_whatever_the_updates() {
+    let mut slices = 0;
+    for seed in 0..rounds(40) {
+        let mut rng = Rng::with_seed(seed);
+        let program = Sparse::random(rng.usize(10..120), rng.usize(10..100), &mut rng);
+        let (max_updates, pricing_window) = ([1, 5, 1000][rng.usize(..3)], [3, 1000][rng.usize(..2)]);
+        let mut simplex = program.simplex(Lp { max_updates, pricing_window, ..Lp::default() });
+        while simplex.solve(f64::INFINITY, simplex.work + 30_000) != LpStatus::Optimal {
+            assert!(simplex.pivots < 3000, "seed {seed}");
+            slices += 1;
+        }
+        program.check_optimum(&simplex);
+    }
+    assert!(slices > rounds(40), "{slices}");
+}
+
+#[test]
+fn a_probe_agrees_with_a_solve_and_leaves_the_factors_usable() {
+    const CUTOFF: f64 = 1e6;
+    for seed in 0..rounds(10) {
+        let mut program = Sparse::random(60, 40, &mut Rng::with_seed(seed));
+        let mut simplex = program.simplex(Lp::default());
+        simplex.solve(CUTOFF, usize::MAX);
+        for column in 0..program.costs.len() {
+            if simplex.is_basic(column) {
+                let estimate = simplex.strong_branch(column, 0.0, 0.0, CUTOFF, 10_000_000);
+                program.check_optimum(&simplex);
+                let mut child = simplex.clone();
+                child.set_bounds(column, 0.0, 0.0);
+                if child.solve(CUTOFF, usize::MAX) == LpStatus::Optimal {
+                    assert!((estimate - child.cost()).abs() < 1e-4, "seed {seed}");
+                    (simplex, program.highs[column]) = (child, 0.0);
+                    program.check_optimum(&simplex);
+                } else {
+                    assert_eq!(estimate, CUTOFF, "seed {seed}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_singular_basis_is_repaired() {
+    for seed in 0..rounds(30) {
+        let mut rng = Rng::with_seed(seed);
+        let program = Sparse::random(40, 30, &mut rng);
+        let mut simplex = program.simplex(Lp::default());
+        let basic = rng.choose_multiple(0..70, 30);
+        for (index, variable) in simplex.variables.all.iter_mut().enumerate() {
+            variable.slot = if basic.contains(&index) { 0 } else { super::NONBASIC };
+        }
+        assert_eq!(simplex.solve(f64::INFINITY, 100_000_000), LpStatus::Optimal, "seed {seed}");
+        program.check_optimum(&simplex);
+    }
+}
+
+/// Covers the edges of many short cycles. A pivot touches one cycle, and must not cost all rows.
+#[test]
+fn the_work_of_a_pivot_is_far_below_the_number_of_rows() {
+    const SIZE: u32 = 100_000;
+    let edge = |node: u32| (vec![(node, 1.0), (node - node % 5 + (node + 1) % 5, 1.0)], 1.0, 2.0);
+    let ones = vec![1.0; SIZE as usize];
+    let program = Sparse { costs: ones.clone(), highs: ones, rows: (0..SIZE).map(edge).collect() };
+    let mut simplex = program.simplex(Lp { pricing_window: 10, ..Lp::default() });
+    assert_eq!(simplex.solve(f64::INFINITY, 100_000_000), LpStatus::Stopped);
+    assert!(simplex.work / simplex.pivots < SIZE as usize / 2, "{} pivots", simplex.pivots);
 }

@@ -1,8 +1,9 @@
-//! Relaxation-induced neighbourhood search (Danna, Rothberg and Le Pape, 2005): keep much of what the
-//! incumbent and the relaxed optimum agree on, and search the rest as a subproblem.
+//! Relaxation-induced neighbourhood search (Danna, Rothberg and Le Pape, 2005): keep a part of the
+//! incumbent that the relaxed optimum suggests, and run branch and cut on the rest as a subproblem.
 
 use fastrand::Rng;
 
+use super::neighbourhoods::{Neighbourhood, candidates};
 use crate::cp::kernel::{Aim, Network};
 use crate::cp::learning::{BranchOn, Learner, Pause, SearchEnd};
 use crate::flat::term::Lit;
@@ -11,11 +12,20 @@ use crate::params::workers as params;
 use crate::workers::exchange::Exchange;
 use crate::workers::sync::{SharedSync, pause_after};
 
+/// A neighbourhood, and how it has done.
+#[derive(Clone, Copy)]
+struct Arm {
+    neighbourhood: Neighbourhood,
+    /// About the part that is set free, moved so that half of the rounds run to their end.
+    free_share: f64,
+    /// The work of its rounds that have failed, which each success halves. The one with the least is next.
+    debt: u64,
+}
+
 pub struct Rins {
     relaxation: RelaxationHandle,
     params: params::Rins,
-    /// About the part of the columns that is set free, moved so that half of the rounds run to their end.
-    free_share: f64,
+    arms: [Arm; 3],
     /// The work of all rounds, and of those since the last success.
     ticks: u64,
     idle_ticks: u64,
@@ -27,36 +37,31 @@ impl Rins {
         Self {
             relaxation,
             params,
-            free_share: params.initial_share,
+            arms: Neighbourhood::ALL.map(|neighbourhood| Arm {
+                neighbourhood,
+                free_share: params.initial_share,
+                debt: 0,
+            }),
             ticks: 0,
             idle_ticks: 0,
             rng: Rng::with_seed(seed),
         }
     }
 
-    /// The bounds that hold columns at their values in `guide`. A column is more often free if the
-    /// optimum has it elsewhere, or could move it cheaply.
-    fn restrictions(&mut self, network: &Network, guide: &[i64]) -> Vec<Lit> {
-        let (mut kept, mut at_lower_bound) = (Vec::new(), Vec::new());
-        for (column, value, reduced_cost) in self.relaxation.read().optimum() {
-            let ((low, high), wanted) = (column.bounds(network), column.value(guide));
-            if low == high || (wanted != low && wanted != high) {
-                continue;
-            }
-            let lit = if wanted == low { column.at_most(low) } else { column.at_least(high) };
-            let agrees = (value - wanted as f64).abs() < 0.01;
-            if agrees && wanted == low {
-                at_lower_bound.push((reduced_cost * (0.2 + self.rng.f64()) + 1e-6 * self.rng.f64(), lit));
-            } else if self.rng.f64()
-                > self.free_share * if agrees { 1.0 } else { self.params.disagreement_factor }
-            {
-                kept.push(lit);
-            }
-        }
-        at_lower_bound.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let free = (self.free_share * at_lower_bound.len() as f64) as usize;
-        kept.extend(at_lower_bound.into_iter().skip(free).map(|entry| entry.1));
+    /// The bounds that a neighbourhood keeps of `guide`.
+    fn restrictions(&mut self, arm: usize, network: &mut Network, guide: &[i64]) -> Vec<Lit> {
+        let (relaxation, Arm { neighbourhood, free_share, .. }) = (self.relaxation.read(), self.arms[arm]);
+        let program = relaxation.program();
+        let candidates = candidates(program, relaxation.optimum(), network, guide);
+        let mut kept = neighbourhood.kept(
+            program,
+            &candidates,
+            free_share,
+            self.params.disagreement_factor,
+            &mut self.rng,
+        );
         self.rng.shuffle(&mut kept);
+        network.spend(60 * candidates.len() + 2 * program.size());
         kept
     }
 
@@ -71,20 +76,25 @@ impl Rins {
         let (started, best) = (learner.network.ticks(), exchange.cutoff());
         let budget = self.params.min_ticks.max(self.ticks / self.params.budget_divisor);
         let pause = pause_after(budget, &learner.network, exchange);
-        let restrictions = self.restrictions(&learner.network, &sync.guide);
-        learner.network.spend(60 * restrictions.len());
-        learner.network.begin_subproblem();
+        let arm = (0..self.arms.len()).min_by_key(|&arm| self.arms[arm].debt).unwrap_or(0);
+        let restrictions = self.restrictions(arm, &mut learner.network, &sync.guide);
+        self.relaxation.begin_subproblem(&mut learner.network);
         learner.brancher.branch_on =
             BranchOn::Advice(self.relaxation.id, [Aim::Solution, Aim::Proof][self.rng.usize(..2)]);
         learner.conflict_budget = u64::MAX;
         let end = descend(restrictions, learner, sync, exchange, &pause);
         learner.backtrack(0);
-        learner.network.end_subproblem();
-        learner.network.wake(self.relaxation.id);
+        self.relaxation.end_subproblem(&mut learner.network);
         learner.conflict_budget = 0;
         let factor = if end == SearchEnd::Refuted { self.params.growth } else { self.params.shrinkage };
-        self.free_share = (self.free_share * factor).clamp(0.001, 0.9);
-        let spent = learner.network.ticks() - started;
+        let (spent, Arm { neighbourhood, free_share, debt }) =
+            (learner.network.ticks() - started, &mut self.arms[arm]);
+        log::trace!(
+            "{neighbourhood:?} frees {free_share:.3}: {end:?} after {spent} ticks, from {best:?} to {:?}",
+            exchange.cutoff()
+        );
+        *free_share = (*free_share * factor).clamp(0.001, 0.9);
+        *debt = if exchange.cutoff() == best { *debt + spent } else { *debt / 2 };
         self.ticks += spent;
         self.idle_ticks = if exchange.cutoff() == best { self.idle_ticks + spent } else { 0 };
     }
@@ -136,9 +146,15 @@ mod tests {
                 BranchAndCut::new(&flat, posted(&flat, true), seed).unwrap();
 
             sync.restart(&mut learner, &exchange, &|_| false).unwrap();
-            let kept = rins.restrictions(&learner.network, &sync.guide);
+            let kept = rins.restrictions(0, &mut learner.network, &sync.guide);
             assert!((50..100).contains(&kept.len()), "most of the cells are kept, not {}", kept.len());
-            assert!(kept.iter().all(|lit| lit.holds(sync.guide[lit.var.index()])), "seed {seed}");
+            for arm in 0..rins.arms.len() {
+                let kept = rins.restrictions(arm, &mut learner.network, &sync.guide);
+                assert!(
+                    !kept.is_empty() && kept.iter().all(|lit| lit.holds(sync.guide[lit.var.index()])),
+                    "seed {seed}"
+                );
+            }
 
             for _ in 0..30 {
                 if sync.restart(&mut learner, &exchange, &|_| false).is_ok() {

@@ -2,7 +2,6 @@
 
 mod annotations;
 mod dive;
-mod linearization;
 mod lns;
 pub mod models;
 mod parameters;
@@ -35,17 +34,17 @@ pub fn posted(flat: &Flat, explaining: bool) -> Posted {
 
 /// What a worker has found and proved.
 #[derive(Debug)]
-struct Run {
-    is_satisfiable: bool,
-    cost: Option<i64>,
+pub struct Run {
+    pub is_satisfiable: bool,
+    pub cost: Option<i64>,
     bound: Option<i64>,
     /// Whether it has shown that no better solution exists.
-    is_proved: bool,
+    pub is_proved: bool,
     ticks: u64,
 }
 
 /// Runs a worker for about `ticks`, with `start` as the first incumbent.
-fn run_alone(model: &Model, mut worker: impl Worker, start: Option<&[i64]>, ticks: u64) -> Run {
+pub fn run_alone(model: &Model, mut worker: impl Worker, start: Option<&[i64]>, ticks: u64) -> Run {
     let (recorder, interrupted) = (Recorder::new(model), AtomicBool::new(false));
     let exchange = Exchange::new(&recorder, &interrupted);
     if let Some(values) = start {

@@ -39,6 +39,7 @@ mod params;
 mod portfolio;
 pub mod sat;
 mod solver;
+mod symmetry;
 #[cfg(test)]
 mod testing;
 mod workers;

@@ -58,6 +58,8 @@ group! {
         min_effort: u64 = 10_000_000, 0..=10_000_000_000;
         /// The effort of local search for phases, which helps only satisfiable formulas.
         walk_percent: u64 = 5, 0..=1000;
+        /// How often that effort may double while walks set records. Random formulas need all of it.
+        walk_max_doublings: u32 = 5, 0..=10;
         /// The effort of failed-literal probing, most of whose gains vivification also makes.
         probe_percent: u64 = 3, 0..=1000;
         /// The effort of vivifying tier 1, whose clauses stay long enough to repay it.
@@ -74,6 +76,46 @@ group! {
         congruence_extra_passes: u64 = 30, 0..=10_000;
         /// The longest clause that is tried as an AND gate. The test is quadratic in the length.
         congruence_max_and_length: usize = 256, 0..=100_000;
+        /// The effort of the counting argument, which rarely applies but then decides the formula.
+        cardinality_percent: u64 = 3, 0..=1000;
+        /// The ticks that it gets on top for each literal, since half a network shows nothing.
+        cardinality_extra_passes: u64 = 4, 0..=10_000;
+        /// The highest k of an at-most-k constraint. Checking one tries all sets of k literals.
+        cardinality_max_bound: usize = 3, 1..=5;
+        /// The networks that a round tries, from the longest clauses. Later ones rarely show more.
+        cardinality_max_networks: usize = 20, 0..=1_000_000;
+        /// A network stops growing when its groups have this much more room than its demands need.
+        cardinality_max_slack: usize = 500, 0..=1_000_000;
+        /// The effort of Gaussian elimination, which finds little in most circuits.
+        gauss_percent: u64 = 3, 0..=1000;
+        /// Its effort when most clauses belong to XORs, where search alone is hopeless.
+        gauss_xor_percent: u64 = 300, 0..=100_000;
+        /// The longest XOR that is recognised. Each further variable doubles its clauses.
+        gauss_max_length: usize = 16, 0..=16;
+        /// A system with more rows times columns is left alone. The default takes 32 MiB.
+        gauss_max_cells: usize = 1 << 28, 0..=4_000_000_000;
+        /// The effort of SAT sweeping while it finds nothing.
+        sweep_percent: u64 = 5, 0..=1000;
+        /// Early on, that is a share of this many passes over the formula, so that a small one pays little.
+        sweep_size_effort: u64 = 500, 0..=1_000_000;
+        /// The further ticks that each unit or equivalence earns it, since one tends to lead to the next.
+        sweep_reward: u64 = 30_000, 0..=1_000_000_000;
+        /// The most effort that it can earn in a round. Elimination soon destroys what is left undone.
+        sweep_max_percent: u64 = 300, 0..=100_000;
+        /// The steps from a variable to the edge of its environment. Most equivalences are local.
+        sweep_depth: u32 = 2, 1..=100;
+        /// The most clauses of an environment. Each model costs a pass over them.
+        sweep_clauses: usize = 1024, 1..=1_000_000;
+        /// The most variables of an environment. Each may need a model of its own.
+        sweep_vars: usize = 256, 1..=1_000_000;
+        /// The ticks after which an environment is given up as too hard.
+        sweep_max_ticks: u64 = 300_000, 0..=1_000_000_000;
+        /// The share of symmetry breaking in the search ticks. It ends when no symmetry is left.
+        symmetry_percent: u64 = 10, 0..=1000;
+        /// A round of it that fixes a variable is charged its ticks divided by this.
+        symmetry_discount: u64 = 30, 1..=1000;
+        /// A formula with more literals is not searched for symmetry, as its graph takes much memory.
+        symmetry_max_literals: usize = 5_000_000, 0..=1_000_000_000;
         /// The effort of variable elimination, the simplification that gains most.
         eliminate_percent: u64 = 15, 0..=1000;
         /// The passes over the formula that it gets on top, so that the first round gets far.
@@ -90,6 +132,8 @@ group! {
         definition_max_occurrences: usize = 60, 0..=1000;
         /// The longest clause of an XOR definition. Each further literal doubles its clauses.
         definition_max_xor_length: usize = 5, 0..=10;
+        /// Other definitions are sought only among so many clauses: with more, elimination rarely pays.
+        definition_max_semantic: usize = 40, 0..=1000;
         /// A clause is not tried for subsumption if even its rarest variable is in more clauses.
         subsume_max_occurrences: u32 = 1000, 0..=1_000_000;
         /// The longest clause that is tried for subsumption. Long ones rarely subsume.

@@ -41,6 +41,12 @@ pub fn search_formula(
     exchange: &Exchange,
 ) -> io::Result<Progress> {
     let Options { seed, params, .. } = options;
+    if proof.is_some() {
+        log::info!(
+            "for the proof, Gaussian elimination, the counting argument and symmetry breaking are off; \
+             the other techniques write their steps"
+        );
+    }
     if proof.is_some() && !cnf.hidden().is_empty() {
         log::warn!("the proof speaks of the clauses that `solve convert --to cnf` writes for the XORs");
     }
@@ -60,13 +66,17 @@ pub fn search_formula(
     // A proof is the work of one solver, and what a later query teaches may not hold for an earlier one.
     let grows = cnf.queries.windows(2).any(|pair| pair[0].end != pair[1].end);
     if thread_ids.total == 1 || proof.is_some() || grows {
-        let mut cdcl = Cdcl::deciding(cnf, config(*seed, 0), proof);
+        let mut cdcl = Cdcl::deciding(cnf, config(*seed, 0), proof).breaking_symmetry();
         let progress = run_alone(&mut cdcl, options, &exchange.for_worker("cdcl", 0));
         return cdcl.finish().map(|()| progress);
     }
     Ok(run_in_parallel(threads, exchange, |thread| {
         let config = config(seed.wrapping_add(thread as u64), thread + 1);
         let mut cdcl = Cdcl::deciding(cnf, config, None).trading();
+        // The first thread aims at a refutation.
+        if thread == 0 {
+            cdcl = cdcl.breaking_symmetry();
+        }
         run_alone(&mut cdcl, options, &exchange.for_worker("cdcl", thread))
     }))
 }

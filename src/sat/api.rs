@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use super::lit::{Lit, Var};
 use super::proof::{Proof, ProofFormat};
-use super::search::{Budget, Restarts, Schedule};
+use super::search::{Budget, Mode, Restarts, Schedule};
 use super::store::{Arena, Reason};
 use super::{Config, Solver};
+use crate::params::sat::Sat;
 
 /// How a call of [`Solver::solve`] ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,8 +83,9 @@ impl Solver {
         solver
     }
 
-    /// Writes a DRAT proof to `writer`. If `solve` finds the clauses unsatisfiable with no failed
+    /// Writes a proof to `writer`. If `solve` finds the clauses unsatisfiable with no failed
     /// assumptions, the proof refutes all the clauses added. End with [`Self::flush_proof`].
+    /// The techniques that cannot write their steps are off.
     ///
     /// # Panics
     /// If the solver has already been given a clause or has searched.
@@ -113,6 +115,7 @@ impl Solver {
         let mut inner = std::mem::take(&mut self.call.clause);
         inner.clear();
         inner.extend(clause.iter().map(|&lit| self.import(lit)));
+        self.proof.give(clause);
         self.add_given(&mut inner);
         self.call.clause = inner;
     }
@@ -135,6 +138,7 @@ impl Solver {
     /// assumptions goes on where this one ended.
     pub fn solve(&mut self, assumptions: &[Lit], ticks: u64, stop: &dyn Fn() -> bool) -> Answer {
         let budget = Budget::new(self.stats.ticks.saturating_add(ticks), stop);
+        self.proof.end_formula();
         self.assume(assumptions);
         self.restore_clauses();
         self.call.failed.clear();
@@ -178,6 +182,18 @@ impl Solver {
     /// (clauses read by propagation) and `revisions` (literals propagated).
     pub fn counters(&self) -> Vec<(&'static str, u64)> {
         self.stats.named()
+    }
+
+    pub(crate) fn params(&self) -> &Sat {
+        &self.config.params
+    }
+
+    pub(crate) fn is_focused(&self) -> bool {
+        self.mode == Mode::Focused
+    }
+
+    pub(crate) fn writes_proof(&self) -> bool {
+        self.proof.is_on()
     }
 
     pub(crate) fn proof_has_failed(&self) -> bool {

@@ -20,6 +20,8 @@ pub struct Flags {
     pub try_subsume: bool,
     /// By sign: the literal is in an irredundant clause that is new since variable addition tried it.
     pub try_factor: [bool; 2],
+    /// The current pass of sweeping has tried it.
+    pub is_swept: bool,
 }
 
 impl Solver {
@@ -43,6 +45,7 @@ impl Solver {
             try_eliminate: true,
             try_subsume: true,
             try_factor: [true; 2],
+            is_swept: false,
         });
         self.marks.extend([false; 2]);
         self.watches.add_var();

@@ -58,6 +58,12 @@ impl Lit {
         self.0 & 1 == 1
     }
 
+    /// A hash of distinct literals that does not depend on their order.
+    pub(super) fn set_hash(lits: impl Iterator<Item = Self>) -> u64 {
+        let mix = |bits: u64| (bits ^ bits >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        lits.fold(0, |sum, lit| sum.wrapping_add(mix(mix(mix(u64::from(lit.0) + 1)))))
+    }
+
     /// The literal, negated if `negate` holds.
     pub(super) fn negated_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))

@@ -1,4 +1,4 @@
-//! Conflict-driven clause learning on plain clauses: incremental, resumable, with DRAT proofs.
+//! Conflict-driven clause learning on plain clauses: incremental, resumable, with proofs.
 //!
 //! ```
 //! use nogood::sat::{Answer, Solver};
@@ -21,6 +21,7 @@ mod count;
 mod extension;
 mod formula;
 mod lit;
+mod lrat;
 mod names;
 mod proof;
 mod search;
@@ -28,6 +29,7 @@ mod sharing;
 mod simplify;
 mod stats;
 mod store;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 
@@ -36,6 +38,7 @@ pub(crate) use config::Config;
 pub(crate) use count::{Counted, Counter};
 pub use lit::Lit;
 pub use proof::ProofFormat;
+pub(crate) use symmetry::Breaker;
 
 use store::{Arena, ByLit, ByVar, Lists, Trail, Watch};
 

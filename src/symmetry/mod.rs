@@ -35,6 +35,8 @@ pub struct Group {
     pub generators: Vec<Permutation>,
     /// The decimal logarithm of the number of automorphisms, or a lower bound on it.
     pub log_order: f64,
+    /// What the search left of its budget. If nothing, it was cut short.
+    pub steps_left: u64,
 }
 
 /// Searches for about `budget` steps, each a visit to a node or an edge, or until `is_stopped`.

@@ -20,7 +20,7 @@ pub(super) fn run(graph: &Adjacency, mut budget: Budget) -> Group {
         }
     }
     if base.is_empty() || budget.is_spent() {
-        return Group::default();
+        return Group { steps_left: budget.left, ..Group::default() };
     }
     let mut search = Search {
         graph,
@@ -40,7 +40,7 @@ pub(super) fn run(graph: &Adjacency, mut budget: Budget) -> Group {
         log_order += f64::from(search.orbits.size(node)).log10();
     }
     search.generators.reverse();
-    Group { generators: search.generators, log_order }
+    Group { generators: search.generators, log_order, steps_left: search.budget.left }
 }
 
 /// Two partitions, which stand for the permutations that map each cell of `left` to that of `right`.

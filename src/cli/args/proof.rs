@@ -35,6 +35,8 @@ enum Format {
     Binary,
     /// DRAT, one clause a line
     Text,
+    /// LRAT as text, for verified checkers
+    Lrat,
 }
 
 impl ProofArgs {
@@ -46,6 +48,7 @@ impl ProofArgs {
         match self.proof_format {
             Format::Binary if !self.no_binary => ProofFormat::Binary,
             Format::Binary | Format::Text => ProofFormat::Text,
+            Format::Lrat => ProofFormat::Lrat,
         }
     }
 

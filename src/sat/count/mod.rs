@@ -114,14 +114,13 @@ impl Counter {
 
     /// Goes on for about `ticks`, or until `stop` returns true.
     pub fn run(&mut self, ticks: u64, stop: Terminate) -> Counted {
-        let limit = self.ticks().saturating_add(ticks);
-        let mut budget = Budget::new(limit, stop);
+        let mut budget = Budget::new(self.ticks().saturating_add(ticks), stop);
         while !budget.is_spent(self.ticks()) {
             let product = self.path.last_mut().map_or(&mut self.root, |node| &mut node.branch);
             if self.open_bytes > self.max_bytes {
                 return Counted::OutOfMemory;
             } else if product.is_in_doubt {
-                if self.consult_oracle(limit - self.ticks(), stop) == Answer::Paused {
+                if self.consult_oracle(budget.left(self.ticks()), stop) == Answer::Paused {
                     break;
                 }
             } else if let Some(component) = product.waiting.pop() {

@@ -23,6 +23,10 @@ impl<'a> Budget<'a> {
         self.stop
     }
 
+    pub fn left(&self, ticks: u64) -> u64 {
+        self.limit.saturating_sub(ticks)
+    }
+
     #[inline]
     pub fn is_spent(&mut self, ticks: u64) -> bool {
         if ticks >= self.next_poll {
@@ -73,6 +77,9 @@ pub struct Schedule {
     pub random_ends: u64,
     pub reduce: Recurring,
     pub rephase: Recurring,
+    /// The fewest broken clauses of any walk, and how often the effort of a walk is doubled.
+    pub walk_record: usize,
+    pub walk_doublings: u32,
     pub probe: Recurring,
     pub eliminate: Recurring,
 }
@@ -87,6 +94,8 @@ impl Schedule {
             random_ends: 0,
             reduce: Recurring::first_at(config.params.reduce_interval),
             rephase: Recurring::first_at(config.params.rephase_interval),
+            walk_record: usize::MAX,
+            walk_doublings: 0,
             probe: Recurring::first_at(config.params.simplify_delay),
             eliminate: Recurring::first_at(config.params.simplify_delay),
         }

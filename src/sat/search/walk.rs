@@ -1,5 +1,6 @@
 //! Local search in the manner of ProbSAT (Balint and Schöning, 2012). It starts from the phases
-//! and leaves its best assignment as the saved ones.
+//! and leaves its best assignment as the saved ones. Its effort doubles after a walk that breaks
+//! fewer clauses than any before, and halves after any other.
 
 use super::{Mode, Terminate};
 use crate::sat::store::{ByLit, ClauseSet, Lists};
@@ -91,7 +92,9 @@ impl Solver {
     pub(super) fn walk(&mut self, stop: Terminate) {
         let effort = self.schedule.rephase.take_effort(self.stats.search_ticks(), &self.config);
         let mut walker = Walker::new(self);
-        let mut budget = self.budget(effort * self.config.params.walk_percent / 100, stop);
+        let params = &self.config.params;
+        let mut budget =
+            self.budget((effort * params.walk_percent / 100) << self.schedule.walk_doublings, stop);
         let weights = walker.weights();
         self.lits().filter(|&lit| walker.is_true[lit]).for_each(|lit| self.phases.save(lit));
         let mut fewest = walker.broken.len();
@@ -112,5 +115,11 @@ impl Solver {
         }
         self.set_marks(&flipped, false);
         self.stats.ticks += walker.ticks;
+        let (schedule, most) = (&mut self.schedule, self.config.params.walk_max_doublings);
+        schedule.walk_doublings = match fewest < schedule.walk_record {
+            true => most.min(schedule.walk_doublings + 1),
+            false => schedule.walk_doublings.saturating_sub(1),
+        };
+        schedule.walk_record = schedule.walk_record.min(fewest);
     }
 }

@@ -2,7 +2,30 @@
 
 use super::occurrences::Occurrences;
 use crate::sat::Lit;
+use crate::sat::lit::Var;
 use crate::sat::store::ClauseRef;
+
+const TABLE_VARS: usize = 8;
+const TABLE_WORDS: usize = 1 << (TABLE_VARS - 6);
+/// A bit for each assignment of some variables. Bit `k` of its number is the value of variable `k`.
+type Table = [u64; TABLE_WORDS];
+
+/// The assignments of `vars` that make false all the literals of a clause that are on them.
+fn falsifying_rows(clause: &[Lit], vars: &[Var]) -> Table {
+    let column = |place: usize, word: usize| match place.checked_sub(6) {
+        None => !(u64::MAX / ((1 << (1 << place)) + 1)),
+        Some(bit) if word >> bit & 1 == 1 => u64::MAX,
+        Some(_) => 0,
+    };
+    let mut rows = [u64::MAX; TABLE_WORDS];
+    for lit in clause {
+        let Some(place) = vars.iter().position(|&var| var == lit.var()) else { continue };
+        for (word, rows) in rows.iter_mut().enumerate() {
+            *rows &= if lit.is_negative() { column(place, word) } else { !column(place, word) };
+        }
+    }
+    rows
+}
 
 impl Occurrences<'_> {
     /// The clauses of a gate with output `pivot`, whose lists are clean, or none.
@@ -17,6 +40,44 @@ impl Occurrences<'_> {
         }
         self.solver.stats.ticks += (positive * (positive + negative) / 8) as u64;
         self.find_if_then_else(pivot).or_else(|| self.find_xor(pivot)).unwrap_or_default()
+    }
+
+    /// Clauses of `pivot` that contradict each other once it is struck out, so that they define it
+    /// (Fleury and Biere, 2021), or none. They are found by truth tables over the nearest variables.
+    pub fn find_semantic_definition(&mut self, pivot: Lit) -> Vec<ClauseRef> {
+        let (positives, negatives) = (&self.lists[pivot], &self.lists[!pivot]);
+        let count = positives.len() + negatives.len();
+        if positives.len().min(negatives.len()) < 2
+            || count > self.solver.config.params.definition_max_semantic
+        {
+            return Vec::new();
+        }
+        let mut clauses = [positives, negatives].concat();
+        clauses.sort_by_key(|&clause| self.lits(clause).len());
+        let (mut vars, mut tables) = (vec![pivot.var()], Vec::new());
+        for clause in clauses {
+            let known = vars.len();
+            for lit in self.lits(clause) {
+                vars.extend((!vars.contains(&lit.var())).then_some(lit.var()));
+            }
+            if vars.len() > TABLE_VARS + 1 {
+                vars.truncate(known);
+            } else {
+                tables.push((clause, falsifying_rows(self.lits(clause), &vars[1..])));
+            }
+        }
+        self.solver.stats.ticks += 4 * count as u64;
+        let covers_all = |tables: &[(ClauseRef, Table)]| {
+            (0..TABLE_WORDS).all(|word| tables.iter().fold(0, |rows, table| rows | table.1[word]) == u64::MAX)
+        };
+        if !covers_all(&tables) {
+            return Vec::new();
+        }
+        for place in (0..tables.len()).rev() {
+            let spared = tables.remove(place);
+            tables.extend((!covers_all(&tables)).then_some(spared));
+        }
+        tables.into_iter().map(|table| table.0).collect()
     }
 
     /// `output` is the conjunction of some literals. With one, that is an equivalence.

@@ -107,7 +107,12 @@ impl<'a> Eliminator<'a> {
         self.formula.clean(!pivot);
         self.resolvents.clear();
         self.ends.clear();
-        let gate = self.formula.find_definition(pivot);
+        let mut gate = self.formula.find_definition(pivot);
+        // The resolvents among the clauses of a known gate are tautologies. Those of others are needed.
+        let is_semantic = gate.is_empty();
+        if is_semantic {
+            gate = self.formula.find_semantic_definition(pivot);
+        }
         // The clauses of the gate go to the front of their lists.
         let [gate_positive, gate_negative] = [pivot, !pivot].map(|lit| {
             let list = &mut self.formula.lists[lit];
@@ -122,6 +127,7 @@ impl<'a> Eliminator<'a> {
         solver.stats.ticks += 4 + bound as u64;
         for (position, &positive) in positives.iter().enumerate() {
             let partners = match position < gate_positive {
+                true if is_semantic => negatives,
                 true => &negatives[gate_negative..],
                 false if gate.is_empty() => negatives,
                 false => &negatives[..gate_negative],
@@ -147,7 +153,8 @@ impl<'a> Eliminator<'a> {
                 return false;
             }
         }
-        solver.stats.gates += u64::from(!gate.is_empty());
+        solver.stats.gates += u64::from(!is_semantic);
+        solver.stats.definitions += u64::from(is_semantic && !gate.is_empty());
         true
     }
 

@@ -42,8 +42,8 @@ impl Circuit {
     }
 }
 
-/// A clause of `N` literals as its sorted variables and a bit for each that is negated.
-type Shape<const N: usize> = ([Var; N], u8);
+/// A ternary clause as its sorted variables and a bit for each that is negated.
+type Shape = ([Var; 3], u8);
 
 /// `(output, guard, input)`: unless `guard` is true, `output` equals `input`.
 type Branch = (Var, Lit, Lit);
@@ -53,13 +53,14 @@ impl Solver {
         let mut circuit = Circuit::default();
         self.extract_ands(&mut circuit, budget);
         if !budget.is_spent(self.stats.ticks) {
-            let ternaries = self.shapes::<3>();
-            extract_xors(&ternaries, &mut circuit);
-            extract_if_then_elses(&ternaries, &mut circuit);
-        }
-        if !budget.is_spent(self.stats.ticks) {
-            extract_xors(&self.shapes::<4>(), &mut circuit);
-            extract_xors(&self.shapes::<{ MAX_XOR_INPUTS + 1 }>(), &mut circuit);
+            extract_if_then_elses(&self.ternary_shapes(), &mut circuit);
+            // Each variable of an XOR is the output of a gate.
+            for xor in self.find_xors(MAX_XOR_INPUTS + 1) {
+                for &output in &xor.vars {
+                    let inputs = xor.vars.iter().filter(|&&var| var != output).map(|var| var.lit());
+                    circuit.add(Kind::Xor, output.lit().negated_if(xor.is_odd), inputs);
+                }
+            }
         }
         circuit
     }
@@ -94,10 +95,10 @@ impl Solver {
         }
     }
 
-    /// The irredundant clauses of length `N`, sorted so that those on the same variables are together.
-    fn shapes<const N: usize>(&mut self) -> Vec<Shape<N>> {
+    /// The irredundant ternary clauses, sorted so that those on the same variables are together.
+    fn ternary_shapes(&mut self) -> Vec<Shape> {
         let shape = |clause| {
-            let mut lits: [Lit; N] = self.arena.lits(clause).try_into().ok()?;
+            let mut lits: [Lit; 3] = self.arena.lits(clause).try_into().ok()?;
             lits.sort_unstable();
             let signs = lits.iter().rev().fold(0, |signs, lit| signs << 1 | u8::from(lit.is_negative()));
             Some((lits.map(Lit::var), signs))
@@ -110,25 +111,8 @@ impl Solver {
     }
 }
 
-/// All clauses of one parity on some variables make each of them the output of a gate.
-fn extract_xors<const N: usize>(shapes: &[Shape<N>], circuit: &mut Circuit) {
-    for group in shapes.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() >= 1 << (N - 1)) {
-        for parity in [0, 1] {
-            if group.iter().filter(|shape| shape.1.count_ones() % 2 == parity).count() < 1 << (N - 1) {
-                continue;
-            }
-            // Clauses with an even number of negations rule out an even number of true variables.
-            let vars = group[0].0;
-            for output in vars {
-                let inputs = vars.into_iter().filter(|&var| var != output).map(Var::lit);
-                circuit.add(Kind::Xor, output.lit().negated_if(parity == 0), inputs);
-            }
-        }
-    }
-}
-
 /// Two ternary clauses that differ in two signs are a branch. Two with opposite guards are a gate.
-fn extract_if_then_elses(shapes: &[Shape<3>], circuit: &mut Circuit) {
+fn extract_if_then_elses(shapes: &[Shape], circuit: &mut Circuit) {
     let mut branches: Vec<Branch> = Vec::new();
     for group in shapes.chunk_by(|a, b| a.0 == b.0) {
         for (position, &(vars, signs)) in group.iter().enumerate() {

@@ -5,16 +5,22 @@
 //! with no removed variable left. Each technique gets a share of the ticks of the search since it
 //! last ran, so that none can take over.
 
+mod at_most;
+mod cardinality;
 mod compact;
 mod congruence;
 mod definition;
 mod eliminate;
+mod environment;
 mod extract;
 mod factor;
+mod gauss;
 mod occurrences;
+mod parity;
 mod probe;
 mod substitute;
 mod subsume;
+mod sweep;
 mod vivify;
 
 use super::Solver;
@@ -27,7 +33,12 @@ pub(super) struct Simplifier {
     growth_bound: usize,
     /// The literal at which probing goes on.
     next_probe: u32,
+    /// How often sweeping has been through all variables.
+    sweeps: u32,
+    cardinality_delay: Delay,
+    gauss_delay: Delay,
     congruence_delay: Delay,
+    sweep_delay: Delay,
     factor_delay: Delay,
 }
 
@@ -62,11 +73,14 @@ impl Solver {
 
     pub(super) fn probing_round(&mut self, stop: Terminate) {
         let effort = self.schedule.probe.take_effort(self.stats.search_ticks(), &self.config);
-        let steps: [&dyn Fn(&mut Self); 5] = [
+        let steps: [&dyn Fn(&mut Self); 8] = [
+            &|solver| solver.count_cardinalities(effort, stop),
             &|solver| solver.close_congruences(effort, stop),
             &|solver| solver.substitute(),
+            &|solver| solver.solve_parities(effort, stop),
             &|solver| solver.probe(effort, stop),
             &|solver| solver.vivify(effort, stop),
+            &|solver| solver.sweep(effort, stop),
             &|solver| solver.substitute(),
         ];
         self.run_steps(&steps, stop);

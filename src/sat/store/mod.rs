@@ -1,6 +1,7 @@
 //! The data structures under the search: clauses, watches and the assignment.
 
 mod arena;
+mod classes;
 mod clause_set;
 mod lists;
 mod table;
@@ -8,6 +9,7 @@ mod trail;
 mod unchecked;
 
 pub(super) use arena::{Arena, ClauseRef, Header};
+pub(super) use classes::Classes;
 pub(super) use clause_set::ClauseSet;
 pub(super) use lists::{Lists, Watch};
 pub(super) use table::{ByLit, ByVar};

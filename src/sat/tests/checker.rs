@@ -49,6 +49,7 @@ pub fn parse(bytes: &[u8], format: ProofFormat) -> Vec<Step> {
     match format {
         ProofFormat::Text => std::str::from_utf8(bytes).unwrap().lines().map(text_step).collect(),
         ProofFormat::Binary => bytes.split_inclusive(|&byte| byte == 0).map(binary_step).collect(),
+        ProofFormat::Lrat => panic!("LRAT has a checker of its own"),
     }
 }
 

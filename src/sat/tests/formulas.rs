@@ -71,7 +71,7 @@ fn colouring(random: &mut Rng) -> Vec<Clause> {
 }
 
 /// The clauses that say that an even number of the literals is true.
-fn even(literals: &[i32]) -> impl Iterator<Item = Clause> {
+pub fn even(literals: &[i32]) -> impl Iterator<Item = Clause> {
     let odd_sets = (0..1u32 << literals.len()).filter(|set| set.count_ones() % 2 == 1);
     odd_sets.map(|set| {
         literals.iter().zip(0..).map(|(&lit, bit)| if set >> bit & 1 == 1 { -lit } else { lit }).collect()

@@ -120,5 +120,5 @@ fn formulas_given_in_parts_have_models_and_proofs() {
         }
         coverage.add(&solver);
     }
-    coverage.assert_all_fired(&["lucky_models"]);
+    coverage.assert_all_fired(&["lucky_models", "cardinality_clauses"]);
 }

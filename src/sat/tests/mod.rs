@@ -5,6 +5,8 @@ mod checker;
 mod counting;
 mod formulas;
 mod incremental;
+mod lrat;
+mod structure;
 
 use std::collections::BTreeMap;
 
@@ -31,6 +33,7 @@ fn hasty_config(random: &mut Rng) -> Config {
         probe_interval: interval(),
         eliminate_interval: interval(),
         min_effort: 10u64.pow(random.u32(2..6)),
+        sweep_clauses: 2 << random.u32(..6),
         ..Sat::default()
     };
     Config { params, tries_lucky: random.u32(..4) == 0, seed: random.u64(..), ..Config::default() }
@@ -56,6 +59,9 @@ fn satisfies(solver: &Solver, formula: &[Clause]) -> bool {
 /// Whether the proof, all of whose steps must be right, refutes the formula.
 fn refutes(solver: &mut Solver, formula: &[Clause], bytes: &SharedBytes, format: ProofFormat) -> bool {
     solver.flush_proof().unwrap();
+    if format == ProofFormat::Lrat {
+        return lrat::check(formula, std::str::from_utf8(&bytes.0.lock()).unwrap()).unwrap();
+    }
     let steps = checker::parse(&bytes.0.lock(), format);
     checker::check(formula, &steps).unwrap_or_else(|error| panic!("{error} with {:?}", solver.config))
 }
@@ -89,7 +95,7 @@ fn every_answer_has_a_model_or_a_proof() {
         let random = &mut Rng::with_seed(seed);
         let formula = formulas::any(random);
         let config = Config { one_shot: seed % 4 != 0, ..hasty_config(random) };
-        let format = if random.bool() { ProofFormat::Binary } else { ProofFormat::Text };
+        let format = [ProofFormat::Binary, ProofFormat::Text, ProofFormat::Lrat][random.usize(..3)];
         let bytes = SharedBytes::default();
         let mut solver = load(config, &formula, Some((&bytes, format)));
         let answer = solver.solve(&[], u64::MAX, &|| false);
@@ -104,7 +110,7 @@ fn every_answer_has_a_model_or_a_proof() {
         coverage.add(&solver);
     }
     assert!((1..4).contains(&(5 * refuted / seeds(4000).end)), "{refuted} refuted");
-    coverage.assert_all_fired(&["restored_clauses"]);
+    coverage.assert_all_fired(&["restored_clauses", "parity_clauses", "cardinality_clauses"]);
 }
 
 #[test]

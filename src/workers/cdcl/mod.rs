@@ -6,6 +6,7 @@
 //! Under a projection, the tree branches on its variables only.
 
 mod counting;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 
@@ -16,6 +17,7 @@ use crate::model::Cnf;
 use crate::sat::{Answer, Config, Lit, ProofFormat, Solver};
 use crate::workers::exchange::{Counters, Cube, Enumerator, Exchange, Progress, Step, Worker};
 pub(crate) use counting::Counting;
+use symmetry::SymmetryBreaking;
 
 pub type Proof = (Box<dyn Write + Send>, ProofFormat);
 
@@ -40,6 +42,7 @@ pub(crate) struct Cdcl<'a> {
     lemmas_seen: Option<usize>,
     /// The clauses that go out with the next trade.
     learnt: Vec<Vec<Lit>>,
+    symmetry: Option<SymmetryBreaking>,
 }
 
 /// A literal in the form that workers share: the value of variable `k - 1` of a solution.
@@ -55,7 +58,7 @@ fn from_shared(lit: term::Lit) -> Lit {
 impl<'a> Cdcl<'a> {
     /// A worker that looks for one model.
     pub(crate) fn deciding(cnf: &'a Cnf, config: Config, proof: Option<Proof>) -> Self {
-        let mut solver = Solver::with_config(Config { one_shot: !cnf.has_queries(), ..config });
+        let mut solver = Solver::with_config(Config { one_shot: proof.is_some(), ..config });
         if let Some((writer, format)) = proof {
             solver.write_proof(writer, format);
         }
@@ -73,6 +76,12 @@ impl<'a> Cdcl<'a> {
         Self { lemmas_seen: Some(0), ..self }
     }
 
+    /// Makes it break symmetry, unless it counts, proves or answers queries.
+    pub(crate) fn breaking_symmetry(self) -> Self {
+        let is_sound = !self.enumerate && !self.solver.writes_proof() && !self.cnf.has_queries();
+        Self { symmetry: is_sound.then(SymmetryBreaking::default), ..self }
+    }
+
     fn new(cnf: &'a Cnf, solver: Solver, enumerate: bool) -> Self {
         Self {
             solver,
@@ -87,6 +96,7 @@ impl<'a> Cdcl<'a> {
             found: 0,
             lemmas_seen: None,
             learnt: Vec::new(),
+            symmetry: None,
         }
     }
 
@@ -124,10 +134,19 @@ impl<'a> Cdcl<'a> {
 
     fn trade(&mut self, exchange: &Exchange) {
         let Some(seen) = &mut self.lemmas_seen else { return };
+        // A clause that rests on symmetry breaking has the guard, which is no variable of the formula.
+        self.learnt.retain(|clause| clause.iter().all(|lit| lit.index() < 2 * self.cnf.variable_count()));
         let own = self.learnt.drain(..).map(|clause| clause.into_iter().map(to_shared).collect()).collect();
         let foreign = exchange.trade_lemmas(own, seen).into_iter();
         self.learnt =
             self.solver.trade_clauses(foreign.map(|lemma| lemma.into_iter().map(from_shared).collect()));
+    }
+
+    fn break_symmetry(&mut self, exchange: &Exchange) {
+        let Some(symmetry) = self.symmetry.as_mut().filter(|_| self.outcome.is_none()) else { return };
+        if let Some(assumption) = symmetry.advance(self.cnf, &mut self.solver, exchange) {
+            (self.branch, self.open) = (vec![assumption], vec![false]);
+        }
     }
 
     fn model(&self) -> Vec<i64> {
@@ -166,6 +185,7 @@ impl Worker for Cdcl<'_> {
         if !self.load(limit, exchange) {
             return Progress::Paused;
         }
+        self.break_symmetry(exchange);
         self.trade(exchange);
         while self.outcome.is_none() {
             let ticks = limit.saturating_sub(self.solver.ticks());
@@ -211,11 +231,12 @@ impl Worker for Cdcl<'_> {
     }
 
     fn ticks(&self) -> u64 {
-        self.solver.ticks()
+        self.solver.ticks() + self.symmetry.as_ref().map_or(0, |symmetry| symmetry.ticks)
     }
 
     fn counters(&self) -> Counters {
-        self.solver.counters()
+        let breaking = self.symmetry.iter().map(|symmetry| ("symmetry_clauses", symmetry.clauses));
+        self.solver.counters().into_iter().chain(breaking).collect()
     }
 }
 

@@ -107,3 +107,31 @@ fn a_projection_is_enumerated_once() {
         assert_eq!(project(found), expected, "seed {seed}");
     }
 }
+
+#[test]
+fn symmetry_is_broken_only_where_models_may_be_lost() {
+    // Seven pigeons cannot share six holes, but they may all leave.
+    let mut cnf = Cnf::new(0);
+    for pigeon in 0..7 {
+        cnf.add_clause(&(1..=6).map(|hole| 6 * pigeon + hole).chain([-43]).collect::<Vec<_>>());
+        for (other, hole) in (0..pigeon).flat_map(|other| (1..=6).map(move |hole| (other, hole))) {
+            cnf.add_clause(&[-(6 * pigeon + hole), -(6 * other + hole)]);
+        }
+    }
+    let mut queried = cnf.clone();
+    queried.add_query(&[43]);
+    cnf.add_clause(&[43]);
+    let mut config = Config::default();
+    (config.params.symmetry_percent, config.params.simplify_delay) = (1000, u64::MAX);
+    let proof: Proof = (Box::new(io::sink()), ProofFormat::Binary);
+    for (cnf, worker, breaks) in [
+        (&cnf, Cdcl::deciding(&cnf, config, None), true),
+        (&cnf, Cdcl::deciding(&cnf, config, Some(proof)), false),
+        (&cnf, Cdcl::enumerating(&cnf, config), false),
+        (&queried, Cdcl::deciding(&queried, config, None), false),
+    ] {
+        let mut worker = worker.breaking_symmetry();
+        assert_eq!(run(cnf, &mut worker).0, Progress::Exhausted);
+        assert_eq!(worker.symmetry.is_some_and(|symmetry| symmetry.clauses > 0), breaks);
+    }
+}

@@ -27,7 +27,7 @@ const BYTES: Limit = Limit { max: 32usize.saturating_mul(1 << 30), what: "unpack
 /// It applies only beyond the first [`FREE_BYTES`], and not to text that leaves nothing in memory.
 const EXPANSION: Limit = Limit { max: 500, what: "unpacked bytes for each packed byte" };
 const FREE_BYTES: usize = 32 << 20;
-/// Text that leaves nothing in memory still takes time to read: this much takes a few seconds.
+/// Text that leaves nothing in memory still takes time to read: this much takes about a second.
 const MAX_RELEASED_BYTES: usize = 256 << 20;
 pub(super) const ZSTD_WINDOW: Limit = Limit { max: 1 << 31, what: "bytes in the window of a zstd archive" };
 /// It applies only beyond the first [`FREE_ITEMS`].

@@ -18,20 +18,17 @@ struct Split {
 /// Splits what `bounds` requires and is still too large. `model` has the domains of `bounds`.
 pub(super) fn split_large(model: &mut Model, bounds: &Bounds) {
     let (mut replacements, mut conditions) = (FxHashMap::default(), Vec::new());
+    let fits = |expr: &Expr| of_expr(expr, &|var| of_domain(model.domain(var))).is_some();
     // The latest bounds of an expression are the tightest.
     for &(expr, result, source) in bounds.required.iter().rev() {
-        if replacements.contains_key(expr) || of_expr(expr, &|var| of_domain(model.domain(var))).is_some() {
+        let (Expr::Apply(op, operands), most) = (expr, result.magnitude()) else { continue };
+        if most > MAX_TOTAL || replacements.contains_key(expr) || fits(expr) {
             continue;
         }
-        let split = match expr {
-            _ if result.magnitude() > MAX_TOTAL => continue,
-            Expr::Apply(op, operands) => match (op, &operands[..]) {
-                (Op::Pow, [base, exponent]) => {
-                    power(base, exponent, bounds.value(exponent), result.magnitude())
-                }
-                (Op::Mul, [left, right]) => product(left, right, result.magnitude()),
-                _ => continue,
-            },
+        let split = match (op, &operands[..], chain(expr, result).filter(|split| fits(&split.value))) {
+            (.., Some(split)) => split,
+            (Op::Mul, [left, right], _) => product(left, right, most),
+            (Op::Pow, [base, exponent], _) => power(base, exponent, bounds.value(exponent), most),
             _ => continue,
         };
         replacements.insert(expr, split.value);
@@ -47,6 +44,28 @@ pub(super) fn split_large(model: &mut Model, bounds: &Bounds) {
             replace(expr, &replacements);
         }
     }
+}
+
+/// If a product is not 0, no part of it is greater in magnitude. `None` if `expr` is no such product.
+fn chain(expr: &Expr, result: Interval) -> Option<Split> {
+    /// A product of more factors beyond 1 would overflow anyway, and the conditions grow with their square.
+    const MAX_FACTORS: usize = 64;
+    let (mut factors, mut open) = (Vec::new(), vec![expr]);
+    while let Some(next) = open.pop() {
+        match next {
+            Expr::Apply(Op::Mul, operands) => open.extend(operands),
+            factor => factors.push(factor.clone()),
+        }
+    }
+    if result.contains(0) || !(2..=MAX_FACTORS).contains(&factors.len()) {
+        return None;
+    }
+    let (most, mut conditions) = (result.magnitude(), Vec::new());
+    let value = factors.into_iter().reduce(|part, factor| {
+        conditions.push(is_within(&part, most));
+        Expr::binary(Op::Mul, clipped(&part, most), factor)
+    })?;
+    Some(Split { value, condition: Expr::apply(Op::And, conditions) })
 }
 
 /// One of the factors is at most the square root of the product.

@@ -152,8 +152,26 @@ fn a_bounded_product_of_wide_factors_is_solved() {
         "<intension>and(eq(mul(x[0],x[1]),x[2]),gt(x[2],2000000000),gt(min(x[0],x[1]),40000))</intension>",
     );
     assert!(check_magnitudes(&narrowed(&model)).is_ok());
-    let wide = self::model("2..2147483647", "<intension>eq(mul(x[0],x[1]),6000000042)</intension>");
-    assert!(crate::solve(&wide.into(), &Options::default()).unwrap().solution.is_some());
+    for equation in [
+        "eq(mul(x[0],x[1]),6000000042)",
+        "eq(mul(x[0],x[1],x[2]),30030000)",
+        "eq(mul(mul(x[0],x[1]),x[2]),30030000)",
+    ] {
+        let wide = self::model("2..2147483647", &format!("<intension>{equation}</intension>"));
+        assert!(crate::solve(&wide.into(), &Options::default()).unwrap().solution.is_some(), "{equation}");
+    }
+}
+
+#[test]
+fn a_long_product_keeps_its_solutions() {
+    let equation = "<intension>eq(mul(x[0],x[1],x[2],x[2],x[2]),-216000)</intension>";
+    let divisors =
+        Domain::from_values((-216_000..=216_000).filter(|&value| value != 0 && 216_000 % value == 0));
+    let pairs = |cube: i64| divisors.values().filter(|value| 216_000 / cube % value == 0).count() as u64;
+    let cubes = (-60..=60).map(|root: i64| root.pow(3)).filter(|&cube| divisors.contains(cube));
+    let mut model = model(INT, equation);
+    model.domains[..3].fill(divisors.clone());
+    assert_eq!(count(&model, Algorithm::Auto).unwrap(), cubes.map(pairs).sum::<u64>());
 }
 
 #[test]

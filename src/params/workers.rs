@@ -32,6 +32,22 @@ group! {
     Lcg {
         /// The conflicts in a unit of the Luby sequence. Short runs let activity correct early decisions.
         restart_base: u64 = 50, 1..=1_000_000;
+        /// Within a run, it restarts when the recent glue is this many times the usual: the search has gone astray.
+        glue_margin: f32 = 1.1, 0.5..=1000.0;
+        /// The conflicts over which the recent glue is averaged.
+        recent_glues: u64 = 32, 1..=1_000_000;
+        /// The conflicts over which the usual glue is averaged.
+        usual_glues: u64 = 10_000, 1..=1_000_000;
+        /// The least conflicts between two such restarts. A descent costs more here than on plain clauses.
+        min_glue_run: u64 = 10, 1..=1_000_000_000;
+        /// Whether such a restart keeps the decisions that it would only make again.
+        reuse_trail: bool = true, false..=true;
+        /// The ticks for shortening learnt clauses before a reduction, as a part of those since the last.
+        vivify_share: f64 = 0.1, 0.0..=1.0;
+        /// Only clauses of at most this glue are shortened. The others are soon forgotten.
+        max_vivified_glue: u32 = 6, 1..=100;
+        /// The ticks for probing bounds at the root after a reduction, as a part of those since the last.
+        probe_share: f64 = 0.03, 0.0..=1.0;
         /// The decay of a literal's activity at each conflict. A lower one stays closer to recent conflicts.
         literal_decay: f32 = 0.95, 0.5..=0.999;
         /// The decay of a variable's activity at each conflict. A lower one stays closer to recent conflicts.

@@ -29,10 +29,13 @@ pub struct Lcg<'a> {
 impl<'a> Lcg<'a> {
     pub fn new(flat: &'a Flat, posted: Posted, seed: u64, enumerates: bool) -> Self {
         let sync = SharedSync::new(flat);
+        let polisher = Polisher::new(&sync, &posted.network);
+        let mut learner = sync.learner(posted, seed);
+        learner.is_thorough = true;
         Self {
             guidance: Guidance::new(Source::USUAL, flat.params.guidance, seed),
-            polisher: Polisher::new(&sync, &posted.network),
-            learner: sync.learner(posted, seed),
+            polisher,
+            learner,
             sync,
             objective_step: ObjectiveStep::default(),
             target: None,
@@ -64,7 +67,9 @@ impl<'a> Lcg<'a> {
     }
 
     /// For a network with a relaxation, whose advice takes the place of other guides and of polishing.
-    pub(super) fn with_advice(self, rotation: Vec<BranchOn>) -> Self {
+    pub(super) fn with_advice(mut self, rotation: Vec<BranchOn>) -> Self {
+        // Each probe would solve a linear program.
+        self.learner.is_thorough = false;
         let guidance = Guidance::new(&[Source::Incumbent], self.sync.flat.params.guidance, 0);
         Self { rotation, guidance, polisher: None, ..self }
     }

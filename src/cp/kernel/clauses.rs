@@ -23,6 +23,9 @@ const LIFE: usize = 2;
 const CURSOR: usize = 3;
 const HEADER: usize = 4;
 
+/// The glue of a clause that the next reduction deletes.
+const RETIRED: u32 = u32::MAX;
+
 #[derive(Clone, Copy)]
 struct Watch {
     /// Another literal of the clause; if it is true, the clause need not be read.
@@ -41,6 +44,8 @@ pub struct Clauses {
     learnt: usize,
     /// During a subproblem, where its clauses start. They all go in the arena, so that they can be found.
     subproblem: Option<usize>,
+    /// Where the clauses added since the last reduction start.
+    fresh: usize,
     params: Propagation,
 }
 
@@ -98,6 +103,27 @@ impl Clauses {
     pub(super) fn codes(&self, clause: ClauseRef) -> impl Iterator<Item = Code> {
         let clause = &self.arena[clause as usize..];
         clause[HEADER..][..clause[LENGTH] as usize].iter().map(|&code| Code(code))
+    }
+
+    /// The clauses from the one at `first` on.
+    fn starts(arena: &[u32], first: usize) -> impl Iterator<Item = usize> {
+        let within = |start: usize| (start < arena.len()).then_some(start);
+        std::iter::successors(within(first), move |&start| {
+            within(start + HEADER + arena[start + LENGTH] as usize)
+        })
+    }
+
+    /// The clauses learnt since the last reduction with at most `max_glue`, each after its glue, the best first.
+    pub(super) fn fresh(&self, max_glue: u32) -> Vec<(u32, ClauseRef)> {
+        let all =
+            Self::starts(&self.arena, self.fresh).map(|start| (self.arena[start + GLUE], start as ClauseRef));
+        let mut good: Vec<_> = all.filter(|(glue, _)| (1..=max_glue).contains(glue)).collect();
+        good.sort_unstable_by_key(|&(glue, clause)| (glue, !clause));
+        good
+    }
+
+    pub(super) fn retire(&mut self, clause: ClauseRef) {
+        self.arena[clause as usize + GLUE] = RETIRED;
     }
 
     /// Notes that a clause took part in a conflict, spanning `glue` levels.
@@ -193,10 +219,7 @@ impl Clauses {
     /// clause still has it.
     pub(super) fn reduce(&mut self, atoms: &Atoms) -> Vec<bool> {
         let old = std::mem::take(&mut self.arena);
-        let next = |&start: &usize| {
-            Some(start + HEADER + old[start + LENGTH] as usize).filter(|&next| next < old.len())
-        };
-        let starts: Vec<_> = std::iter::successors((!old.is_empty()).then_some(0), next).collect();
+        let starts: Vec<_> = Self::starts(&old, 0).filter(|&start| old[start + GLUE] != RETIRED).collect();
         let badness = |start: usize| (old[start + GLUE], old[start + LENGTH], usize::MAX - start);
         let is_idle = |start: usize| old[start + GLUE] > 0 && old[start + LIFE] == 0;
         let mut idle: Vec<_> =
@@ -230,6 +253,7 @@ impl Clauses {
                 self.arena[place + LIFE] = old[start + LIFE].saturating_sub(1);
             }
         }
+        self.fresh = self.arena.len();
         used
     }
 }

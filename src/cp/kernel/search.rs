@@ -1,6 +1,7 @@
 //! What a search does to a network: it decides, learns and backtracks.
 
 use super::atoms::Code;
+use super::clauses::ClauseRef;
 use super::event::{PropagatorId, Reason};
 use super::network::Network;
 use super::store::Conflict;
@@ -68,6 +69,21 @@ impl Network {
         let has_listeners =
             |code: Code| self.listeners.get(code.index()).is_some_and(|list| !list.is_empty());
         self.atoms.sweep(|code| used[code.atom()] || has_listeners(code) || has_listeners(!code));
+    }
+
+    /// The clauses learnt since the last reduction with at most `max_glue`, each after its glue, the best
+    /// first. They can be named so until the next.
+    pub fn fresh_clauses(&self, max_glue: u32) -> Vec<(u32, ClauseRef)> {
+        self.clauses.fresh(max_glue)
+    }
+
+    pub fn literals(&self, clause: ClauseRef) -> Vec<Lit> {
+        self.clauses.codes(clause).map(|code| self.atoms.lit(code)).collect()
+    }
+
+    /// Has the next reduction delete a learnt clause, unless a conflict uses it first.
+    pub fn retire(&mut self, clause: ClauseRef) {
+        self.clauses.retire(clause);
     }
 
     /// Undoes every level above `level`.

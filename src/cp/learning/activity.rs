@@ -73,6 +73,10 @@ impl ActivityHeap {
         self.places.get(item).is_some_and(|&place| place != ABSENT)
     }
 
+    pub fn peek(&self) -> Option<usize> {
+        self.heap.first().map(|&top| top as usize)
+    }
+
     pub fn pop(&mut self, activity: &Activity) -> Option<usize> {
         let (top, last) = (*self.heap.first()?, self.heap.pop()?);
         self.places[top as usize] = ABSENT;

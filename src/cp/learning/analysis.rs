@@ -86,6 +86,17 @@ impl Analysis {
     pub fn decisions_behind(&mut self, network: &mut Network, lit: Lit) -> Vec<Lit> {
         self.begin(network);
         self.premises.push(lit);
+        self.resolve_to_decisions(network)
+    }
+
+    /// The decisions that lead to the network's conflict.
+    pub fn decisions_behind_conflict(&mut self, network: &mut Network) -> Vec<Lit> {
+        self.begin(network);
+        network.explain_conflict(&mut self.premises);
+        self.resolve_to_decisions(network)
+    }
+
+    fn resolve_to_decisions(&mut self, network: &mut Network) -> Vec<Lit> {
         self.add_premises(network, Reason::DECISION, 0);
         let mut decisions = Vec::new();
         for time in (self.base_time..network.events().len()).rev() {

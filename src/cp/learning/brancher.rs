@@ -99,6 +99,25 @@ impl ActivityBrancher {
         network.spend(steps);
     }
 
+    /// The activity of a literal's atom; 0 if it has none.
+    pub fn activity(&self, network: &Network, lit: Lit) -> f32 {
+        network.atoms().find(network, lit).map_or(0.0, |code| self.atoms.of(code.atom()))
+    }
+
+    /// The level up to which a restart to `floor` would only repeat the decisions, as they are more active
+    /// than any open atom (van der Tak, Ramos and Heule, 2011).
+    pub fn reusable_level(&mut self, network: &mut Network, floor: usize) -> usize {
+        while self.heap.peek().is_some_and(|atom| network.atoms().truth(Code::positive(atom)) != Truth::Open)
+        {
+            self.heap.pop(&self.atoms);
+            network.spend(40);
+        }
+        let next = self.heap.peek().map_or(0.0, |atom| self.atoms.of(atom));
+        let decision = |level: usize| network.events()[network.level_end(level)].lit;
+        let levels = floor..network.level();
+        levels.clone().find(|&level| self.activity(network, decision(level)) <= next).unwrap_or(levels.end)
+    }
+
     /// The next decision, or `None` if all is fixed. Values in `guide` come before the phases.
     pub fn choose(&mut self, network: &mut Network, guide: &[i64]) -> Option<Lit> {
         let first_in_order = self.annotations.next_var(network);

@@ -2,11 +2,14 @@
 
 use super::analysis::Analysis;
 use super::brancher::{ActivityBrancher, BranchOn};
+use super::glue::GlueAverages;
 use crate::cp::kernel::Network;
-
 use crate::cp::{Counters, POLL_TICKS, network_counters};
 use crate::flat::term::{Lit, Var};
 use crate::params::workers::Lcg;
+
+/// Vivification and probing cannot be paused, so each stops after this many ticks.
+const MAX_INPROCESSING_TICKS: u64 = 10 * POLL_TICKS;
 
 /// Why a search returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,8 +32,18 @@ pub type Pause<'a> = &'a dyn Fn(u64) -> bool;
 pub struct Learner {
     pub network: Network,
     pub brancher: ActivityBrancher,
-    analysis: Analysis,
-    params: Lcg,
+    pub(super) analysis: Analysis,
+    pub(super) params: Lcg,
+    /// Whether it is in for a long search, in which it pays to restart by glue, to vivify and to probe.
+    pub is_thorough: bool,
+    glues: GlueAverages,
+    glue_restarts: u64,
+    /// The ticks at the last reduction.
+    reduced_at: u64,
+    /// The variable that was probed last.
+    pub(super) probed: Var,
+    pub(super) failed_probes: u64,
+    pub(super) vivified: u64,
     /// The conflicts that the current run may still have.
     pub conflict_budget: u64,
     nodes: u64,
@@ -49,6 +62,13 @@ impl Learner {
             network,
             params,
             analysis: Analysis::new(params.minimise_depth),
+            is_thorough: false,
+            glues: GlueAverages::default(),
+            glue_restarts: 0,
+            reduced_at: 0,
+            probed: Var::ZERO,
+            failed_probes: 0,
+            vivified: 0,
             conflict_budget: 0,
             nodes: 0,
             conflicts: 0,
@@ -74,6 +94,29 @@ impl Learner {
 
     /// Returns to the root, propagates it, and forgets clauses if that is due. `Err` holds what ends the attempt.
     pub fn propagate_root(&mut self, pause: Pause) -> Result<(), SearchEnd> {
+        self.settle_root(pause)?;
+        if !self.is_reduction_due() {
+            return Ok(());
+        }
+        let Lcg { reduce_interval, reduce_growth, vivify_share, probe_share, .. } = self.params;
+        let now = self.network.ticks();
+        let searched = if self.is_thorough { now - std::mem::replace(&mut self.reduced_at, now) } else { 0 };
+        let ticks = |share: f64| ((share * searched as f64) as u64).min(MAX_INPROCESSING_TICKS);
+        if ticks(vivify_share) > 0 {
+            self.vivify(ticks(vivify_share)).map_err(|_| SearchEnd::Refuted)?;
+            self.settle_root(pause)?;
+        }
+        self.network.reduce();
+        self.reductions += 1;
+        self.next_reduction = self.conflicts + reduce_interval + reduce_growth * self.reductions.isqrt();
+        if ticks(probe_share) > 0 {
+            self.probe(ticks(probe_share)).map_err(|_| SearchEnd::Refuted)?;
+            self.settle_root(pause)?;
+        }
+        Ok(())
+    }
+
+    fn settle_root(&mut self, pause: Pause) -> Result<(), SearchEnd> {
         self.backtrack(0);
         while !self
             .network
@@ -83,12 +126,6 @@ impl Learner {
             if pause(self.network.ticks()) {
                 return Err(SearchEnd::Paused);
             }
-        }
-        if self.is_reduction_due() {
-            self.network.reduce();
-            self.reductions += 1;
-            let Lcg { reduce_interval, reduce_growth, .. } = self.params;
-            self.next_reduction = self.conflicts + reduce_interval + reduce_growth * self.reductions.isqrt();
         }
         Ok(())
     }
@@ -106,6 +143,7 @@ impl Learner {
                 Err(_) if !self.learn() => return SearchEnd::Refuted,
                 Err(_) => {}
                 Ok(true) if self.conflict_budget == 0 => return SearchEnd::OutOfConflicts,
+                Ok(true) if self.restart_by_glue(assumptions.len()) => {}
                 Ok(true) => {
                     let assumption =
                         assumptions.get(self.network.level() - self.network.base_level()).copied();
@@ -124,8 +162,27 @@ impl Learner {
         SearchEnd::Paused
     }
 
+    /// Undoes the decisions after the assumptions, if recent nogoods call for that. Tells whether they did.
+    fn restart_by_glue(&mut self, assumptions: usize) -> bool {
+        let floor = self.network.base_level() + assumptions;
+        let is_due = self.is_thorough
+            && self.brancher.branch_on == BranchOn::Literals
+            && self.network.level() > floor
+            && self.glues.take_restart(&self.params);
+        if is_due {
+            self.glue_restarts += 1;
+            let level = if self.params.reuse_trail {
+                self.brancher.reusable_level(&mut self.network, floor)
+            } else {
+                floor
+            };
+            self.backtrack(level);
+        }
+        is_due
+    }
+
     /// Learns from the conflict and jumps back. False if there is nowhere to go.
-    fn learn(&mut self) -> bool {
+    pub(super) fn learn(&mut self) -> bool {
         self.conflicts += 1;
         self.conflict_budget = self.conflict_budget.saturating_sub(1);
         if self.network.level() == self.network.base_level() {
@@ -133,6 +190,7 @@ impl Learner {
         }
         let Some(backjump) = self.analysis.run(&mut self.network) else { return false };
         self.backtrack(backjump.level);
+        self.glues.note(backjump.glue, &self.params);
         let nogood = &self.analysis.nogood;
         self.network.learn(nogood, backjump.glue);
         let Lcg { share_glue, share_length, share_low_glue_length, .. } = self.params;
@@ -158,6 +216,14 @@ impl Learner {
             ("conflicts", self.conflicts),
             ("decisions", self.nodes),
         ];
-        network_counters(&self.network, own)
+        let habits = [
+            ("glue_restarts", self.glue_restarts),
+            ("vivified", self.vivified),
+            ("failed_probes", self.failed_probes),
+        ];
+        network_counters(
+            &self.network,
+            own.into_iter().chain(habits.into_iter().filter(|_| self.is_thorough)),
+        )
     }
 }

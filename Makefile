@@ -4,7 +4,7 @@ TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
 SOLVE := $(TARGET_DIR)/release/solve
 HOST = $(shell rustc -vV | sed -n 's/^host: //p')
 
-.PHONY: build test lint compat bench papers wheel install uninstall competition clean
+.PHONY: build test lint compat bench papers wheel ipasir test-ipasir install uninstall competition clean
 
 # The optimised binary, target/release/solve.
 build:
@@ -51,6 +51,20 @@ papers:
 # The Python package with the binary, in target/wheels. It needs `pip install maturin`.
 wheel:
 	maturin build --release
+
+# The SAT core as a C library, static and shared, with its header, in target/ipasir.
+IPASIR_DIR := $(TARGET_DIR)/ipasir
+IPASIR_PROFILE ?= release
+IPASIR_BUILT := $(TARGET_DIR)/$(IPASIR_PROFILE:dev=debug)/libnogood
+ipasir:
+	$(CARGO) rustc --locked --lib --profile $(IPASIR_PROFILE) --features ipasir --crate-type staticlib,cdylib
+	mkdir -p $(IPASIR_DIR)
+	cp src/sat/ipasir.h $(IPASIR_BUILT).a $(IPASIR_DIR)/
+	cp $(IPASIR_BUILT).$(if $(filter Darwin,$(shell uname)),dylib,so) $(IPASIR_DIR)/
+
+test-ipasir: ipasir
+	$(CC) -Wall -Wextra -I$(IPASIR_DIR) tests/ipasir.c $(IPASIR_DIR)/libnogood.a -lpthread -ldl -lm -o $(IPASIR_DIR)/test
+	$(IPASIR_DIR)/test
 
 # The binary, its manual page and its completions, under PREFIX.
 BIN := $(DESTDIR)$(PREFIX)/bin/solve

@@ -20,6 +20,8 @@ mod config;
 mod count;
 mod extension;
 mod formula;
+#[cfg(feature = "ipasir")]
+mod ipasir;
 mod lit;
 mod lrat;
 mod names;

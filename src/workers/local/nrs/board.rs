@@ -211,6 +211,14 @@ impl<'a> Board<'a> {
         })
     }
 
+    /// Of the 64 values of `var` from `first` on, those that may be free in all its groups.
+    #[inline]
+    pub fn free_word(&mut self, var: u32, first: i64) -> u64 {
+        self.ticks += 1;
+        let free = |link: &Link| self.groups[link.to as usize].holders.free_word(first + link.offset);
+        self.groups_of[var].iter().map(free).fold(!0, |word, free| word & free)
+    }
+
     /// The values of `var` that are free in some group, if it has several and those are below `limit`.
     pub fn partly_free(&self, var: u32, limit: u64) -> Option<Vec<i64>> {
         let links = &self.groups_of[var];

@@ -15,11 +15,16 @@ use self::board::{Board, Obstacles};
 use self::holders::FIXED;
 pub use self::shape::suits_nrs;
 use super::{objective_scope, values};
+use crate::cp::kernel::bits;
 use crate::model::{Domain, Model, VarId};
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
 
 /// When each value needs a constraint's definition, a larger domain is sampled so many times.
 const SAMPLES: u64 = 1024;
+
+/// Amnesties are not counted until the steps are so many times those of the last record: the last
+/// variables of a large problem need more of them than those of a small one.
+const PATIENCE: u64 = 4;
 
 /// The settings of non-return search: Loenko's three constants, with his defaults, and one more.
 #[derive(Clone, Debug)]
@@ -32,9 +37,9 @@ pub struct NrsOptions {
     /// *P unassign*, at least 0: what a value costs for each variable that it evicts, on top of that
     /// variable's own cost. The default is 1e4.
     pub unassign: f64,
-    /// How many times, since the search last had more variables assigned than ever, a step that evicts
-    /// several variables first resets all costs. Without that, a ring of variables that took turns
-    /// evicting each other stays too costly to move, and blocks later repairs.
+    /// How many times, once the search has stalled, a step that evicts several variables still resets all
+    /// costs first. Without that, a ring of variables that took turns evicting each other stays too
+    /// costly to move, and blocks later repairs.
     /// The default is 32; 0 gives the paper's algorithm.
     pub amnesties: u32,
 }
@@ -63,6 +68,8 @@ pub struct Nrs<'a> {
     board: Board<'a>,
     initial_costs: Vec<f64>,
     costs: Vec<f64>,
+    /// The variables that cost more than one assignment without evictions would make them.
+    raised: Vec<u32>,
     /// No value that evicts a variable costs less.
     least_eviction: f64,
     /// The variables never yet assigned, the costliest last, equals in random order.
@@ -72,8 +79,9 @@ pub struct Nrs<'a> {
     objective_scope: Vec<VarId>,
     obstacles: Obstacles,
     victims: Vec<u32>,
-    /// The fewest unassigned variables so far, and the amnesties since then.
+    /// The fewest unassigned variables so far, the steps that took, and the amnesties counted since then.
     record: usize,
+    record_steps: u64,
     amnesties: u32,
     is_over: bool,
     steps: u64,
@@ -95,6 +103,7 @@ impl<'a> Nrs<'a> {
             rng,
             costs: initial_costs.clone(),
             initial_costs,
+            raised: Vec::new(),
             least_eviction: options.unassign + 2.0 * least,
             options,
             fresh,
@@ -103,6 +112,7 @@ impl<'a> Nrs<'a> {
             obstacles: Obstacles::default(),
             victims: Vec::new(),
             record: usize::MAX,
+            record_steps: 0,
             amnesties: 0,
             is_over: model.domains.iter().any(Domain::is_empty) || board.is_hopeless(),
             board,
@@ -149,34 +159,56 @@ impl<'a> Nrs<'a> {
         }
     }
 
+    /// Looks through `var`'s values, 64 at a time from a random place, for one that costs nothing.
+    fn free_by_words(&mut self, var: u32) -> Option<i64> {
+        let domain = self.model.domain(VarId(var));
+        let words = (domain.max() - domain.min()) / 64 + 1;
+        let (start, turn) = (self.rng.i64(0..words), self.rng.u32(..64));
+        (start..words).chain(0..start).find_map(|index| {
+            let first = domain.min() + 64 * index;
+            let places = bits::ones(0, self.board.free_word(var, first).rotate_right(turn));
+            let mut values = places.map(|place| first + (place as i64 + i64::from(turn)) % 64);
+            values.find(|&value| self.is_free(domain, value))
+        })
+    }
+
+    fn is_free(&mut self, domain: &Domain, value: i64) -> bool {
+        domain.contains(value) && self.board.each_conflict(&self.obstacles, value, |_| false)
+    }
+
     /// A cheapest value of `var` with its cost; `None` if none can be had at any cost.
     fn cheapest(&mut self, var: u32, exchange: &Exchange) -> Option<(i64, f64)> {
         let domain = self.model.domain(VarId(var));
         let size = domain.size();
         let is_sampled = self.obstacles.has_tests() && size > SAMPLES;
-        // A value that costs nothing is free in every group, so the shortest free list has them all.
+        // No value that is still to be priced costs less.
         let mut floor = 0.0;
-        if let Some((count, free)) =
-            self.board.scarcest(var).filter(|free| !is_sampled && free.0 as u64 <= size)
-        {
-            let first = self.rng.usize(..count.max(1));
-            for rank in (first..count).chain(0..first) {
-                let value = free(&self.board, rank);
-                if domain.contains(value) && self.board.each_conflict(&self.obstacles, value, |_| false) {
-                    return Some((value, 0.0));
-                }
+        // A value that costs nothing is free in every group, so the shortest free list has them all.
+        if let Some((count, listed)) = self.board.scarcest(var).filter(|_| !is_sampled) {
+            let free = if count as i64 > (domain.max() - domain.min()) / 64 {
+                self.free_by_words(var)
+            } else {
+                let first = self.rng.usize(..count.max(1));
+                (first..count).chain(0..first).find_map(|rank| {
+                    Some(listed(&self.board, rank)).filter(|&value| self.is_free(domain, value))
+                })
+            };
+            if let Some(value) = free {
+                return Some((value, 0.0));
             }
             floor = self.least_eviction;
         }
         let mut best = None;
-        // Any other value is held in all groups, and so evicts two unless one variable holds it in all.
         if let Some(mut values) = self.board.partly_free(var, size.min(SAMPLES) / 2) {
-            self.rng.shuffle(&mut values);
-            values
-                .into_iter()
-                .filter(|&value| domain.contains(value))
-                .for_each(|value| self.bid(value, &mut best));
-            if best.is_some_and(|(_, price)| price < 2.0 * self.least_eviction) {
+            while !values.is_empty() && best.is_none_or(|(_, price)| price > floor) {
+                let value = values.swap_remove(self.rng.usize(..values.len()));
+                if domain.contains(value) {
+                    self.bid(value, &mut best);
+                }
+            }
+            // Any other value is held in all groups, and so evicts two unless one variable holds it in all.
+            floor = 2.0 * self.least_eviction;
+            if best.is_some_and(|(_, price)| price < floor) {
                 return best;
             }
         }
@@ -200,33 +232,37 @@ impl<'a> Nrs<'a> {
             return false;
         };
         self.steps += 1;
+        self.victims.clear();
         if price != 0.0 {
             self.price(value, f64::INFINITY);
-            if self.victims.len() > 1 && self.amnesties < self.options.amnesties {
-                self.amnesties += 1;
-                self.forget_costs();
-            }
-            while let Some(victim) = self.victims.pop() {
-                self.costs[var as usize] += self.costs[victim as usize];
-                self.evict(victim);
-            }
         }
-        self.costs[var as usize] += self.initial_costs[var as usize];
+        if self.victims.len() > 1 && self.amnesties < self.options.amnesties {
+            self.amnesties += u32::from(self.steps > PATIENCE * self.record_steps);
+            self.forget_costs();
+        }
+        let (old, initial) = (self.costs[var as usize], self.initial_costs[var as usize]);
+        self.costs[var as usize] += initial;
+        while let Some(victim) = self.victims.pop() {
+            self.costs[var as usize] += self.costs[victim as usize];
+            self.evict(victim);
+        }
+        if old <= 2.0 * initial && self.costs[var as usize] > 2.0 * initial {
+            self.raised.push(var);
+        }
         self.board.assign(var, value);
         let unassigned = self.fresh.len() + self.evicted.len();
         if unassigned < self.record {
-            (self.record, self.amnesties) = (unassigned, 0);
+            (self.record, self.record_steps, self.amnesties) = (unassigned, self.steps, 0);
         }
         true
     }
 
     /// Lowers each cost to that of a variable assigned once, without evictions.
     fn forget_costs(&mut self) {
-        self.costs
-            .iter_mut()
-            .zip(&self.initial_costs)
-            .for_each(|(cost, initial)| *cost = cost.min(2.0 * initial));
-        self.board.ticks += self.costs.len() as u64 / 8;
+        self.board.ticks += self.raised.len() as u64;
+        for var in self.raised.drain(..) {
+            self.costs[var as usize] = 2.0 * self.initial_costs[var as usize];
+        }
     }
 
     /// Submits the full assignment, and reopens it for a better one; false if there can be none.

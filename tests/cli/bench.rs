@@ -123,3 +123,67 @@ fn configurations_may_differ_in_a_parameter() {
     assert_eq!((run.code, column(&rows, "cost")), (Some(0), vec!["25"; 2]));
     assert_ne!(rows[0]["nodes"], rows[1]["nodes"]);
 }
+
+#[test]
+fn solvers_rank_by_the_measure_that_is_asked_for() {
+    let scratch = Scratch::new();
+    let solver = |name, nodes, ticks| {
+        script(name, &format!("echo s UNSATISFIABLE; echo c nodes {nodes}; echo c ticks {ticks}"))
+    };
+    let (file, few_nodes, few_ticks) =
+        (scratch.write("f.cnf", UNSAT), solver("A", 3, 900), solver("B", 70, 0));
+    let silent = script("C", "echo s UNSATISFIABLE");
+    for (measure, order) in [("nodes", "ABC"), ("ticks", "BAC")] {
+        let (run, rows) = bench(&scratch, &[&file, &silent, &few_nodes, &few_ticks, "--by", measure]);
+        let ranking = run.stdout.lines().skip_while(|line| !line.starts_with("Solver")).skip(1).take(3);
+        assert_eq!(ranking.map(|line| &line[..1]).collect::<String>(), order, "{run:?}");
+        assert_eq!(column(&rows, "ticks"), ["", "900", "0"]);
+        let page = scratch.read("out/report.html");
+        assert!(page.contains(&format!("A, {measure}")) && page.contains("echo c nodes 70"), "{page}");
+        assert!(
+            page.contains(concat!("solve ", env!("CARGO_PKG_VERSION")))
+                && page.contains(std::env::consts::ARCH)
+        );
+    }
+}
+
+#[test]
+fn announced_costs_are_kept_and_plotted() {
+    let scratch = Scratch::new();
+    let (_, rows) = bench(&scratch, &[&scratch.write("cop.xml", COP), &scratch.write("f.cnf", SAT)]);
+    assert!(rows[0]["progress"].ends_with(":7") && rows[1]["progress"].is_empty(), "{rows:?}");
+    assert!(scratch.read("out/report.html").contains("href=costs.html"));
+    assert_eq!(scratch.read("out/costs.html").matches("<svg").count(), 1);
+}
+
+#[test]
+fn text_that_looks_like_a_formula_stays_text() {
+    let scratch = Scratch::new();
+    scratch.write("=1+1.cnf", UNSAT);
+    let names = ["@SUM(A1)", "+x", "+1", "'@y"];
+    let mut args = names.map(|name| script(name, "echo run >>log; echo s UNKNOWN")).to_vec();
+    args.push("=1+1.cnf".into());
+    for _ in 0..2 {
+        let (run, rows) = bench(&scratch, &args.iter().map(String::as_str).collect::<Vec<_>>());
+        assert_eq!(column(&rows, "solver"), ["'@SUM(A1)", "'+x", "+1", "''@y"]);
+        assert_eq!((&*rows[0]["instance"], scratch.read("log").lines().count()), ("'=1+1.cnf", 4));
+        assert!(
+            run.stdout.lines().any(|line| line.starts_with("@SUM(A1)  ") && line.contains(" 1 ")),
+            "{run:?}"
+        );
+    }
+}
+
+#[test]
+fn a_journal_without_the_newer_columns_resumes() {
+    let scratch = Scratch::new();
+    let (file, solver) = (scratch.write("f.cnf", UNSAT), script("s", "echo {seed} >>log; echo s UNKNOWN"));
+    bench(&scratch, &[&file, &solver]);
+    let older = scratch.read("out/journal.csv").replace(",ticks,progress\n", "\n").replace(",,\n", "\n");
+    assert!(older.lines().next().unwrap().ends_with(",key"));
+    scratch.write("out/journal.csv", &older);
+    for _ in 0..2 {
+        assert_eq!(bench(&scratch, &[&file, &solver, "--seeds", "2"]).1.len(), 2);
+        assert_eq!(scratch.read("log"), "0\n1\n");
+    }
+}

@@ -5,12 +5,14 @@ use std::time::Duration;
 
 use clap::{Args, ValueHint, value_parser};
 
+use super::measure::Measure;
 use crate::cli::args::seconds;
 
 const EXAMPLES: &str = "\
 Examples:
   solve bench instances --config 'gac=--alg gac' --config 'cfgac=--alg cfgac' --time-limit 10
   solve bench cnf --config ours= --solver 'kissat=kissat --seed={seed} {file}' --seeds 5 --jobs 2
+  solve bench instances --config 'fc=--alg fc' --config 'cffc=--alg cffc' --by nodes
 
 Exit status:
   0 if every run was done and none has a fault; 1 otherwise; 2 for bad usage.";
@@ -39,7 +41,10 @@ pub struct BenchArgs {
     /// How many runs go at a time
     #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u16).range(1..=4096))]
     pub jobs: u16,
-    /// The folder for journal.csv, results.csv and report.html
+    /// What to rank and plot by. Changing it repeats no run
+    #[arg(long, value_name = "MEASURE", default_value = "time")]
+    pub by: Measure,
+    /// The folder for journal.csv, results.csv, report.html and costs.html
     #[arg(short, long, value_name = "DIR", default_value = "bench-results", value_hint = ValueHint::DirPath)]
     pub output: PathBuf,
 }

@@ -8,7 +8,9 @@ use std::path::PathBuf;
 use parking_lot::{Mutex, MutexGuard};
 
 use super::run::{Run, VERSION};
+use super::spreadsheet;
 use crate::cli::exit::Failure;
+use crate::cli::file;
 
 pub struct Journal {
     path: PathBuf,
@@ -21,19 +23,14 @@ impl Journal {
         let unusable =
             |cause: &dyn std::fmt::Display| Failure::Error(format!("cannot use {}: {cause}", path.display()));
         let mut text = Vec::new();
-        let file = File::options()
-            .read(true)
-            .append(true)
-            .create(true)
-            .open(&path)
-            .map_err(|error| unusable(&error))?;
-        (&file).read_to_end(&mut text).map_err(|error| unusable(&error))?;
+        let open = || File::options().read(true).append(true).create(true).open(&path);
+        open().and_then(|mut file| file.read_to_end(&mut text)).map_err(|error| unusable(&error))?;
         if !text.iter().zip(b"version,").all(|(found, expected)| found == expected) {
             return Err(unusable(&"it is no journal of `solve bench`"));
         }
         // A kill may have torn the last line.
         text.truncate(text.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1));
-        let mut runs = HashMap::new();
+        let mut runs = Vec::new();
         for run in csv::Reader::from_reader(&text[..]).deserialize::<Run>() {
             let run = run.map_err(|error| unusable(&error))?;
             if run.version != VERSION {
@@ -42,10 +39,13 @@ impl Journal {
                     run.version
                 )));
             }
-            runs.insert(run.key.clone(), run);
+            runs.push(spreadsheet::restored(run));
         }
-        file.set_len(text.len() as u64).map_err(|error| unusable(&error))?;
-        let writer = csv::WriterBuilder::new().has_headers(text.is_empty()).from_writer(file);
+        // It is written anew, since an earlier release may have left it with fewer columns.
+        file::write(Some(&path), |out| write_table(out, &runs))?;
+        let file = open().map_err(|error| unusable(&error))?;
+        let writer = csv::WriterBuilder::new().has_headers(runs.is_empty()).from_writer(file);
+        let runs = runs.into_iter().map(|run| (run.key.clone(), run)).collect();
         Ok(Self { path, entries: Mutex::new((writer, runs)) })
     }
 
@@ -59,7 +59,10 @@ impl Journal {
 
     pub fn add(&self, run: Run) -> Result<(), Failure> {
         let (writer, runs) = &mut *self.entries();
-        let written = writer.serialize(&run).map_err(io::Error::from).and_then(|()| writer.flush());
+        let written = writer
+            .serialize(spreadsheet::guarded(&run))
+            .map_err(io::Error::from)
+            .and_then(|()| writer.flush());
         runs.insert(run.key.clone(), run);
         written.map_err(|error| Failure::writing(self.path.display(), error))
     }
@@ -67,6 +70,6 @@ impl Journal {
 
 pub fn write_table(out: impl Write, runs: &[Run]) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(out);
-    runs.iter().try_for_each(|run| writer.serialize(run))?;
+    runs.iter().try_for_each(|run| writer.serialize(spreadsheet::guarded(run)))?;
     writer.flush()
 }

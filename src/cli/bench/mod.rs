@@ -2,11 +2,14 @@
 
 mod args;
 mod journal;
+mod machine;
+mod measure;
 mod plan;
 mod process;
 mod ranking;
 mod report;
 mod run;
+mod spreadsheet;
 mod verdict;
 
 use std::io::{self, Write};
@@ -92,11 +95,16 @@ impl Job for Bench<'_> {
 
         let mut runs: Vec<Run> = trials.iter().filter_map(|trial| journal.get(&trial.key)).collect();
         verdict::flag_disagreements(&mut runs);
-        let standings = ranking::rank(&solvers, &runs);
+        let standings = ranking::rank(&solvers, &runs, self.args.by);
         let (table, page) = (folder.join("results.csv"), folder.join("report.html"));
         file::write(Some(&table), |out| journal::write_table(out, &runs))?;
         file::write(Some(&page), |out| report::write(out, self.args, &standings, &runs, trials.len()))?;
-        say(&format!("\n{}\nwrote {} and {}", ranking::table(&standings), table.display(), page.display()))?;
+        if runs.iter().any(|run| !run.progress.is_empty()) {
+            let costs = folder.join(report::COSTS_PAGE);
+            file::write(Some(&costs), |out| report::write_costs(out, &standings, &runs))?;
+        }
+        let ranking = ranking::table(&standings, self.args.by);
+        say(&format!("\n{ranking}\nwrote {} and {}", table.display(), page.display()))?;
 
         let faulty: Vec<_> = runs.iter().filter(|run| run.is_faulty()).collect();
         faulty.iter().for_each(|run| log::warn!("{}", run.summary()));

@@ -16,7 +16,7 @@ const FORMATS: [&str; 5] = ["xml", "cnf", "dimacs", "csp", "col"];
 const SPARE_SECONDS: f64 = 5.0;
 
 pub struct Plan {
-    pub solvers: Vec<String>,
+    pub solvers: Vec<Entry>,
     /// Instance by instance, so that an unfinished experiment is fair to all solvers.
     pub trials: Vec<Trial>,
 }
@@ -57,7 +57,7 @@ impl Plan {
                 });
             }
         }
-        Ok(Self { solvers: solvers.into_iter().map(|solver| solver.0.name).collect(), trials })
+        Ok(Self { solvers: solvers.into_iter().map(|solver| solver.0).collect(), trials })
     }
 }
 

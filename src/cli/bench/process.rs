@@ -10,7 +10,9 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
-const POLL: Duration = Duration::from_millis(20);
+/// A process is looked at after a tenth of its time so far, within these limits.
+const MIN_POLL: Duration = Duration::from_millis(1);
+const MAX_POLL: Duration = Duration::from_millis(20);
 const GRACE: Duration = Duration::from_millis(1500);
 
 /// A process that has ended.
@@ -19,6 +21,8 @@ pub struct Ended {
     pub stderr: File,
     pub status: ExitStatus,
     pub time: Duration,
+    /// The lengths at which its standard output was seen, each with the first time.
+    pub growth: Vec<(u64, Duration)>,
     /// The limit that ended it, if one did.
     pub stopped: Option<&'static str>,
 }
@@ -46,9 +50,15 @@ pub fn execute(
     std::thread::spawn(move || sender.send((child.wait(), started.elapsed())));
 
     let (mut stopped, mut deadline) = (None, time_limit);
+    let mut growth = Vec::<(u64, Duration)>::new();
     let (status, time) = loop {
-        if let Ok(end) = receiver.recv_timeout(deadline.saturating_sub(started.elapsed()).min(POLL)) {
+        let poll = (started.elapsed() / 10).clamp(MIN_POLL, MAX_POLL);
+        if let Ok(end) = receiver.recv_timeout(deadline.saturating_sub(started.elapsed()).min(poll)) {
             break end;
+        }
+        let length = stdout.metadata().map_or(0, |metadata| metadata.len());
+        if length > growth.last().map_or(0, |last| last.0) {
+            growth.push((length, started.elapsed()));
         }
         let is_late = started.elapsed() >= deadline;
         if is_cancelled.load(Relaxed) || is_late && stopped.is_some() {
@@ -63,7 +73,8 @@ pub fn execute(
     };
     signal(Signal::KILL);
     stdout.rewind().and(stderr.rewind())?;
-    Ok(Some(Ended { stdout, stderr, status: status?, time, stopped }).filter(|_| !is_cancelled.load(Relaxed)))
+    Ok(Some(Ended { stdout, stderr, status: status?, time, growth, stopped })
+        .filter(|_| !is_cancelled.load(Relaxed)))
 }
 
 fn resident_mib(process: u32) -> Option<u64> {

@@ -51,6 +51,11 @@ pub struct Run {
     pub time_limit: f64,
     pub command: String,
     pub key: String,
+    #[serde(default)]
+    pub ticks: Option<u64>,
+    /// The costs that the solver announced, as `SECONDS:COST` with spaces between.
+    #[serde(default)]
+    pub progress: String,
 }
 
 impl Run {
@@ -70,6 +75,14 @@ impl Run {
     /// The cost, so that less is better.
     pub fn loss(&self) -> Option<i128> {
         self.cost.map(|cost| i128::from(cost) * if self.sense == Some(Sense::Max) { -1 } else { 1 })
+    }
+
+    /// The times and costs of `progress`.
+    pub fn improvements(&self) -> impl Iterator<Item = (f64, i64)> {
+        self.progress.split(' ').filter_map(|entry| {
+            let (seconds, cost) = entry.split_once(':')?;
+            seconds.parse().ok().zip(cost.parse().ok())
+        })
     }
 
     pub fn answer(&self) -> String {

@@ -12,6 +12,9 @@ use super::plan::Trial;
 use super::process::Ended;
 use super::run::{Run, Sense, Status, VERSION, witnesses};
 
+/// A run keeps one cost for each growth of its time by this factor.
+const TIME_STEP: f64 = 1.05;
+
 /// Reads the output of a run, and checks its solution.
 pub fn judge(trial: &Trial, mut ended: Ended, time_limit: Duration) -> Run {
     let mut run = Run {
@@ -26,10 +29,11 @@ pub fn judge(trial: &Trial, mut ended: Ended, time_limit: Duration) -> Run {
         key: trial.key.clone(),
         ..Run::default()
     };
-    let said = listen(&ended.stdout, &mut run);
+    let said = listen(&ended, &mut run);
     let is_excused = ended.stopped.is_some() || run.status == Status::Unsupported;
     let verdict = if !is_excused && !matches!(ended.status.code(), Some(0 | 10 | 20 | 30)) {
         let last_words = lines(&ended.stderr)
+            .map(|line| line.0)
             .filter(|line| !line.is_empty())
             .reduce(|kept, line| if kept.starts_with("error") { kept } else { line });
         Err(format!("{}{}", ended.status, last_words.map_or(String::new(), |words| format!(": {words}"))))
@@ -63,16 +67,32 @@ struct Said {
     statuses: usize,
     has_values: bool,
     is_complete: bool,
+    /// The costs of the `o` lines, with their times in seconds.
+    improvements: Vec<(f64, i64)>,
 }
 
-fn lines(file: &File) -> impl Iterator<Item = String> {
-    let lines = BufReader::new(file).split(b'\n').map_while(Result::ok);
-    lines.map(|line| String::from_utf8_lossy(&line).trim().to_owned())
+impl Said {
+    /// Notes the cost of the line that ends at the offset `end`. Of those that come close together, the last stays.
+    fn improve(&mut self, cost: i64, end: u64, ended: &Ended) {
+        let seen = ended.growth.get(ended.growth.partition_point(|seen| seen.0 < end));
+        let seconds = seen.map_or(ended.time, |seen| seen.1.min(ended.time)).as_secs_f64();
+        let step = |seconds: f64| seconds.log(TIME_STEP).floor();
+        self.improvements.pop_if(|last| step(last.0) == step(seconds));
+        self.improvements.push((seconds, cost));
+    }
 }
 
-fn listen(output: &File, run: &mut Run) -> Said {
-    let mut said = Said::default();
-    for line in lines(output) {
+/// Each line, with the offset of its end.
+fn lines(file: &File) -> impl Iterator<Item = (String, u64)> {
+    BufReader::new(file).split(b'\n').map_while(Result::ok).scan(0, |end, line| {
+        *end += line.len() as u64 + 1;
+        Some((String::from_utf8_lossy(&line).trim().to_owned(), *end))
+    })
+}
+
+fn listen(ended: &Ended, run: &mut Run) -> Said {
+    let (mut said, mut worker_ticks) = (Said::default(), Vec::new());
+    for (line, end) in lines(&ended.stdout) {
         match line.split_whitespace().take(4).collect::<Vec<_>>()[..] {
             ["s", word, ..] => {
                 said.statuses += 1;
@@ -84,6 +104,7 @@ fn listen(output: &File, run: &mut Run) -> Said {
                     _ => Status::Unknown,
                 };
             }
+            ["o", cost, ..] => cost.parse().into_iter().for_each(|cost| said.improve(cost, end, ended)),
             ["v", ..] => said.has_values = true,
             ["d", "FOUND", "SOLUTIONS", count] => run.count = count.parse().ok(),
             ["d", "COMPLETE", "EXPLORATION"] => said.is_complete = true,
@@ -91,9 +112,17 @@ fn listen(output: &File, run: &mut Run) -> Said {
             ["c", "backtracks", count] => run.backtracks = count.parse().ok(),
             ["c", "checks", count] => run.checks = count.parse().ok(),
             ["c", "revisions", count] => run.revisions = count.parse().ok(),
+            ["c", "ticks", count] => run.ticks = count.parse().ok(),
+            ["c", name, count] if name.starts_with("worker.") && name.ends_with(".ticks") => {
+                worker_ticks.extend(count.parse::<u64>())
+            }
             _ => {}
         }
     }
+    run.ticks = worker_ticks.into_iter().reduce(u64::saturating_add).or(run.ticks);
+    let entries: Vec<_> =
+        said.improvements.iter().map(|(seconds, cost)| format!("{seconds:.4}:{cost}")).collect();
+    run.progress = entries.join(" ");
     // Some solvers tell how many solutions they met on the way to one answer. That is no count.
     if run.status == Status::Optimum || said.has_values && !said.is_complete {
         run.count = None;

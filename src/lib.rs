@@ -51,7 +51,7 @@ pub use portfolio::cluster::Link;
 pub use portfolio::options::{Algorithm, Options, Wanted};
 pub use solver::{
     Checkpoint, Encoding, Error, Listener, Outcome, Solution, Solver, Status, Stop, StopReason, Summary,
-    check, incremental, solve, to_cnf,
+    check, incremental, solve, to_binary, to_cnf,
 };
 pub use workers::exchange::{Finding, Monitor, WorkerStats};
 pub use workers::local::NrsOptions;

@@ -5,7 +5,7 @@
 use super::FIRST_LEVEL;
 use super::levels::Levels;
 use crate::cp::kernel::{Network, Reason};
-use crate::flat::term::Lit;
+use crate::flat::term::{Lit, Test};
 
 const NONE: u32 = u32::MAX;
 
@@ -26,6 +26,8 @@ struct Task {
 
 #[derive(Default)]
 pub struct ConflictSets {
+    /// The levels whose decisions changed a domain. They imply all that is true, so no set need hold more.
+    pub choices: Levels,
     /// For each time, its first entry.
     heads: Vec<u32>,
     entries: Vec<Entry>,
@@ -52,14 +54,17 @@ impl ConflictSets {
         }
     }
 
-    /// The levels whose decisions make all of `premises` true. It empties the list.
-    pub fn resolve(&mut self, network: &mut Network, premises: &mut Vec<Lit>) -> Levels {
+    /// Adds to `union` the levels whose decisions make all of `premises` true. It empties the list.
+    pub fn resolve(&mut self, network: &mut Network, premises: &mut Vec<Lit>, union: &mut Levels) {
         let floor = network.level_end(FIRST_LEVEL - 1);
         self.heads.resize(network.events().len(), NONE);
         let mut task = Task { lit: Lit::TRUE, time: 0, first_premise: 0, levels: Levels::default() };
-        loop {
+        // Most failures of a dense problem rest on every choice, which shows long before the last premise.
+        let mut unseen = self.choices.clone();
+        unseen.subtract(union);
+        while !unseen.is_empty() {
             if premises.len() == task.first_premise {
-                let Some(mut parent) = self.tasks.pop() else { return task.levels };
+                let Some(mut parent) = self.tasks.pop() else { return union.unite(&task.levels) };
                 parent.levels.unite(&task.levels);
                 self.record(std::mem::replace(&mut task, parent));
                 continue;
@@ -68,6 +73,9 @@ impl ConflictSets {
             let lit = premises.pop().unwrap_or(Lit::TRUE);
             let Some(time) = network.time_of(lit).filter(|&time| time >= floor) else { continue };
             let event = &network.events()[time];
+            // The values that one event has removed share its conflict set.
+            let is_shared = event.lit.test == Test::Eq || lit.test == Test::Ne && event.lit.implies(lit);
+            let lit = if is_shared { event.lit } else { lit };
             if event.reason == Reason::DECISION && (event.lit.implies(lit) || network.is_boolean(lit.var)) {
                 task.levels.insert(network.level_at(time));
             } else if let Some(known) = self.find(lit, time) {
@@ -88,7 +96,11 @@ impl ConflictSets {
                 network.explain(lit, time, premises);
                 network.spend(60);
             }
+            unseen.subtract(&task.levels);
         }
+        premises.clear();
+        self.tasks.clear();
+        union.unite(&self.choices);
     }
 
     fn find(&self, lit: Lit, time: usize) -> Option<&Levels> {

@@ -42,7 +42,11 @@ impl Dynamic {
             let is_forced = path.plan.lookback == Lookback::Fbt && path.network.is_fixed(var);
             self.assignments.push_back(Assignment {
                 lit,
-                forced_by: if is_forced { path.domain_conflict_set(var) } else { Levels::default() },
+                forced_by: if is_forced {
+                    path.domain_conflict_set(var, Levels::default())
+                } else {
+                    Levels::default()
+                },
             });
             state.try_decision(lit)
         };
@@ -55,7 +59,7 @@ impl Dynamic {
         if path.network.is_false(lit) {
             path.trace.log(|log| Step::Failure { cause: log.cause(None) });
             path.premises.push(!lit);
-            let mut conflict = path.resolve();
+            let mut conflict = path.resolve(Levels::default());
             conflict.insert(path.network.level() + 1);
             return Err(conflict);
         }

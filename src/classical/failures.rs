@@ -1,4 +1,4 @@
-//! How much each variable took part in recent failures, which settles the ties of `dom+deg`.
+//! How much each variable took part in recent failures, for the order `dom+recent`.
 
 use crate::cp::kernel::Network;
 use crate::flat::term::Var;

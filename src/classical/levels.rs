@@ -1,10 +1,20 @@
 //! Conflict sets, as sets of levels of the search.
 
+use smallvec::SmallVec;
+
 use crate::cp::kernel::bits;
 
-/// A bitset whose last word is not zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Levels(Vec<u64>);
+/// A bitset whose last word is not zero. The first 256 levels need no allocation.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Levels(SmallVec<[u64; 4]>);
+
+/// The derived clone would go word by word.
+impl Clone for Levels {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self(SmallVec::from_slice(&self.0))
+    }
+}
 
 impl Levels {
     /// The levels from `first` to `last`.
@@ -33,14 +43,29 @@ impl Levels {
 
     #[inline]
     pub fn insert(&mut self, level: usize) {
-        self.0.resize(self.0.len().max(level / 64 + 1), 0);
+        self.extend_to(level / 64 + 1);
         bits::insert(&mut self.0, level);
     }
 
     #[inline]
     pub fn unite(&mut self, other: &Self) {
-        self.0.resize(self.0.len().max(other.0.len()), 0);
+        self.extend_to(other.0.len());
         bits::unite(&mut self.0, &other.0);
+    }
+
+    #[inline]
+    pub fn subtract(&mut self, other: &Self) {
+        bits::subtract(&mut self.0, &other.0);
+        self.trim();
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn includes(&self, other: &Self) -> bool {
+        self.0.len() >= other.0.len() && self.0.iter().zip(&other.0).all(|(own, other)| other & !own == 0)
     }
 
     pub fn remove(&mut self, level: usize) {
@@ -60,8 +85,18 @@ impl Levels {
         self.trim();
     }
 
+    #[inline]
+    fn extend_to(&mut self, words: usize) {
+        while self.0.len() < words {
+            self.0.push(0);
+        }
+    }
+
+    #[inline]
     fn trim(&mut self) {
-        while self.0.pop_if(|word| *word == 0).is_some() {}
+        while self.0.last() == Some(&0) {
+            self.0.pop();
+        }
     }
 }
 

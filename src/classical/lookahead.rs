@@ -5,7 +5,7 @@
 
 use super::levels::Levels;
 use super::marks::Mark;
-use super::options::{Lookahead, Lookback};
+use super::options::{Branching, Lookahead, Lookback};
 use super::path::Path;
 use super::plan::Variant;
 use super::trace::Step;
@@ -16,6 +16,18 @@ use crate::flat::term::{Lit, Test, Var};
 impl Path<'_> {
     /// Draws the consequences of the latest decision, `lit`.
     pub fn look_ahead(&mut self, lit: Lit) -> Result<(), Failure> {
+        if self.plan.branching == Branching::LazyStep {
+            if lit.test == Test::Ne {
+                // Leaving a level empties the queue.
+                self.network.push_level();
+                self.network.backtrack(self.network.level() - 1);
+                return Ok(());
+            }
+            // The variable may have been down to this value already, unknown to its constraints.
+            for &group in &self.groups.of_var[lit.var.index()] {
+                self.groups.all[group as usize].wake_for(lit.var, &mut self.network);
+            }
+        }
         let groups = if lit.test == Test::Eq && self.plan.arity != usize::MAX {
             &self.groups.of_var[lit.var.index()][..]
         } else {
@@ -30,7 +42,7 @@ impl Path<'_> {
             self.check_in_order(lit, due)?;
         } else {
             due.iter().for_each(|&group| self.groups.all[group].resume(&mut self.network));
-            self.checks += due.len() as u64;
+            self.activations += due.len() as u64;
         }
         self.settle()?;
         if self.plan.lookahead == Lookahead::Pla { self.revise_future() } else { Ok(()) }
@@ -60,14 +72,13 @@ impl Path<'_> {
         }
         self.network.explain_conflict(&mut self.premises);
         let refused = self.premises.swap_remove(0);
-        levels.unite(&self.resolve());
+        levels = self.resolve(levels);
         if self.plan.lookback == Lookback::Vscbj && self.is_future(refused.var) {
             // A domain was wiped out: a dead end at that variable.
             return self.filtered_union(refused.var, levels, &[]);
         }
         self.premises.push(refused);
-        levels.unite(&self.resolve());
-        levels
+        self.resolve(levels)
     }
 
     /// The deepest level of a variable of the group other than `var`.
@@ -99,7 +110,7 @@ impl Path<'_> {
             if self.plan.variant == Variant::Backmarking && depth < changed {
                 continue;
             }
-            self.checks += 1;
+            self.activations += 1;
             self.groups.all[group].resume(&mut self.network);
             if let Err(mut levels) = self.propagate() {
                 if self.plan.lookback == Lookback::Bj {
@@ -136,7 +147,7 @@ impl Path<'_> {
     /// Runs a group on a level of its own, and keeps only what it did to `var`.
     fn revise(&mut self, var: Var, group: usize) -> Result<(), Failure> {
         let (level, start) = (self.network.level(), self.network.events().len());
-        self.checks += 1;
+        self.activations += 1;
         self.network.push_level();
         self.groups.all[group].resume(&mut self.network);
         let result = self.network.propagate().map_err(|Conflict| self.failure(Levels::default()));
@@ -147,7 +158,7 @@ impl Path<'_> {
             changes.iter_mut().filter(|_| self.plan.keeps_conflict_sets()).collect::<Vec<_>>()
         {
             self.premises.push(*lit);
-            *levels = self.resolve();
+            *levels = self.resolve(Levels::default());
         }
         self.groups.all[group].suspend(&mut self.network);
         self.undo_events(level);

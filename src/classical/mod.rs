@@ -5,7 +5,6 @@
 //! its constraints one by one. A *pass* is one search from the top, under a bound on the cost and
 //! perhaps a limit on failures, discrepancies or breadth.
 
-mod checker;
 mod conflict_sets;
 mod conjoin;
 mod dynamic;
@@ -20,33 +19,38 @@ mod options;
 mod ordering;
 mod path;
 mod plan;
+mod posting;
 mod sac;
+mod supports;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod transform;
 mod tree;
+mod two_way_trace;
 
 use rustc_hash::FxHashSet;
 
 use crate::cp::branching::restarts;
-use crate::cp::post::{Distinctness, Settings, post};
+use crate::cp::post::Distinctness;
 use crate::flat::Flat;
 use crate::flat::term::{Lit, Var};
-use crate::model::{Model, VarId};
+use crate::model::{Expr, Model, VarId};
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
 use dynamic::Dynamic;
-use groups::Groups;
 use levels::Levels;
 pub use options::{
-    Bounding, Branching, Heuristic, Lookahead, Lookback, Restarts, SearchOptions, Tracer, ValueOrder,
-    VarOrder,
+    Bounding, Branching, Heuristic, Lookahead, Lookback, Propagators, Restarts, SearchOptions, Tracer,
+    Transform, ValueOrder, VarOrder,
 };
 use ordering::Ordering;
 use path::Path;
 pub(crate) use plan::{Name, Plan, Variant};
 pub use trace::Step;
 use trace::TraceLog;
+pub(crate) use transform::BinaryForm;
 use tree::Tree;
+pub(crate) use two_way_trace::observer;
 
 /// The level of the first decision. The one before holds the bound of the pass.
 const FIRST_LEVEL: usize = 2;
@@ -60,6 +64,15 @@ fn to_flat(var: VarId) -> Var {
 
 fn to_model(var: Var) -> VarId {
     VarId(var.0 - 1)
+}
+
+/// `expr` with each variable replaced by the one that has its entry of `numbers`.
+fn renumbered(expr: &Expr, numbers: &[u32]) -> Expr {
+    match expr {
+        Expr::Const(_) => expr.clone(),
+        Expr::Var(var) => VarId(numbers[var.index()]).into(),
+        Expr::Apply(op, operands) => Expr::apply(*op, operands.iter().map(|it| renumbered(it, numbers))),
+    }
 }
 
 /// The result of one step of the search.
@@ -126,6 +139,8 @@ struct Pass {
 /// A classical search as a worker. Its flat problem must keep the variables and constraints of the model.
 pub(crate) struct Classical<'a> {
     flat: &'a Flat,
+    /// If the model that is searched is the binary form of the one to be solved.
+    binary_form: Option<&'a BinaryForm>,
     state: SearchState<'a>,
     pass: Option<Pass>,
     /// The limit of the next pass on discrepancies or breadth.
@@ -146,29 +161,19 @@ impl<'a> Classical<'a> {
         distinctness: Option<Distinctness>,
         seed: u64,
     ) -> Self {
-        let distinctness = distinctness.or(Some(Distinctness::Gac));
-        let mut posted = post(
-            flat,
-            Settings {
-                explaining: plan.keeps_conflict_sets(),
-                suspendable: true,
-                gac_sums: true,
-                distinctness,
-            },
-        );
-        let groups = Groups::new(model, flat, &mut posted, plan.lookahead, options.conjoin);
-        let path = Path::new(
-            plan,
-            posted.network,
-            groups,
-            flat.input_vars(),
-            TraceLog::new(model, options.tracer.clone()),
-        );
+        let (network, groups) = posting::build(model, flat, plan, distinctness);
+        let mut trace = TraceLog::new(model, options.tracer.clone());
+        if let Some(text) = plan.notice() {
+            log::info!("{text}");
+            trace.log(|_| Step::Notice { text });
+        }
+        let path = Path::new(plan, network, groups, flat.input_vars(), trace);
         let params = flat.params.classical;
         let repeats = plan.restarts != Restarts::None
             || matches!(plan.variant, Variant::Discrepancies | Variant::Broadening);
         Self {
             flat,
+            binary_form: None,
             state: SearchState {
                 ordering: Ordering::new(model, &path, options, seed, params.failure_growth),
                 path,
@@ -190,6 +195,11 @@ impl<'a> Classical<'a> {
             reported: (repeats && flat.objective.is_none()).then(FxHashSet::default),
             passes: 0,
         }
+    }
+
+    /// Has it answer in the variables of the model behind `binary_form`, whose own it searches.
+    pub fn decoding(self, binary_form: Option<&'a BinaryForm>) -> Self {
+        Self { binary_form, ..self }
     }
 
     fn first_limit(plan: Plan) -> u64 {
@@ -256,7 +266,10 @@ impl<'a> Classical<'a> {
         }
         path.network.spend(20 * self.flat.primitives.len());
         if self.reported.as_mut().is_none_or(|reported| reported.insert(values.clone())) {
-            exchange.submit(values);
+            exchange.submit(match self.binary_form {
+                Some(form) => form.decode(&values),
+                None => values,
+            });
         }
     }
 
@@ -318,7 +331,14 @@ impl Worker for Classical<'_> {
 
     fn counters(&self) -> Counters {
         let SearchState { path, nodes, backtracks, .. } = &self.state;
-        let (checks, network) = (path.checks + path.network.checks, &path.network);
+        let network = &path.network;
+        // A dedicated propagator tests no tuples, so each of its turns counts as one check.
+        let turns = match (path.plan.propagators, path.plan.lookahead) {
+            (Propagators::Dedicated, Lookahead::Gac) => network.revisions(),
+            (Propagators::Dedicated, _) => path.activations,
+            _ => 0,
+        };
+        let checks = turns + path.checks + network.checks;
         vec![
             ("nodes", *nodes),
             ("backtracks", *backtracks),

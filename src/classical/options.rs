@@ -69,6 +69,14 @@ pub enum VarOrder {
     Pick,
     /// Rate and recency of its own failures, over dom
     Frba,
+    /// The first of a queue, to whose back a variable goes when it is unassigned
+    Queue,
+    /// dom, with ties broken by queue
+    #[value(name = "dom+queue")]
+    DomThenQueue,
+    /// dom, with ties broken by the power of two below deg, and then by recent failures
+    #[value(name = "dom+recent")]
+    DomThenRecent,
 }
 
 /// Which value comes first.
@@ -99,6 +107,30 @@ pub enum Branching {
     Step,
     /// One half of the range, or else the other
     Bisect,
+    /// Like step, but x != v is not propagated until x changes again
+    LazyStep,
+}
+
+/// What filters a constraint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Propagators {
+    /// The solver's propagator for its kind
+    Dedicated,
+    /// A search for supports that remembers its checks in a table
+    Tabulated,
+    /// The textbook's search for supports: a queue of arcs, each revised from scratch
+    Ac3,
+}
+
+/// A way to make a network binary. A constraint becomes a variable whose values are its tuples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Transform {
+    /// A variable for each constraint; two that overlap must agree
+    Dual,
+    /// The model's variables, and one for each constraint on three or more, which must agree with them
+    Hidden,
 }
 
 /// When the search starts over.
@@ -207,15 +239,25 @@ pub struct SearchOptions {
     pub bounding: Option<Bounding>,
     /// Enforces singleton arc consistency before the search.
     pub sac: bool,
-    /// Also propagates conjunctions of constraints that have at most this many variables more
-    /// than their largest member.
+    /// Replaces constraints by conjunctions that have at most this many variables more than their
+    /// largest member.
     pub conjoin: Option<usize>,
-    /// Hears of each step.
+    /// What filters the constraints.
+    pub propagators: Option<Propagators>,
+    /// Searches a binary form of the model. Solutions are still given in the model's variables.
+    pub transform: Option<Transform>,
+    /// Hears of each step. It is the one setting that [`Algorithm::Mac`](crate::Algorithm::Mac) takes
+    /// without giving way to a classical search.
     pub tracer: Option<Tracer>,
 }
 
 impl SearchOptions {
     pub(crate) fn is_default(&self) -> bool {
+        self.tracer.is_none() && !self.steers()
+    }
+
+    /// Whether any setting bears on the course of the search.
+    pub(crate) fn steers(&self) -> bool {
         let Self {
             lookahead,
             lookback,
@@ -229,7 +271,9 @@ impl SearchOptions {
             bounding,
             sac,
             conjoin,
-            tracer,
+            propagators,
+            transform,
+            tracer: _,
         } = self;
         let set = [
             lookahead.is_some(),
@@ -246,8 +290,9 @@ impl SearchOptions {
             bounding.is_some(),
             *sac,
             conjoin.is_some(),
-            tracer.is_some(),
+            propagators.is_some(),
+            transform.is_some(),
         ];
-        !set.contains(&true) && !more.contains(&true)
+        set.contains(&true) || more.contains(&true)
     }
 }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use fastrand::Rng;
 
 use super::failures::Failures;
-use super::options::{Heuristic, Lookahead, SearchOptions, ValueOrder, VarOrder};
+use super::options::{Heuristic, SearchOptions, ValueOrder, VarOrder};
 use super::path::Path;
 use super::{to_flat, to_model};
 use crate::cp::branching::weights::{Weighting, Weights};
@@ -48,7 +48,6 @@ pub struct Ordering {
     heuristic: Option<Heuristic>,
     is_decision: Vec<bool>,
     pub weights: Option<Weights>,
-    /// Kept for `dom+deg` under arc consistency. Under a weaker look-ahead, its ties go to the first variable.
     pub failures: Option<Failures>,
     /// Variables that propagation has fixed. They may have been assigned or freed since.
     forced: Vec<Var>,
@@ -72,7 +71,7 @@ impl Ordering {
             _ => None,
         };
         let weights = weighting.map(|weighting| Weights::new(&path.network, weighting));
-        let has_failures = (path.plan.var, path.plan.lookahead) == (VarOrder::DomThenDeg, Lookahead::Gac);
+        let has_failures = path.plan.var == VarOrder::DomThenRecent;
         Self {
             failures: has_failures.then(|| Failures::new(&path.network, failure_growth)),
             heuristic: options.heuristic.clone(),
@@ -100,9 +99,10 @@ impl Ordering {
         Some((var, self.values(path, var, favourite)))
     }
 
-    /// A variable with one value left goes first, except in the static orders.
+    /// A variable with one value left goes first, except in the orders that do not look at domains, and in the queues.
     fn variable(&mut self, path: &mut Path) -> Option<Var> {
-        if !matches!(path.plan.var, VarOrder::Lex | VarOrder::Past) {
+        if !matches!(path.plan.var, VarOrder::Lex | VarOrder::Past | VarOrder::Queue | VarOrder::DomThenQueue)
+        {
             let latest = &path.network.events()[path.network.level_end(path.network.level() - 1)..];
             self.forced.extend(
                 latest
@@ -124,10 +124,16 @@ impl Ordering {
         match (path.plan.var, &self.weights) {
             (_, Some(weights)) => vars.min_by_key(|&var| ratio(weights.score(var, size(var)), var)),
             (VarOrder::Dom, _) => vars.min_by_key(|&var| (size(var), var)),
+            (VarOrder::Queue, _) => vars.min_by_key(|&var| (path.freed_at[var.index()], var)),
+            (VarOrder::DomThenQueue, _) => {
+                vars.min_by_key(|&var| (size(var), path.freed_at[var.index()], var))
+            }
             (VarOrder::Deg, _) => vars.min_by_key(|&var| ratio(degree(var) as f32, var)),
-            (VarOrder::DomThenDeg, _) => {
+            (VarOrder::DomThenDeg, _) => vars.min_by_key(|&var| (size(var), Reverse(degree(var)), var)),
+            (VarOrder::DomThenRecent, _) => {
+                // Exact degrees would leave few ties, and lead a jump's next try away from the failure.
                 let rank = |var: Var| self.failures.as_ref().map_or(0, |failures| failures.rank(var));
-                vars.min_by_key(|&var| (size(var), Reverse((degree(var), rank(var))), var))
+                vars.min_by_key(|&var| (size(var), Reverse((degree(var).max(1).ilog2(), rank(var))), var))
             }
             (VarOrder::DomOverDeg, _) => {
                 vars.min_by_key(|&var| ratio(degree(var) as f32 / size(var) as f32, var))
@@ -204,7 +210,7 @@ fn supports(path: &mut Path, var: Var, value: i64) -> usize {
         );
         for candidate in path.network.values(other) {
             tuple[place] = candidate;
-            count += usize::from(path.groups.accepts(group, &tuple));
+            count += usize::from(path.groups.definition(group).predicate.holds(&tuple));
         }
         path.checks += u64::from(path.network.size(other));
         path.network.spend(40 * path.network.size(other) as usize);

@@ -40,7 +40,12 @@ pub struct Path<'a> {
     traced: usize,
     pub premises: Vec<Lit>,
     pub clock: u64,
+    /// For each variable, its place in the order in which they were last unassigned; 0 if it never was.
+    pub freed_at: Vec<u64>,
+    freed: u64,
+    /// The tuples that the search itself has tested, and the constraints that it has made active.
     pub checks: u64,
+    pub activations: u64,
 }
 
 impl<'a> Path<'a> {
@@ -65,7 +70,10 @@ impl<'a> Path<'a> {
             traced: 0,
             premises: Vec::new(),
             clock: 0,
+            freed_at: vec![0; places.len()],
+            freed: 0,
             checks: 0,
+            activations: 0,
             plan,
             network,
             groups,
@@ -94,6 +102,9 @@ impl<'a> Path<'a> {
         self.clock += 1;
         self.decisions.push(Decision { lit, clock: self.clock });
         self.network.push_level();
+        if !self.network.is_true(lit) {
+            self.conflict_sets.choices.insert(self.network.level());
+        }
         self.network.impose(lit).expect("a decision is not false");
         self.network.spend(30 + 3 * self.groups.of_var[lit.var.index()].len());
         if lit.test != Test::Eq {
@@ -121,6 +132,7 @@ impl<'a> Path<'a> {
     pub fn backtrack(&mut self, level: usize) {
         while self.decisions.len() + FIRST_LEVEL > level + 1 {
             let Some(Decision { lit, .. }) = self.decisions.pop() else { break };
+            self.conflict_sets.choices.remove(FIRST_LEVEL + self.decisions.len());
             if lit.test != Test::Eq {
                 continue;
             }
@@ -140,6 +152,8 @@ impl<'a> Path<'a> {
             }
             self.level_of[lit.var.index()] = 0;
             self.unassigned += 1;
+            self.freed += 1;
+            self.freed_at[lit.var.index()] = self.freed;
         }
         self.undo_events(level);
         self.eliminations.unpost_above(level);
@@ -159,15 +173,16 @@ impl<'a> Path<'a> {
         self.network.infer(lit, &[])
     }
 
-    /// The levels behind the literals in `premises`, which it empties.
-    pub fn resolve(&mut self) -> Levels {
-        self.conflict_sets.resolve(&mut self.network, &mut self.premises)
+    /// `levels`, and those behind the literals in `premises`, which it empties.
+    pub fn resolve(&mut self, mut levels: Levels) -> Levels {
+        self.conflict_sets.resolve(&mut self.network, &mut self.premises, &mut levels);
+        levels
     }
 
-    /// The levels behind the values that a variable has lost.
-    pub fn domain_conflict_set(&mut self, var: Var) -> Levels {
+    /// `levels`, and those behind the values that a variable has lost.
+    pub fn domain_conflict_set(&mut self, var: Var, levels: Levels) -> Levels {
         self.network.now().state_domain(var, &mut self.premises);
-        self.resolve()
+        self.resolve(levels)
     }
 
     /// Every level down to `level`: the conflict set of a branch that did not fail for a reason.

@@ -1,7 +1,10 @@
 //! A classical algorithm in full, from its name and the options.
 
+use clap::ValueEnum;
+
 use super::options::{
-    Bounding, Branching, Lookahead, Lookback, Restarts, SearchOptions, ValueOrder, VarOrder,
+    Bounding, Branching, Lookahead, Lookback, Propagators, Restarts, SearchOptions, Transform, ValueOrder,
+    VarOrder,
 };
 
 /// What a named algorithm adds to its look-ahead and look-back.
@@ -40,6 +43,10 @@ pub struct Plan {
     pub branching: Branching,
     pub restarts: Restarts,
     pub bounding: Bounding,
+    pub propagators: Propagators,
+    pub conjoin: Option<usize>,
+    /// The name that was asked for, if that is usually no classical search.
+    stands_in_for: Option<&'static str>,
 }
 
 impl Plan {
@@ -52,6 +59,7 @@ impl Plan {
             Some(var) => var,
             None if !options.decision.is_empty() => VarOrder::Rdom,
             None if is_mac => VarOrder::DomOverWdeg,
+            None if lookahead == Lookahead::Gac => VarOrder::DomThenRecent,
             None => VarOrder::DomThenDeg,
         };
         let plan = Self {
@@ -68,6 +76,13 @@ impl Plan {
             branching: options.branching.unwrap_or(if is_mac { Branching::Step } else { Branching::Enum }),
             restarts: options.restarts.unwrap_or(Restarts::None),
             bounding: options.bounding.unwrap_or(Bounding::Descent),
+            propagators: options.propagators.unwrap_or(Propagators::Dedicated),
+            conjoin: options.conjoin,
+            stands_in_for: match (variant, name.lookahead, name.lookback) {
+                (Variant::Mac, ..) => Some("mac"),
+                (Variant::Plain, None, None) => Some("auto"),
+                _ => None,
+            },
         };
         let is_iterated = matches!(variant, Variant::Discrepancies | Variant::Broadening);
         let needs_values = !matches!(lookback, Lookback::Bt | Lookback::Cbj)
@@ -99,8 +114,13 @@ impl Plan {
                 "an arity for arc consistency needs the gac look-ahead",
             ),
             (
-                options.conjoin.is_some() && lookahead != Lookahead::Gac,
-                "a conjunction prunes more than its members only under the gac look-ahead",
+                options.conjoin.is_some() && lookahead == Lookahead::None,
+                "without a look-ahead a conjunction would only delay the checks of its members",
+            ),
+            (
+                options.transform == Some(Transform::Dual)
+                    && (!options.decision.is_empty() || options.heuristic.is_some()),
+                "the dual does not have the model's variables, so a choice among them cannot steer it",
             ),
             (
                 plan.value == ValueOrder::Reduction && lookahead == Lookahead::None,
@@ -112,6 +132,21 @@ impl Plan {
             ),
         ];
         faults.into_iter().find(|fault| fault.0).map_or(Ok(plan), |fault| Err(fault.1))
+    }
+
+    /// What to tell a user who named `auto` or `mac`, and gets this search.
+    pub fn notice(&self) -> Option<String> {
+        fn word(value: impl ValueEnum) -> String {
+            value.to_possible_value().map_or_else(String::new, |value| value.get_name().to_owned())
+        }
+        let settings = format!(
+            "--lookahead {} --lookback {} --var {} --branch {}",
+            word(self.lookahead),
+            word(self.lookback),
+            word(self.var),
+            word(self.branching)
+        );
+        self.stands_in_for.map(|name| format!("{name} gives way to the classical search {settings}"))
     }
 
     pub fn is_dynamic(&self) -> bool {

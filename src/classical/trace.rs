@@ -28,6 +28,8 @@ pub enum Step {
     Jump { from: usize, to: usize },
     /// Every variable is assigned.
     Solution,
+    /// Before the start: `text` tells which search runs in place of the one that was named.
+    Notice { text: String },
 }
 
 impl fmt::Display for Step {
@@ -42,6 +44,7 @@ impl fmt::Display for Step {
             Step::ConflictSet { choices } => write!(f, "  conflict set {{{}}}", choices.join(", ")),
             Step::Jump { from, to } => write!(f, "jump from depth {from} back to depth {to}"),
             Step::Solution => write!(f, "  solution"),
+            Step::Notice { text } => f.write_str(text),
         }
     }
 }
@@ -55,16 +58,7 @@ pub struct TraceLog<'a> {
 
 impl<'a> TraceLog<'a> {
     pub fn new(model: &'a Model, tracer: Option<Tracer>) -> Self {
-        let mut names = vec![String::new(); if tracer.is_some() { model.variable_count() } else { 0 }];
-        for declaration in model.declarations.iter().filter(|_| tracer.is_some()) {
-            for (cell, var) in
-                declaration.cells.iter().enumerate().filter_map(|(cell, var)| Some((cell, (*var)?)))
-            {
-                // The variables of a formula are known by their numbers, from 1.
-                names[var.index()] =
-                    if model.is_formula { format!("x{}", cell + 1) } else { declaration.cell_name(cell) };
-            }
-        }
+        let names = if tracer.is_some() { variable_names(model) } else { Vec::new() };
         Self { model, tracer, names }
     }
 
@@ -91,13 +85,7 @@ impl<'a> TraceLog<'a> {
 
     /// A literal on a variable of the model.
     pub fn literal(&self, lit: Lit) -> String {
-        let relation = match lit.test {
-            Test::Ge => ">=",
-            Test::Le => "<=",
-            Test::Eq => "=",
-            Test::Ne => "!=",
-        };
-        format!("{} {relation} {}", self.names[to_model(lit.var).index()], lit.value)
+        literal(&self.names[to_model(lit.var).index()], lit)
     }
 
     /// A group of propagators, or, without one, the search's own records.
@@ -106,10 +94,39 @@ impl<'a> TraceLog<'a> {
             None => "an earlier failure".to_owned(),
             Some(group) if group == self.model.constraints.len() => "the bound on the objective".to_owned(),
             Some(group) if group > self.model.constraints.len() => "a conjunction of constraints".to_owned(),
-            Some(group) => match self.model.origins[group].line {
-                0 => format!("constraint {}", group + 1),
-                line => format!("constraint {} (line {line})", group + 1),
-            },
+            Some(group) => constraint_name(group, self.model.origins[group].line),
         }
+    }
+}
+
+pub fn variable_names(model: &Model) -> Vec<String> {
+    let mut names = vec![String::new(); model.variable_count()];
+    for declaration in &model.declarations {
+        for (cell, var) in
+            declaration.cells.iter().enumerate().filter_map(|(cell, var)| Some((cell, (*var)?)))
+        {
+            // The variables of a formula are known by their numbers, from 1.
+            names[var.index()] =
+                if model.is_formula { format!("x{}", cell + 1) } else { declaration.cell_name(cell) };
+        }
+    }
+    names
+}
+
+/// A literal on the variable called `name`.
+pub fn literal(name: &str, lit: Lit) -> String {
+    let relation = match lit.test {
+        Test::Ge => ">=",
+        Test::Le => "<=",
+        Test::Eq => "=",
+        Test::Ne => "!=",
+    };
+    format!("{name} {relation} {}", lit.value)
+}
+
+pub fn constraint_name(place: usize, line: u32) -> String {
+    match line {
+        0 => format!("constraint {}", place + 1),
+        line => format!("constraint {} (line {line})", place + 1),
     }
 }

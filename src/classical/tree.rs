@@ -22,11 +22,34 @@ struct Frame {
     var: Var,
     branches: Branches,
     tried: u64,
-    /// The departures from first branches on the way here.
+    /// The departures from first branches on the way here, and whether the current branch is one.
     discrepancies: u64,
+    departs: bool,
+    /// The first branch, while the departures from it are tried.
+    postponed: Option<Lit>,
     /// Why the branches failed: all together, or, for `vscbj`, by value.
     conflicts: Levels,
     by_value: Vec<(i64, Levels)>,
+}
+
+impl Frame {
+    /// The next branch in the order of the values.
+    fn next(&mut self, path: &Path) -> Option<Lit> {
+        match &mut self.branches {
+            Branches::Values(values) => Some(self.var.is(values.next(&path.network, self.var)?)),
+            Branches::Split(lits) => lits.pop(),
+        }
+    }
+
+    /// The next branch when the first comes last, so that early discrepancies are tried before late ones.
+    fn next_departing(&mut self, path: &Path) -> Option<Lit> {
+        if self.tried == 0 {
+            self.postponed = self.next(path);
+        }
+        let departure = self.next(path);
+        self.departs = departure.is_some();
+        departure.or_else(|| self.postponed.take())
+    }
 }
 
 #[derive(Default)]
@@ -51,22 +74,24 @@ impl Tree {
             let Some((var, mut values)) = state.ordering.choose(path) else { return StepResult::Solution };
             let (min, max) = (path.network.min(var), path.network.max(var));
             let branches = match path.plan.branching {
-                Branching::Step | Branching::Bisect if min < max => {
+                Branching::Step | Branching::LazyStep | Branching::Bisect if min < max => {
                     let (value, middle) =
                         (values.next(&path.network, var).unwrap_or(min), min + (max - min) / 2);
                     let half = if value <= middle { var.at_most(middle) } else { var.at_least(middle + 1) };
-                    let first = if path.plan.branching == Branching::Step { var.is(value) } else { half };
+                    let first = if path.plan.branching == Branching::Bisect { half } else { var.is(value) };
                     Branches::Split(vec![!first, first])
                 }
                 _ => Branches::Values(values),
             };
             let discrepancies =
-                self.frames.last().map_or(0, |above| above.discrepancies + u64::from(above.tried > 1));
+                self.frames.last().map_or(0, |above| above.discrepancies + u64::from(above.departs));
             self.frames.push(Frame {
                 var,
                 branches,
                 tried: 0,
                 discrepancies,
+                departs: false,
+                postponed: None,
                 conflicts: Levels::default(),
                 by_value: Vec::new(),
             });
@@ -92,12 +117,10 @@ impl Tree {
 
     fn next_branch(&mut self, path: &Path) -> Option<Lit> {
         let frame = self.frames.last_mut()?;
-        let lit = match &mut frame.branches {
-            Branches::Values(values) => frame.var.is(values.next(&path.network, frame.var)?),
-            Branches::Split(lits) => lits.pop()?,
-        };
+        let may_depart = path.plan.variant == Variant::Discrepancies && frame.discrepancies < self.limit;
+        let lit = if may_depart { frame.next_departing(path) } else { frame.next(path) }?;
         let is_cut = match path.plan.variant {
-            Variant::Discrepancies => frame.tried > 0 && frame.discrepancies >= self.limit,
+            Variant::Discrepancies => frame.tried > 0 && !may_depart,
             Variant::Broadening => frame.tried >= self.limit,
             _ => false,
         };
@@ -116,7 +139,7 @@ impl Tree {
         };
         match (path.plan.lookback, branches) {
             (Lookback::Vscbj, _) => conflicts = path.filtered_union(var, conflicts, &by_value),
-            (Lookback::Cbj, Branches::Values(_)) => conflicts.unite(&path.domain_conflict_set(var)),
+            (Lookback::Cbj, Branches::Values(_)) => conflicts = path.domain_conflict_set(var, conflicts),
             (Lookback::Bt, _) if path.network.level() >= FIRST_LEVEL => {
                 conflicts.insert(path.network.level())
             }

@@ -34,7 +34,7 @@ use error::{Fault, Parsed, Position};
 pub use hint::{Hint, read_hint};
 use source::Source;
 pub(crate) use write::describe;
-pub use write::{describe_constraints, write_cnf, write_solution, write_xcsp3};
+pub use write::{describe_constraints, write_cnf, write_csp, write_solution, write_xcsp3};
 use xml::Document;
 
 /// A format of instances.

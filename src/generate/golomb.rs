@@ -1,7 +1,9 @@
 //! Golomb rulers, in the models of Katsirelos (2001, section 4.3) and Barták (2024).
 
+use std::collections::BTreeMap;
+
 use super::{BadParameters, Distinct, pairs, relate, require, require_size};
-use crate::model::{Declaration, Domain, Expr, Model, Op, Sense, VarId};
+use crate::model::{Constraint, Declaration, Domain, Expr, Model, Op, Sense, VarId};
 
 /// How a Golomb ruler says that its distances differ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -14,6 +16,8 @@ pub enum GolombModel {
     /// A variable for each distance, and one allDifferent
     #[default]
     AllDifferent,
+    /// Like quaternary, with the constraints on the same four marks conjoined
+    Grouped,
 }
 
 /// A ruler whose marks `x[i]` start at 0 and are all at different distances from one another.
@@ -58,7 +62,7 @@ impl Golomb {
         let x = model.add_array("x", &[marks], 0..=longest);
         let last = marks - 1;
         relate(&mut model, x[0], Op::Eq, 0);
-        let is_quaternary = self.model == GolombModel::Quaternary;
+        let is_quaternary = matches!(self.model, GolombModel::Quaternary | GolombModel::Grouped);
         for (i, j) in pairs(marks).filter(|&(i, j)| is_quaternary || j == i + 1) {
             relate(&mut model, x[i], Op::Lt, x[j]);
         }
@@ -68,7 +72,7 @@ impl Golomb {
             _ => Expr::binary(Op::Sub, x[j], x[i]),
         };
         if is_quaternary {
-            post_quaternary(&mut model, marks, distance);
+            post_quaternary(&mut model, marks, self.model == GolombModel::Grouped, distance);
         } else {
             distinct.post(&mut model, d.iter().flatten().copied());
         }
@@ -111,10 +115,24 @@ fn add_distances(model: &mut Model, x: &[VarId], longest: i64) -> Vec<Option<Var
 }
 
 /// Distances that start or end at the same mark differ by the order of the marks, so they are left out.
-fn post_quaternary(model: &mut Model, marks: usize, distance: impl Fn(usize, usize) -> Expr) {
+fn post_quaternary(
+    model: &mut Model,
+    marks: usize,
+    is_grouped: bool,
+    distance: impl Fn(usize, usize) -> Expr,
+) {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
     for (i, j) in pairs(marks) {
         for (k, l) in pairs(marks).filter(|&(k, l)| i < k && j != l) {
-            relate(model, distance(i, j), Op::Ne, distance(k, l));
+            let differ = Expr::binary(Op::Ne, distance(i, j), distance(k, l));
+            if is_grouped && j != k {
+                let mut scope = [i, j, k, l];
+                scope.sort_unstable();
+                groups.entry(scope).or_default().push(differ);
+            } else {
+                model.post(Constraint::Intension(differ));
+            }
         }
     }
+    groups.into_values().for_each(|parts| model.post(Constraint::Intension(Expr::apply(Op::And, parts))));
 }

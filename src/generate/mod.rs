@@ -13,6 +13,7 @@
 mod aim;
 mod golomb;
 mod puzzles;
+mod queens;
 mod random;
 mod sudoku;
 #[cfg(test)]
@@ -21,6 +22,7 @@ mod tests;
 pub use aim::aim;
 pub use golomb::{Golomb, GolombModel};
 pub use puzzles::{langford, map_colouring, queens};
+pub use queens::QueensModel;
 pub use random::{random_3sat, random_binary};
 pub use sudoku::{sudoku, sudoku_clues};
 

@@ -42,8 +42,17 @@ fn puzzles_have_their_known_counts() {
 }
 
 #[test]
+fn the_queens_models_differ_by_their_symmetries() {
+    let models = [QueensModel::Squares, QueensModel::Rows, QueensModel::HalfRows];
+    assert_eq!(models.map(|model| count(model.build(4))), [2 * 24, 2, 1]);
+    assert_eq!(models.map(|model| count(model.build(5))), [10 * 120, 10, 6]);
+}
+
+#[test]
 fn every_golomb_model_has_the_same_rulers() {
-    for model in [GolombModel::Quaternary, GolombModel::NotEquals, GolombModel::AllDifferent] {
+    for model in
+        [GolombModel::Quaternary, GolombModel::NotEquals, GolombModel::AllDifferent, GolombModel::Grouped]
+    {
         for (break_symmetry, implied_bounds) in [(false, false), (true, false), (false, true), (true, true)] {
             let ruler =
                 |marks, length| Golomb { marks, length, model, break_symmetry, implied_bounds }.build();

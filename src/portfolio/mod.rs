@@ -11,7 +11,7 @@ mod selection;
 mod tests;
 mod threads;
 
-use crate::classical::Classical;
+use crate::classical::{BinaryForm, Classical};
 use crate::flat::Flat;
 use crate::flat::flatten::{Freedom, Unsupported, check_magnitudes, flatten, narrowed};
 use crate::model::Model;
@@ -55,10 +55,14 @@ pub fn search_model(
         return Ok(run_teams(thread_ids.own.clone().map(team).collect()));
     }
     if let Ok(Some(plan)) = options.classical_plan() {
+        let binary = options.search.transform.map(|kind| BinaryForm::new(model, kind, &options.params));
+        let binary = binary.transpose()?;
+        let model = binary.as_ref().map_or(model, |binary| &binary.model);
         let flat = flatten(model, Freedom::None, &options.params)?;
         log_size("flattened", &flat);
         let build = || -> Box<dyn Worker> {
-            Box::new(Classical::new(model, &flat, plan, &options.search, options.distinctness, seed))
+            let search = Classical::new(model, &flat, plan, &options.search, options.distinctness, seed);
+            Box::new(search.decoding(binary.as_ref()))
         };
         return Ok(run_teams(vec![vec![WorkerSpec::alone(options.algorithm, build)]]));
     }

@@ -240,7 +240,8 @@ impl Options {
         let (algorithm, is_default) = (self.algorithm, self.search.is_default());
         match algorithm.classical_name() {
             Some(_) if is_default && matches!(algorithm, Algorithm::Auto | Algorithm::Mac) => Ok(None),
-            Some(_) if self.threads > 1 => Err("a classical search runs on one thread".into()),
+            Some(_) if self.threads > 1 => Err("a classical or traced search runs on one thread".into()),
+            Some(_) if algorithm == Algorithm::Mac && !self.search.steers() => Ok(None),
             Some(name) => Ok(Some(Plan::new(name, &self.search)?)),
             None if !is_default => {
                 Err(format!("{algorithm} is not a classical search, so it takes none of their settings"))

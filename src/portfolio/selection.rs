@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::schedule::WorkerSpec;
 use super::threads::ThreadIds;
+use crate::classical;
 use crate::cp::branching::annotations::Annotations;
 use crate::cp::post::{Posted, Settings, SharedTables, post_sharing};
 use crate::encode;
@@ -122,7 +123,10 @@ impl<'a> Portfolio<'a> {
     }
 
     pub fn enumeration(&self) -> Enumeration<'a> {
-        Enumeration::new(self.flat, network(self.flat, self.options, &self.tables, false), self.options.seed)
+        let &Self { model, flat, options, .. } = self;
+        let posted = network(flat, options, &self.tables, false);
+        let observer = classical::observer(model, flat, &posted, &options.search);
+        Enumeration::new(flat, posted, options.seed).observed_by(observer)
     }
 
     /// The kinds of worker, the most important first, with their shares before and after the first solution.
@@ -241,9 +245,12 @@ impl<'a> Portfolio<'a> {
         let annotations = move || Annotations::new(model, flat);
         let build = move || -> Option<Box<dyn Worker + 'a>> {
             Some(match kind {
-                Kind::Mac => Box::new(
-                    Mac::new(flat, network(false), seed).with_annotations(annotations()).diversified(variant),
-                ),
+                Kind::Mac => {
+                    let posted = network(false);
+                    let observer = classical::observer(model, flat, &posted, &options.search);
+                    let mac = Mac::new(flat, posted, seed).observed_by(observer);
+                    Box::new(mac.with_annotations(annotations()).diversified(variant))
+                }
                 Kind::Dive => Box::new(Dive::new(model, flat, network(false))),
                 Kind::Lcg => Box::new(
                     Lcg::new(flat, network(true), seed, enumerates)

@@ -2,6 +2,7 @@
 //! solution out unverified.
 
 mod alternatives;
+mod binary;
 mod check;
 mod checkpoint;
 mod detached;
@@ -33,6 +34,7 @@ mod verifier;
 
 use std::io::Write;
 
+pub use binary::to_binary;
 pub use check::check;
 pub use checkpoint::Checkpoint;
 pub use error::Error;

@@ -4,7 +4,7 @@
 //! above a solution. Below them no solution has been found, so that subtree may be restarted.
 
 use crate::cp::branching::restarts;
-use crate::cp::branching::two_way::{Decision, TwoWay};
+use crate::cp::branching::two_way::{Decision, Observer, TwoWay};
 use crate::cp::post::Posted;
 use crate::flat::Flat;
 use crate::flat::term::{Lit, Var, View};
@@ -44,6 +44,11 @@ impl<'a> Enumeration<'a> {
             conflict_budget: 0,
             found: 0,
         }
+    }
+
+    pub fn observed_by(mut self, observer: Option<Observer>) -> Self {
+        self.tree.observer = observer;
+        self
     }
 
     fn on_input(&self, lit: Lit) -> Option<Lit> {

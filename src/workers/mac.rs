@@ -2,7 +2,7 @@
 
 use crate::cp::branching::annotations::Annotations;
 use crate::cp::branching::restarts;
-use crate::cp::branching::two_way::TwoWay;
+use crate::cp::branching::two_way::{Observer, TwoWay};
 use crate::cp::post::Posted;
 use crate::flat::Flat;
 use crate::workers::exchange::{Counters, Exchange, Progress, Worker};
@@ -54,6 +54,11 @@ impl<'a> Mac<'a> {
                 _ => Box::new(restarts::luby(params.mac.restart_base.div_ceil(4))),
             };
         }
+        self
+    }
+
+    pub fn observed_by(mut self, observer: Option<Observer>) -> Self {
+        self.tree.observer = observer;
         self
     }
 

@@ -14,13 +14,43 @@ const CONFLICT: &str = r#"<instance format="XCSP3" type="CSP">
 #[test]
 fn a_trace_keeps_to_the_protocol_and_leaves_the_search_alone() {
     let queens = generated("queens 6 --pairwise");
-    for algorithm in ["bt", "cbj", "fccbj", "cfgac", "dbt"] {
+    for algorithm in ["bt", "cbj", "fccbj", "cfgac", "dbt", "mac"] {
         let plain = solve(&["--alg", algorithm, "--stats"], &queens);
         let traced = solve(&["--alg", algorithm, "--stats", "--trace"], &queens);
         assert_eq!(traced.answer(), ("SATISFIABLE", 0));
         assert_eq!(traced.lines("v "), plain.lines("v "));
         assert_eq!(traced.lines("c nodes "), plain.lines("c nodes "));
         assert!(traced.lines("c ").len() > plain.lines("c ").len() + 6, "{algorithm}");
+    }
+}
+
+#[test]
+fn a_trace_of_mac_has_its_nodes_and_auto_says_that_it_gives_way() {
+    let queens = generated("queens 6 --rows 5 --pairwise");
+    for wanted in [&[][..], &["--count"]] {
+        let run = |more: &[&str]| solve(&[&["--alg", "mac", "--stats"], wanted, more].concat(), &queens);
+        let (plain, traced) = (run(&[]), run(&["--trace"]));
+        assert_eq!(plain.lines("c nodes "), [traced.lines("c depth ").len().to_string()]);
+        assert_eq!(plain.lines("c backtracks "), [traced.lines("c   fail: ").len().to_string()]);
+        assert!(!traced.stdout.contains("gives way"));
+    }
+    assert!(solve(&["--trace"], &queens).stdout.starts_with("c auto gives way to the classical search"));
+    assert!(solve(&["--alg", "mac", "--var", "lex", "-v"], &queens).stderr.contains("mac gives way"));
+}
+
+#[test]
+fn binary_text_keeps_the_count() {
+    let count = |text: &str| solve(&["--count"], text).lines("d FOUND SOLUTIONS ").concat();
+    assert_eq!(count(&generated("queens 6 --to csp")), "4");
+    let ruler = generated("golomb 4 --length 7 --model quaternary");
+    let refusal = solve(&["convert", "--to", "csp"], &ruler);
+    assert!(
+        refusal.code == Some(1) && refusal.stdout.is_empty() && refusal.stderr.contains("line"),
+        "{refusal:?}"
+    );
+    for (transform, format) in [("dual", "csp"), ("hidden", "csp"), ("dual", "xcsp3"), ("hidden", "xcsp3")] {
+        let binary = solve(&["convert", "--to", format, "--transform", transform], &ruler).stdout;
+        assert_eq!(count(&binary), count(&ruler), "{transform} as {format}");
     }
 }
 

@@ -12,9 +12,10 @@ enum Known {
 use Known::*;
 
 /// Each file, the arguments of `solve gen` that write it if any do, and its answer.
-const INSTANCES: [(&str, Option<&str>, Known); 17] = [
+const INSTANCES: [(&str, Option<&str>, Known); 18] = [
     ("aim-50-100-no.cnf", Some("aim 50 100 --unsat"), Solutions(0)),
     ("aim-50-100-yes.cnf", Some("aim 50 100"), Solutions(1)),
+    ("assignment-combined.xml", None, Solutions(4)),
     ("assignment-dual.xml", None, Solutions(4)),
     ("assignment-primal.xml", None, Solutions(4)),
     ("golomb-6-quaternary.xml", Some("golomb 6 --model quaternary --length 17"), Solutions(8)),

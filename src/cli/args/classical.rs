@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use nogood::classical::{Bounding, Branching, Lookahead, Lookback, Restarts, ValueOrder, VarOrder};
+use nogood::classical::{
+    Bounding, Branching, Lookahead, Lookback, Propagators, Restarts, Transform, ValueOrder, VarOrder,
+};
 use nogood::model::{Problem, VarId};
 use nogood::{Distinctness, Options};
 
@@ -21,7 +23,7 @@ pub struct ClassicalArgs {
     /// Hold a constraint back until at most K of its variables are unassigned
     #[arg(long, value_name = "K")]
     gac_arity: Option<usize>,
-    /// The order of the variables [default: dom+deg]
+    /// The order of the variables [default: dom+recent under the gac look-ahead, else dom+deg]
     #[arg(long, value_name = "ORDER")]
     var: Option<VarOrder>,
     /// The variables that rdom takes first, such as x,y[0][] [default: the instance's annotation]
@@ -45,9 +47,15 @@ pub struct ClassicalArgs {
     /// Enforce singleton arc consistency before the search
     #[arg(long)]
     sac: bool,
-    /// Also propagate conjunctions with at most M more variables than their largest constraint
+    /// Replace constraints by conjunctions with at most M more variables than their largest
     #[arg(long, value_name = "M")]
     conjoin: Option<usize>,
+    /// What filters the constraints [default: dedicated]
+    #[arg(long, value_name = "KIND")]
+    propagators: Option<Propagators>,
+    /// Search a binary form of the network, and answer in the instance's variables
+    #[arg(long, value_name = "KIND")]
+    transform: Option<Transform>,
     /// Print each decision, pruning, conflict set and jump on a `c` line
     #[arg(long, conflicts_with = "json")]
     pub trace: bool,
@@ -64,6 +72,7 @@ impl ClassicalArgs {
         (search.var, search.value, search.branching) = (self.var, self.val, self.branch);
         (search.restarts, search.bounding) = (self.restarts, self.bound);
         (search.sac, search.conjoin, options.distinctness) = (self.sac, self.conjoin, self.alldiff);
+        (search.propagators, search.transform) = (self.propagators, self.transform);
     }
 
     pub fn decision(&self, problem: &Problem) -> Result<Vec<VarId>, Failure> {

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueHint};
-use nogood::generate::{self, BadParameters, Distinct, Golomb, GolombModel};
+use nogood::generate::{self, BadParameters, Distinct, Golomb, GolombModel, QueensModel};
 use nogood::model::Problem;
 
-use super::convert::write_problem;
+use super::convert::{Target, write_as, write_problem};
 use crate::cli::exit::Failure;
 
 #[derive(Debug, Args)]
@@ -21,6 +21,9 @@ pub struct GenerateArgs {
     /// The same seed gives the same instance
     #[arg(long, global = true, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// The format to write [default: the family's own]
+    #[arg(long, global = true, value_name = "FORMAT", ignore_case = true)]
+    to: Option<Target>,
     /// Write to FILE in place of standard output
     #[arg(short, long, global = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
@@ -35,6 +38,9 @@ enum Family {
         /// The number of rows, N by default; with N - 1 there is no solution
         #[arg(long)]
         rows: Option<usize>,
+        /// One of Barták's models
+        #[arg(long, value_enum, conflicts_with_all = ["rows", "pairwise"])]
+        model: Option<QueensModel>,
         #[command(flatten)]
         style: Style,
     },
@@ -125,13 +131,18 @@ struct Formula {
 }
 
 pub fn run(args: &GenerateArgs) -> Result<(), Failure> {
-    write_problem(args.output.as_deref(), &args.family.build(args.seed)?)
+    let (output, problem) = (args.output.as_deref(), args.family.build(args.seed)?);
+    match args.to {
+        Some(target) => write_as(target, output, &problem, "the instance"),
+        None => write_problem(output, &problem),
+    }
 }
 
 impl Family {
     fn build(&self, seed: u64) -> Result<Problem, Failure> {
         Ok(match self {
-            Family::Queens { n, rows, style } => {
+            &Family::Queens { n, model: Some(model), .. } => model.build(n)?.into(),
+            Family::Queens { n, rows, style, .. } => {
                 generate::queens(*n, rows.unwrap_or(*n), style.distinct())?.into()
             }
             &Family::Golomb { marks, length, model, break_symmetry, implied_bounds } => {

@@ -1,4 +1,4 @@
-//! `--trace` and `--tree`: following a classical search.
+//! `--trace` and `--tree`: following `mac` or a classical search.
 
 mod tree;
 

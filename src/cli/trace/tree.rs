@@ -28,6 +28,7 @@ pub struct Tree {
     path: Vec<usize>,
     jumps: Vec<(usize, usize)>,
     is_cut: bool,
+    notice: String,
 }
 
 impl Tree {
@@ -35,6 +36,7 @@ impl Tree {
     pub fn note(&mut self, step: &Step) -> bool {
         match step {
             _ if self.is_cut => {}
+            Step::Notice { text } => self.notice.clone_from(text),
             Step::Start { .. } => self.add(0, "start", "choice", step),
             Step::Decision { depth, choice } => self.add(*depth, choice, "choice", step),
             Step::Kept { depth, choice } => self.add(*depth, choice, "kept", step),
@@ -76,8 +78,13 @@ impl Tree {
         let column =
             30 + LETTER * self.nodes.iter().map(|node| node.label.chars().count()).max().unwrap_or(0);
         let at = |node: &Node| (MARGIN + column * node.depth, 2 * MARGIN + 12 + ROW * node.row);
-        let (right, bottom) =
-            self.nodes.iter().map(at).fold((520, 2 * MARGIN), |most, (x, y)| (x.max(most.0), y.max(most.1)));
+        let (right, bottom) = self
+            .nodes
+            .iter()
+            .map(at)
+            .fold((520.max(LETTER * self.notice.len()), 2 * MARGIN), |most, (x, y)| {
+                (x.max(most.0), y.max(most.1))
+            });
         let (width, height) = (right + 2 * MARGIN, bottom + MARGIN);
         writeln!(
             out,
@@ -98,6 +105,7 @@ impl Tree {
             out,
             r#"<rect width="100%" height="100%" fill="white"/><text x="{MARGIN}" y="{MARGIN}">{extent}. Red: failure. Green: solution. Hollow: kept. Dashed: jump.</text>"#
         )?;
+        writeln!(out, r#"<text x="{MARGIN}" y="{}">{}</text>"#, MARGIN + 14, escape(&self.notice))?;
         for node in &self.nodes {
             let (x, y) = at(node);
             if let Some((left, top)) = node.parent.map(|parent| at(&self.nodes[parent])) {

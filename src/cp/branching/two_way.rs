@@ -27,7 +27,21 @@ impl Decision {
     }
 }
 
+/// What has just happened, or in the case of a decision is about to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Moment {
+    Decision,
+    Propagation,
+    Failure,
+    Solution,
+    Restart,
+}
+
+/// Watches a search. It is shown the network and the branch.
+pub type Observer = Box<dyn FnMut(Moment, &Network, &[Decision]) + Send>;
+
 pub struct TwoWay {
+    pub observer: Option<Observer>,
     pub network: Network,
     pub brancher: Brancher,
     pub branch: Vec<Decision>,
@@ -53,6 +67,7 @@ impl TwoWay {
         let is_auxiliary = network.vars().map(is_auxiliary).collect();
         let brancher = Brancher::new(&network, candidates, prefers_max, is_auxiliary, params, seed);
         Self {
+            observer: None,
             network,
             brancher,
             branch: Vec::new(),
@@ -64,6 +79,12 @@ impl TwoWay {
         }
     }
 
+    fn show(&mut self, moment: Moment) {
+        if let Some(observer) = &mut self.observer {
+            observer(moment, &self.network, &self.branch);
+        }
+    }
+
     /// The variable of the latest decision, if that is positive.
     fn just_decided(&self) -> Option<Var> {
         self.branch.last().filter(|decision| !decision.is_refuted).map(|decision| decision.lit.var)
@@ -72,6 +93,7 @@ impl TwoWay {
     /// Propagates the latest decision, and blames a conflict. False if that was paused.
     pub fn propagate(&mut self) -> Result<bool, Conflict> {
         let result = self.network.propagate_until(self.network.ticks() + POLL_TICKS);
+        self.show(if result.is_ok() { Moment::Propagation } else { Moment::Failure });
         if result.is_err() {
             self.backtracks += 1;
             self.brancher.failed(&self.network, self.decision_time, self.just_decided());
@@ -82,7 +104,11 @@ impl TwoWay {
     /// The next decision, or `None` if all is fixed.
     pub fn choose(&mut self, guide: &[i64]) -> Option<Lit> {
         let decided = self.just_decided();
-        self.brancher.choose(&mut self.network, decided, guide)
+        let decision = self.brancher.choose(&mut self.network, decided, guide);
+        if decision.is_none() {
+            self.show(Moment::Solution);
+        }
+        decision
     }
 
     pub fn decide(&mut self, lit: Lit) {
@@ -101,6 +127,7 @@ impl TwoWay {
         self.nodes += 1;
         self.decision_time = self.network.events().len();
         self.branch.push(decision);
+        self.show(Moment::Decision);
     }
 
     /// Opens a level without a decision, so that no refutation reaches the root.
@@ -121,6 +148,7 @@ impl TwoWay {
     /// Returns to the root, forbidding each refuted decision under the positive ones above it (Lecoutre,
     /// Sais, Tabary and Vidal, 2007). The first `assumed` decisions are premises, and prove nothing.
     pub fn restart(&mut self, assumed: usize) {
+        self.show(Moment::Restart);
         self.brancher.before_backtrack(&self.network, 0);
         self.network.backtrack(0);
         let mut clause: Vec<_> = self.branch.drain(..assumed).map(|decision| !decision.taken()).collect();

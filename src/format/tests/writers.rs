@@ -1,9 +1,9 @@
 //! What is written reads back with the same solutions.
 
 use super::{CNF, SAMPLES, XCSP3, instance, load, model, written};
-use crate::format::{describe, write_cnf, write_xcsp3};
+use crate::format::{describe, write_cnf, write_csp, write_xcsp3};
 use crate::model::{Constraint, Domain, Model, Problem};
-use crate::testing::{best_cost, random_model, rounds, solutions};
+use crate::testing::{best_cost, random_csp, random_model, rounds, solutions};
 
 fn assert_round_trip(original: Model) {
     let text = written(&original.clone().into());
@@ -32,6 +32,22 @@ fn random_models_convert_to_xcsp3() {
             assert_round_trip(model);
         }
     }
+}
+
+#[test]
+fn binary_models_convert_to_csp() {
+    let mut converted = 0;
+    for original in (0..rounds(600)).map(random_csp) {
+        let mut text = Vec::new();
+        if write_csp(&mut text, &original.clone().into()).is_ok() {
+            let text = String::from_utf8(text).unwrap();
+            assert!(solutions(&model(&text)) == solutions(&original), "{text}");
+            converted += 1;
+        } else {
+            assert!(text.is_empty() && original.constraints.iter().any(|it| it.scope().len() > 2));
+        }
+    }
+    assert!(converted > 50, "{converted}");
 }
 
 #[test]

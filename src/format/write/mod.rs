@@ -2,6 +2,7 @@
 
 mod compact;
 mod constraints;
+mod csp;
 mod markup;
 mod xcsp3;
 
@@ -11,6 +12,7 @@ use std::io::{self, Write};
 use super::error::one_line;
 use super::{Format, Instance, flatzinc, zero_one};
 use crate::model::{Cnf, Model, Problem};
+pub use csp::write_csp;
 use markup::Markup;
 pub use xcsp3::write_xcsp3;
 

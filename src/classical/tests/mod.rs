@@ -1,5 +1,7 @@
 //! Every combination against brute force, and the known hierarchy among the algorithms.
 
+mod promises;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -37,6 +39,8 @@ fn random_options(rng: &mut Rng) -> Options {
             sac: rng.u8(..6) == 0,
             gac_arity: (rng.u8(..6) == 0).then(|| rng.usize(..4)),
             conjoin: (rng.u8(..6) == 0).then(|| rng.usize(..3)),
+            propagators: sometimes(rng),
+            transform: sometimes(rng).filter(|_| rng.bool()),
             ..SearchOptions::default()
         };
         if rng.bool() {

@@ -44,9 +44,11 @@ bench: build
 	done
 	$(SOLVE) bench $(BENCH_DIR)/instances/* $(BENCH_SOLVERS) --time-limit $(BENCH_LIMIT) -o $(BENCH_DIR)
 
-# The tables of docs/papers.md.
+# The tables of docs/papers.md, or those whose names start with a word of TABLES. Wolf's need AIM, a
+# folder with SATLIB's aim-50 files.
+PROFILE ?= release
 papers:
-	$(CARGO) bench --locked --bench papers
+	AIM='$(AIM)' $(CARGO) bench --locked --profile $(PROFILE) --bench papers -- $(TABLES)
 
 # The Python package with the binary, in target/wheels. It needs `pip install maturin`.
 wheel:

@@ -1,4 +1,4 @@
-//! Barták (2024): the time to find and prove the shortest Golomb ruler.
+//! Barták (2024): Golomb rulers, queens and an assignment problem, each in several models.
 
 use crate::{beside, header, measure, row};
 
@@ -10,8 +10,16 @@ fn milliseconds(marks: usize, extensions: usize, var: &str, branching: &str) -> 
     (1000.0 * work.seconds).ceil() as u64
 }
 
-pub fn models() {
-    header("Models: milliseconds", &["marks", "base", "with symmetry breaking", "and implied bounds"]);
+pub fn golomb() {
+    models();
+    strategies();
+}
+
+fn models() {
+    header(
+        "Golomb, models: milliseconds",
+        &["marks", "base", "with symmetry breaking", "and implied bounds"],
+    );
     for (marks, published) in
         [(7, [220, 80, 30]), (8, [1462, 611, 190]), (9, [13690, 5438, 1001]), (10, [120363, 49971, 7011])]
     {
@@ -21,9 +29,9 @@ pub fn models() {
     }
 }
 
-pub fn strategies() {
+fn strategies() {
     header(
-        "Strategies: milliseconds",
+        "Golomb, strategies: milliseconds",
         &["marks", "rdom, enum", "rdom, step", "rdom, bisect", "lex, enum", "lex, step", "lex, bisect"],
     );
     let published = [
@@ -40,5 +48,31 @@ pub fn strategies() {
             .zip(published)
             .map(|((var, branching), published)| beside(milliseconds(marks, 2, var, branching), published));
         row([marks.to_string()].into_iter().chain(cells));
+    }
+}
+
+/// The solutions of an instance, and the nodes and backtracks that it takes to count them.
+fn count(instance: &str) -> [u64; 3] {
+    let work = measure(instance, "--alg gac --var lex --alldiff value --count");
+    [work.count.expect("it counted"), work.nodes, work.backtracks]
+}
+
+pub fn queens() {
+    let models = ["squares", "rows", "half-rows"];
+    header("Queens: solutions, and the nodes to find them all", &[&["queens"], &models[..]].concat());
+    for n in 4..=6 {
+        let cells = models.map(|model| {
+            let [solutions, nodes, _] = count(&format!("queens {n} --model {model}"));
+            format!("{solutions}, {nodes} nodes")
+        });
+        row([n.to_string()].into_iter().chain(cells));
+    }
+}
+
+pub fn assignment() {
+    header("Assignment: all solutions", &["model", "solutions", "nodes", "backtracks"]);
+    for model in ["primal", "dual", "combined"] {
+        let figures = count(&format!("assignment-{model}.xml"));
+        row([model.to_owned()].into_iter().chain(figures.map(|figure| figure.to_string())));
     }
 }

@@ -10,6 +10,9 @@ if solve(time_limit=10) is SAT:
 """
 
 from nogood._binary import binary
-from nogood._solver import Nogood, SolverError, solve
+from nogood._explain import Rules, explain, relax
+from nogood._process import SolverError
+from nogood._progress import Progress
+from nogood._solver import Nogood, result, solve
 
-__all__ = ["Nogood", "SolverError", "binary", "solve"]
+__all__ = ["Nogood", "Progress", "Rules", "SolverError", "binary", "explain", "relax", "result", "solve"]

@@ -61,7 +61,7 @@ pub(super) fn run(
             let (exhausted, next) = (search(&stage)?, stage.settled.len() + 1);
             match record.best() {
                 Some(best) if exhausted && next < model.objectives.len() => {
-                    if stage.proves_bounds() {
+                    if stage.proves_bounds() && !problem.is_cut() {
                         record.raise_bound(best.objective()[0]);
                     }
                     stage.settled = best.objective()[..next].to_vec()

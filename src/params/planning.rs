@@ -3,15 +3,19 @@
 group! {
     /// The repair of a hint.
     Hint {
+        /// The ticks of the greedy repair. A small change to a model takes a few million.
+        greedy_ticks: u64 = 50_000_000, 0..=1_000_000_000_000;
+        /// So many of its dropped values are explained, to find the variables around the change.
+        max_cores: u64 = 30, 0..=1_000_000_000;
         /// The ticks after which a repair is given up, and the search starts without it: a few seconds.
         max_ticks: u64 = 300_000_000, 0..=1_000_000_000_000;
         /// The ticks that it waits for a repair with fewer changes.
-        patience: u64 = 3_000_000, 0..=1_000_000_000_000;
-        /// It waits this much longer for each change and each variable: a core takes a pass over the variables.
-        patience_per_change: u64 = 20, 0..=1_000_000;
+        min_patience: u64 = 1_000_000, 0..=1_000_000_000_000;
+        /// It waits this much longer, times the part of the hint that is changed: a poor repair is worth more work.
+        max_patience: u64 = 200_000_000, 0..=1_000_000_000_000;
         /// The share of core-guided search, which starts at the hint while the others start far from it.
         cores_share: f64 = 3.0, 0.0..=100.0;
-        /// The ticks for choosing better values for the variables that are changed or not hinted.
+        /// The ticks for choosing better values for the variables that are changed, near a change or not hinted.
         improve_ticks: u64 = 5_000_000, 0..=1_000_000_000_000;
     }
 }
@@ -33,6 +37,8 @@ group! {
         min_ticks: u64 = 10_000_000, 1_000..=1_000_000_000_000;
         /// The factor by which the ticks grow when the sets that were put off are taken up again.
         growth: u64 = 3, 2..=1_000;
+        /// The share of the worker that refuted the last set: about that of all the others. Subsets are refuted alike.
+        prover_share: f64 = 1.5, 0.001..=100.0;
         /// A turn of the search for hitting sets lasts as long as so many checks. A conflict takes many.
         checks_per_turn: u64 = 10, 1..=1_000_000;
         /// The ticks that the incremental solver may waste at first. It is weaker than the portfolio, but names cores.

@@ -132,6 +132,10 @@ impl Listener for Valued<'_> {
         self.listener.solution(&solution.valued(self.problem));
     }
 
+    fn counted(&self, solutions: u64) {
+        self.listener.counted(solutions);
+    }
+
     fn counters(&self, counters: &[(&'static str, u64)]) {
         self.listener.counters(counters);
     }
@@ -155,7 +159,7 @@ fn list_diverse(
 ) -> Result<Outcome, Error> {
     let Solver { problem, options, listener, .. } = *solver;
     let (stop, monitor) = (&solver.stop, &solver.monitor);
-    let mut search = Subsearch { options: plain(options, Wanted::Best), stop, monitor, listener };
+    let mut search = Subsearch::new(plain(options, Wanted::Best), stop, monitor, listener);
     if options.algorithm == Algorithm::Cdcl {
         search.options.algorithm = Algorithm::Sat;
     }

@@ -278,8 +278,7 @@ impl<'a> Solver<'a> {
             match &options.hint {
                 Some(_) if options.enumerates() => log::warn!("counting and listing have no use for a hint"),
                 Some(hint) if !is_complete => {
-                    let options = options.default_portfolio();
-                    let search = Subsearch { options, stop: &stop, monitor: &monitor, listener };
+                    let search = Subsearch::new(options.default_portfolio(), &stop, &monitor, listener);
                     hint::start(hint, problem, &record, search)?;
                 }
                 _ => {}
@@ -307,6 +306,10 @@ impl<'a> Solver<'a> {
         let lists_within_gap = diverse && !optimal && gap.is_some() && target.is_none();
         Err(if self.options.hint.as_ref().is_some_and(|hint| hint.len() > self.problem.variable_count()) {
             "the hint has more values than the problem has variables".into()
+        } else if self.options.hint.is_some()
+            && matches!(self.problem, Problem::Cnf(cnf) if cnf.has_queries())
+        {
+            "a formula with queries or assumptions takes no hint".into()
         } else if gap.is_some_and(|gap| gap.is_nan() || gap < 0.0) {
             "a gap is a number from 0".into()
         } else if diverse && !matches!(wanted, Wanted::All(Some(_))) {

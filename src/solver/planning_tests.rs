@@ -46,8 +46,11 @@ fn a_hint_is_repaired_with_fewest_changes_and_changes_no_answer() {
             let place = rng.usize(..hint.len());
             hint[place] = (rng.u8(..4) > 0).then(|| rng.i64(-2..5));
         }
-        let (outcome, heard) =
-            listen(model.clone(), &Options { hint: Some(hint.clone()), ..Options::default() });
+        let mut options = Options { hint: Some(hint.clone()), ..Options::default() };
+        if seed % 4 == 0 {
+            options.params.hint.greedy_ticks = 0;
+        }
+        let (outcome, heard) = listen(model.clone(), &options);
         let best = all.iter().map(|values| costs(&model, values)).min();
         assert_eq!(heard.last().map(|values| costs(&model, values)), best, "seed {seed}");
         assert_eq!(
@@ -70,6 +73,18 @@ fn a_hint_is_repaired_with_fewest_changes_and_changes_no_answer() {
         repairs += u32::from(heard.first().map(changes) > Some(0));
     }
     assert!(repairs > 30, "{repairs}");
+}
+
+#[test]
+fn the_greedy_repair_keeps_the_variables_that_are_declared_first() {
+    let mut model = Model::new();
+    let starts = model.add_array("start", &[5], 0..=50);
+    for pair in starts.windows(2) {
+        model.post(Constraint::Intension(Expr::binary(Op::Le, Expr::binary(Op::Add, pair[0], 5), pair[1])));
+    }
+    let mut options = Options { hint: Some([7, 20, 21, 27, 44].map(Some).to_vec()), ..Options::default() };
+    options.params.hint.max_ticks = 0;
+    assert_eq!(listen(model, &options).1, [[7, 20, 25, 30, 44]]);
 }
 
 #[test]

@@ -1,11 +1,12 @@
 //! Solves a model that is derived from the caller's, within a budget of ticks.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::{Error, Listener, Outcome, Solution, Solver, Stop};
 use crate::model::{Expr, Model, Op, VarId};
 use crate::portfolio::options::Options;
-use crate::workers::exchange::Monitor;
+use crate::workers::exchange::{Finding, Monitor};
 
 /// The ticks of one search.
 #[derive(Clone, Copy)]
@@ -23,10 +24,16 @@ pub(super) struct Subsearch<'a> {
     pub stop: &'a Stop,
     pub monitor: &'a Monitor,
     /// It hears only of the work.
-    pub listener: &'a dyn Listener,
+    listener: &'a dyn Listener,
+    /// The first worker to end a search with a proof.
+    pub prover: OnceLock<String>,
 }
 
-impl Subsearch<'_> {
+impl<'a> Subsearch<'a> {
+    pub fn new(options: Options, stop: &'a Stop, monitor: &'a Monitor, listener: &'a dyn Listener) -> Self {
+        Self { options, stop, monitor, listener, prover: OnceLock::new() }
+    }
+
     /// Searches for a best solution, from `start` if that is given, until `ticks` are spent.
     pub fn solve(
         &self,
@@ -73,6 +80,12 @@ impl Listener for BudgetKeeper<'_> {
     fn solution(&self, solution: &Solution) {
         self.limit.store((self.renew)(solution, self.budget()), Relaxed);
         self.stop_if_spent();
+    }
+
+    fn finding(&self, worker: &str, finding: Finding) {
+        if finding == Finding::Proof {
+            self.search.prover.get_or_init(|| worker.into());
+        }
     }
 
     fn counters(&self, counters: &[(&'static str, u64)]) {

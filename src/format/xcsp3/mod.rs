@@ -94,7 +94,9 @@ fn inherit_names(element: &mut Element, around: &Element) {
         element.set_attribute("id", one_line(id, MAX_LABEL_LETTERS));
     }
     if let Some(outer) = around.attribute("note").map(|note| one_line(note, MAX_LABEL_LETTERS)) {
-        let note = element.attribute("note").map(|own| format!("{outer} / {own}"));
+        // PyCSP3 may repeat a block's note on its groups.
+        let note =
+            element.attribute("note").filter(|&own| own != outer).map(|own| format!("{outer} / {own}"));
         element.set_attribute("note", note.unwrap_or(outer));
     }
 }

@@ -2,6 +2,7 @@
 
 mod minimal;
 mod oracle;
+mod portfolio;
 mod relaxation;
 mod rules;
 #[cfg(test)]

@@ -5,12 +5,12 @@
 //! names cores, so it is asked first for as long as that pays.
 
 use super::minimal::without;
-use crate::flat::MAGNITUDE;
-use crate::model::{Cnf, Model, Problem, Sense};
+use super::portfolio::Portfolio;
+use crate::model::{Cnf, Model, Problem};
 use crate::portfolio::options::Options;
 use crate::sat::{self, Config};
 use crate::solver::incremental::{Answer, ConstraintId, Incremental};
-use crate::solver::subsearch::{Renew, Subsearch, distance, fixed};
+use crate::solver::subsearch::{Subsearch, fixed};
 use crate::solver::{Error, Outcome, Solution, Stop};
 use crate::workers::exchange::Monitor;
 
@@ -48,9 +48,7 @@ struct Selectors {
 }
 
 struct Searches<'a> {
-    model: &'a Model,
-    /// The model's variables and annotations alone.
-    blank: Model,
+    portfolio: Portfolio<'a>,
     /// `None` if it cannot take the model.
     incremental: Option<Incremental>,
     /// The ticks that the incremental solver may still spend without an answer.
@@ -62,11 +60,9 @@ impl<'a> Oracle<'a> {
         let engine = match problem {
             Problem::Cnf(cnf) => Engine::Cnf(Box::new(Selectors::new(cnf, &options))),
             Problem::Model(model) => {
-                let (constraints, origins, objectives) = Default::default();
                 let incremental = Incremental::with_params(options.params).with_model(model).0.stop(stop);
                 Engine::Model(Box::new(Searches {
-                    model,
-                    blank: Model { constraints, origins, objectives, ..model.clone() },
+                    portfolio: Portfolio::new(model),
                     incremental: Some(incremental),
                     credit: options.params.explain.incremental_credit,
                 }))
@@ -112,8 +108,10 @@ impl<'a> Oracle<'a> {
 
     /// Runs the portfolio on some other model.
     pub fn solve(&mut self, model: Model, start: Option<&[i64]>, ticks: u64) -> Result<Outcome, Error> {
-        let (outcome, spent) = run_portfolio(model, start, ticks, &fixed, &self.options, self.stop)?;
-        self.spent += spent;
+        let monitor = Monitor::default();
+        let search = Subsearch::new(self.options.clone(), self.stop, &monitor, &|_: &Solution| {});
+        let outcome = search.solve(model, start, ticks, &fixed)?;
+        self.spent += monitor.ticks();
         Ok(outcome)
     }
 
@@ -130,19 +128,6 @@ impl<'a> Oracle<'a> {
     }
 }
 
-fn run_portfolio(
-    model: Model,
-    start: Option<&[i64]>,
-    ticks: u64,
-    renew: Renew,
-    options: &Options,
-    stop: &Stop,
-) -> Result<(Outcome, u64), Error> {
-    let monitor = &Monitor::default();
-    let search = Subsearch { options: options.clone(), stop, monitor, listener: &|_: &Solution| {} };
-    Ok((search.solve(model, start, ticks, renew)?, monitor.ticks()))
-}
-
 impl Searches<'_> {
     fn check(
         &mut self,
@@ -155,29 +140,9 @@ impl Searches<'_> {
         if !matches!(verdict, Verdict::Unknown) || stop.is_requested() {
             return Ok((verdict, first_ticks));
         }
-        let mut part = self.blank.clone();
-        for &place in places {
-            part.post_from(self.model.constraints[place].clone(), self.model.origins[place].clone());
-        }
-        // Some workers, branch and cut among them, run only for an objective. The model's own may be
-        // undefined, or cut off from these constraints.
-        if !self.model.objectives.is_empty() {
-            let mentioned = part.vars().zip(part.counted_vars()).filter(|entry| entry.1);
-            let least: Vec<_> =
-                mentioned.map(|(var, _)| (var, part.domain(var).min().max(-MAGNITUDE / 4))).collect();
-            part.optimize(Sense::Minimize, distance(least));
-        }
-        let (outcome, spent) = run_portfolio(part, None, ticks, &|_, _| 0, options, stop)?;
-        if outcome.solution.is_none() && !outcome.complete && outcome.stopped.is_none() {
-            return Err(Error::Unsupported { line: None, cause: "no search can decide this model".into() });
-        }
+        let (verdict, spent) = self.portfolio.check(places, ticks, options, stop)?;
         self.credit =
             self.credit.saturating_sub(first_ticks) + spent / options.params.explain.incremental_divisor;
-        let verdict = match outcome.solution {
-            Some(solution) => Verdict::Solution(solution.values().to_vec()),
-            None if outcome.complete => Verdict::Core(places.to_vec()),
-            None => Verdict::Unknown,
-        };
         Ok((verdict, first_ticks + spent))
     }
 

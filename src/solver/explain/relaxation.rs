@@ -112,7 +112,8 @@ impl Relaxer<'_, '_> {
         let mut dropped = self.dropped().cloned().unwrap_or_default();
         let (groups, stop) = (singletons(&dropped), self.oracle.stop);
         let undecided = minimise(&mut dropped, groups, stop, &mut |rest| {
-            if rest.len() < self.at_least {
+            // The whole problem has had its turn.
+            if rest.len() < self.at_least.max(1) {
                 return Ok(Trial::Fails);
             }
             Ok(match self.check_without(rest, ticks)? {

@@ -126,7 +126,7 @@ fn whole_rules_go_first_and_are_found_by_name() {
         r#"<block note="Early"><intension> lt(x,2) </intension></block>
            <intension id="late"> gt(x,7) </intension>
            <block note="Early"><group note="odd"><intension> eq(x,%0) </intension><args> 1 </args></group></block>
-           <block note="Early"><intension> gt(x,3) </intension></block>"#,
+           <block note="Early"><intension note="Early"> gt(x,3) </intension></block>"#,
     );
     assert_eq!(conflict(&problem, &options(1)), (vec![0, 3], true));
     assert_eq!(problem.provenance(2).note, Some("Early / odd"));

@@ -110,7 +110,7 @@ impl Monitor {
         self.0.work_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.0.ticks.load(Relaxed)))
     }
 
-    pub(super) fn spend(&self, ticks: u64) {
+    pub(crate) fn spend(&self, ticks: u64) {
         self.0.ticks.fetch_add(ticks, Relaxed);
     }
 

@@ -1,13 +1,16 @@
 //! Turns a hint into a first solution.
 //!
-//! A hint that is no solution is repaired by solving the model for the fewest changes. Only solutions
-//! are taken from that, so a hint has no part in any proof.
+//! A hint that is no solution is repaired greedily, and the portfolio then looks for fewer changes. Only
+//! solutions are taken from that, so a hint has no part in any proof.
+
+mod greedy;
 
 use super::record::Record;
 use super::stages::with_objectives;
 use super::subsearch::{Budget, Subsearch, distance};
 use super::{Error, Solution, check};
 use crate::model::{Domain, Model, Problem, Sense, ValueChoice, VarId};
+use greedy::Repair;
 
 /// Gives `record` a solution that is the hint, or is near it, if one is found in time.
 pub(super) fn start(
@@ -16,13 +19,14 @@ pub(super) fn start(
     record: &Record,
     mut search: Subsearch,
 ) -> Result<(), Error> {
-    let usable = within_domains(hint, problem);
+    let mut usable = within_domains(hint, problem);
     if usable.iter().all(Option::is_none) {
         log::warn!("the hint has no value to start from");
         return Ok(());
     }
     let mut values = completed(&usable, problem);
     let is_solution = check::verify(problem, &values).is_ok();
+    let mut involved = Vec::new();
     if !is_solution {
         // A checkpoint's solution is further on than a repair would be.
         if record.best().is_some() {
@@ -35,8 +39,9 @@ pub(super) fn start(
         };
         // The variables that nothing mentions keep their values.
         for (place, _) in model.counted_vars().into_iter().enumerate().filter(|entry| entry.1) {
-            values[place] = repaired[place];
+            values[place] = repaired.values[place];
         }
+        involved = repaired.involved;
         check::verify(problem, &values).map_err(|error| Error::Internal(error.to_string()))?;
     }
     let given = hint.iter().flatten().count();
@@ -48,6 +53,7 @@ pub(super) fn start(
     record.adopt("hint", Solution::new(problem, values[..].into()));
     match problem {
         Problem::Model(model) if kept < values.len() && !model.objectives.is_empty() => {
+            involved.iter().for_each(|var| usable[var.index()] = None);
             unless_unsupported(improve(model, &usable, &values, record, &search)).map(drop)
         }
         _ => Ok(()),
@@ -93,29 +99,32 @@ fn completed(hint: &[Option<i64>], problem: &Problem) -> Vec<i64> {
 }
 
 /// A solution that differs from the hint in few variables.
-fn repair(model: &Model, hint: &[Option<i64>], search: &mut Subsearch) -> Result<Option<Vec<i64>>, Error> {
+fn repair(model: &Model, hint: &[Option<i64>], search: &mut Subsearch) -> Result<Option<Repair>, Error> {
     let (params, shares) = (search.options.params.hint, search.options.params.share);
     let counted = model.vars().zip(model.counted_vars()).filter(|entry| entry.1);
     let hinted: Vec<_> = counted.filter_map(|(var, _)| Some((var, hint[var.index()]?))).collect();
     let mut nearest = with_objectives(model, &[], 0).into_owned();
+    let first = greedy::repair(&nearest, &hinted, search)?;
     nearest.heuristics.values =
         hinted.iter().map(|&(var, value)| (vec![var], ValueChoice::Listed(vec![value]))).collect();
+    let count = hinted.len();
     nearest.optimize(Sense::Minimize, distance(hinted));
 
-    let per_change = params.patience_per_change.saturating_mul(hint.len() as u64);
     let renew = |solution: &Solution, budget: Budget| {
-        let patience =
-            per_change.saturating_mul(solution.objective()[0] as u64).saturating_add(params.patience);
+        let changed = solution.objective()[0] as f64 / count.max(1) as f64;
+        let patience = params.min_patience + (changed * params.max_patience as f64) as u64;
         budget.spent.saturating_add(patience).min(params.max_ticks)
     };
     let share = &mut search.options.params.share;
     (share.cores_first, share.cores_improve) = (params.cores_share, params.cores_share);
-    let outcome = search.solve(nearest, None, params.max_ticks, &renew);
+    let outcome =
+        search.solve(nearest, first.as_ref().map(|first| &first.values[..]), params.max_ticks, &renew);
     search.options.params.share = shares;
-    Ok(outcome?.solution.map(|solution| solution.values().to_vec()))
+    let involved = first.map(|first| first.involved).unwrap_or_default();
+    Ok(outcome?.solution.map(|solution| Repair { values: solution.values().to_vec(), involved }))
 }
 
-/// Optimises the variables in which `repaired` does not follow the hint, and keeps the others.
+/// Optimises the variables in which `repaired` does not follow `hint`, and keeps the others.
 fn improve(
     model: &Model,
     hint: &[Option<i64>],

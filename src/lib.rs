@@ -37,6 +37,7 @@ mod lp;
 pub mod model;
 mod params;
 mod portfolio;
+mod reduce;
 pub mod sat;
 mod solver;
 mod symmetry;

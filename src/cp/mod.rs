@@ -2,6 +2,7 @@
 //! branching and learning that workers share.
 
 pub mod branching;
+pub mod debug_solution;
 pub mod kernel;
 pub mod learning;
 pub mod post;

@@ -83,6 +83,7 @@ fn problem(domains: Vec<Domain>, primitive: Primitive) -> Flat {
         sources: vec![0],
         inputs,
         objective: None,
+        symmetries: Vec::new(),
         params: Default::default(),
     }
 }

@@ -1,14 +1,18 @@
 //! Flat problems: models rewritten into primitives, the form that the complete workers read.
 
 pub mod flatten;
+mod linear;
 pub mod packing;
 mod presolve;
 mod primitive;
+mod symmetry;
 pub mod term;
 
+pub use linear::merge;
 pub use primitive::{Comparison, Linear, Primitive, Side, Task};
+pub use symmetry::{Move, Symmetry};
 
-use crate::flat::term::{Lit, Var, View};
+use crate::flat::term::{Lit, Test, Var, View};
 use crate::model::Domain;
 use crate::params::Params;
 
@@ -48,6 +52,8 @@ pub struct Flat {
     /// Each variable of the model. One that nothing mentions, and that does not count, is constant.
     pub inputs: Vec<View>,
     pub objective: Option<LinearObjective>,
+    /// The symmetries that presolve has broken, on the variables of the model.
+    pub symmetries: Vec<Symmetry>,
     /// The parameters under which it was flattened, and is to be searched.
     pub params: Params,
 }
@@ -86,6 +92,29 @@ impl Flat {
         Some(old.intersection(&mapped(&allowed, view, View::inner))).filter(|kept| kept != old)
     }
 
+    /// The canonical form of a literal: a constant if the domain decides it, and a test on the
+    /// greater value if the domain has two.
+    pub fn simplified(&self, lit: Lit) -> Lit {
+        let domain = self.domain(lit.var);
+        let (min, max) = (domain.min(), domain.max());
+        let is_bound = matches!(lit.test, Test::Ge | Test::Le);
+        let is_decided =
+            if is_bound { lit.holds(min) == lit.holds(max) } else { !domain.contains(lit.value) };
+        if min == max || is_decided {
+            return Lit::constant(lit.holds(min));
+        }
+        match domain.size() {
+            2 if lit.holds(max) => lit.var.is(max),
+            2 => lit.var.is_not(max),
+            _ => lit,
+        }
+    }
+
+    /// Whether it is the variable of one of the model's, and not an auxiliary one.
+    pub fn is_input(&self, var: Var) -> bool {
+        var.index() <= self.inputs.len()
+    }
+
     /// The distinct variables behind `inputs`. Solutions are counted over these.
     pub fn input_vars(&self) -> Vec<Var> {
         let mut seen = vec![false; self.domains.len()];
@@ -108,12 +137,42 @@ impl Flat {
     /// Another problem under the same parameters. It stands for no model, and has no objective.
     pub fn derived(&self, domains: Vec<Domain>, primitives: Vec<Primitive>) -> Self {
         let sources = vec![Self::NO_SOURCE; primitives.len()];
-        Self { domains, primitives, sources, inputs: Vec::new(), objective: None, params: self.params }
+        let (inputs, symmetries) = Default::default();
+        Self { domains, primitives, sources, inputs, objective: None, symmetries, params: self.params }
     }
 
     /// The model's solution, given the value of each variable here.
     pub fn decode(&self, value: impl Fn(Var) -> i64) -> Vec<i64> {
         self.inputs.iter().map(|view| view.outer(value(view.var))).collect()
+    }
+}
+
+/// Changes by presolve.
+impl Flat {
+    /// Adds a primitive that stands for no one constraint of the model.
+    pub fn add(&mut self, primitive: Primitive) {
+        self.primitives.push(primitive);
+        self.sources.push(Self::NO_SOURCE);
+    }
+
+    /// Removes the primitives that are marked, and returns their number.
+    pub fn remove(&mut self, is_marked: &[bool]) -> usize {
+        let (mut primitives, mut sources) = (is_marked.iter(), is_marked.iter());
+        self.primitives.retain(|_| primitives.next() == Some(&false));
+        self.sources.retain(|_| sources.next() == Some(&false));
+        is_marked.len() - self.primitives.len()
+    }
+
+    /// Requires the view to be in `allowed`, and tells whether that is news. If it cannot be, the
+    /// problem gets an empty clause.
+    pub fn restrict(&mut self, view: View, allowed: &Domain) -> bool {
+        let Some(kept) = self.restricted(view, allowed) else { return false };
+        if kept.is_empty() {
+            self.add(Primitive::Clause(Vec::new()));
+        } else {
+            self.domains[view.var.index()] = kept;
+        }
+        true
     }
 }
 

@@ -171,6 +171,19 @@ impl Lit {
     }
 }
 
+/// As `x3 >= 5`, with the variable's number in the flat problem.
+impl std::fmt::Display for Lit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let sign = match self.test {
+            Test::Ge => ">=",
+            Test::Le => "<=",
+            Test::Eq => "=",
+            Test::Ne => "!=",
+        };
+        write!(f, "x{} {sign} {}", self.var.0, self.value)
+    }
+}
+
 impl Not for Lit {
     type Output = Self;
 

@@ -4,6 +4,7 @@
 mod branching;
 mod certificate;
 mod cuts;
+mod debug;
 mod diving;
 mod form;
 mod handle;

@@ -229,6 +229,9 @@ impl Propagator for Relaxation {
             return Ok(Filtered::Stable);
         }
         let is_unfinished = self.solve(store);
+        if let (Some(solution), None) = (&store.debug_solution, &self.root_solver) {
+            super::debug::check(self.program(), solution);
+        }
         if self.may_prune(store) {
             self.prune(store)?;
         }

@@ -34,6 +34,7 @@ pub(crate) mod local;
 pub(crate) mod lp;
 pub(crate) mod planning;
 pub(crate) mod portfolio;
+pub(crate) mod reduce;
 pub(crate) mod sat;
 pub(crate) mod task_list;
 pub(crate) mod workers;
@@ -74,6 +75,7 @@ macro_rules! table {
 table! {
     flatten: cp::Flatten,
     presolve: cp::Presolve,
+    reduce: reduce::Reduce,
     post: cp::Post,
     propagation: cp::Propagation,
     lp: lp::Lp,

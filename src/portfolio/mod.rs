@@ -5,6 +5,7 @@ mod enumeration;
 mod formula;
 mod memory;
 pub mod options;
+mod proving;
 mod schedule;
 mod selection;
 #[cfg(test)]
@@ -12,6 +13,7 @@ mod tests;
 mod threads;
 
 use crate::classical::{BinaryForm, Classical};
+use crate::cp::debug_solution::DebugSolution;
 use crate::flat::Flat;
 use crate::flat::flatten::{Freedom, Unsupported, check_magnitudes, flatten, narrowed};
 use crate::model::Model;
@@ -21,6 +23,7 @@ use crate::workers::exchange::{Exchange, Progress, Worker};
 use crate::workers::local::{MinConflicts, Nrs, Presolved};
 pub use formula::{check_formula_request, label_formula, search_formula};
 pub use memory::available_memory;
+use proving::Proving;
 use schedule::WorkerSpec;
 use selection::Portfolio;
 use threads::run_in_parallel;
@@ -72,7 +75,13 @@ pub fn search_model(
     }
     let flat = flatten(model, Freedom::KeepSolutions, &params)?;
     log_size("presolved", &flat);
-    let portfolio = Portfolio::new(model, &flat, options);
+    // A stage that has added constraints may have lost the debug solution by right.
+    let solves = |values: &&[i64]| model.first_violation(values).is_none();
+    if let Some(values) = options.debug_solution.as_deref().filter(solves) {
+        exchange.check_against(DebugSolution::new(model, &flat, values));
+    }
+    let proving = Proving::new(proving::freedom(model, options), exchange);
+    let portfolio = Portfolio::new(model, &flat, options).with_presolve(&proving);
     if options.enumerates() && matches!(options.algorithm, Algorithm::Auto | Algorithm::Mac) {
         let threads = thread_ids.first(options.threads_within_memory(portfolio.network_bytes()));
         let build = || portfolio.enumeration();

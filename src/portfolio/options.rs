@@ -197,6 +197,11 @@ pub struct Options {
     pub optimal: bool,
     /// Whether the solutions of `Wanted::All(Some(n))` should differ in as many variables as they can.
     pub diverse: bool,
+    /// A solution of the model, to find an unsound inference with. The search for a best solution ends
+    /// with `Error::Unsound` if it excludes this one before it has one as good.
+    pub debug_solution: Option<Vec<i64>>,
+    /// Whether the search is a step toward another answer: an explanation, a repaired hint or a listing.
+    pub(crate) is_step: bool,
 }
 
 /// The memory that the workers may plan on when no limit is given, and the system does not tell its own.
@@ -209,15 +214,14 @@ impl Options {
 
     /// Whether presolve must keep every solution, and not just a best one. The workers go on from a
     /// hint, so it must remain a solution of what they search.
-    #[expect(dead_code, reason = "no reduction loses a solution yet")]
     pub(crate) fn needs_every_solution(&self) -> bool {
-        self.enumerates() || self.hint.is_some()
+        self.enumerates() || self.hint.is_some() || self.debug_solution.is_some() || self.is_step
     }
 
     /// The default portfolio, with the resources and parameters of these options.
     pub(crate) fn default_portfolio(&self) -> Self {
         let Self { seed, threads, memory_limit, params, .. } = *self;
-        Self { seed, threads, memory_limit, params, ..Self::default() }
+        Self { seed, threads, memory_limit, params, is_step: true, ..Self::default() }
     }
 
     pub(crate) fn runs_cdcl_on_cnf(&self) -> bool {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::proving::Proving;
 use super::schedule::WorkerSpec;
 use super::threads::ThreadIds;
 use crate::classical;
@@ -73,6 +74,12 @@ impl Kind {
         matches!(self, Kind::Lns | Kind::Annealing | Kind::TaskList)
     }
 
+    /// Whether it searches the problem that presolve has reduced. MAC does not: it starts first, and
+    /// finds many first solutions.
+    fn is_for_proofs(self) -> bool {
+        matches!(self, Kind::Lcg | Kind::Sat | Kind::Cores | Kind::BranchAndCut)
+    }
+
     /// Whether it can settle any problem by itself.
     fn is_complete(self) -> bool {
         matches!(self, Kind::Mac | Kind::Lcg | Kind::Sat)
@@ -103,6 +110,7 @@ pub(super) struct Portfolio<'a> {
     options: &'a Options,
     network: BuildCost,
     tables: SharedTables,
+    proving: Option<&'a Proving<'a>>,
 }
 
 impl<'a> Portfolio<'a> {
@@ -115,7 +123,13 @@ impl<'a> Portfolio<'a> {
             options,
             network: BuildCost { ticks, bytes: NETWORK_BYTES_PER_UNIT * size },
             tables: SharedTables::default(),
+            proving: None,
         }
+    }
+
+    /// Gives the workers for proofs a problem of their own.
+    pub fn with_presolve(self, proving: &'a Proving<'a>) -> Self {
+        Self { proving: Some(proving), ..self }
     }
 
     pub fn network_bytes(&self) -> u64 {
@@ -238,12 +252,21 @@ impl<'a> Portfolio<'a> {
 
     /// A worker that is expected to take `build_ticks` to build.
     pub fn spec(&self, kind: Kind, shares: [f64; 2], build_ticks: u64, variant: usize) -> WorkerSpec<'a> {
-        let &Self { model, flat, options, .. } = self;
+        let &Self { model, flat, options, proving, .. } = self;
         let (seed, enumerates) = (options.seed.wrapping_add(variant as u64), options.enumerates());
         let tables = self.tables.clone();
-        let network = move |explaining| network(flat, options, &tables, explaining);
-        let annotations = move || Annotations::new(model, flat);
+        let is_reduced =
+            kind.is_for_proofs() && self.network.ticks <= options.params.reduce.max_network_ticks;
         let build = move || -> Option<Box<dyn Worker + 'a>> {
+            let reduced = proving.filter(|_| is_reduced).and_then(|proving| proving.problem(flat));
+            let (flat, tables) = reduced.map_or((flat, &tables), |(flat, tables)| (flat, tables));
+            let debug_solution = proving.and_then(|proving| proving.exchange.debug_solution());
+            let network = |explaining| {
+                let mut posted = network(flat, options, tables, explaining);
+                debug_solution.inspect(|solution| solution.attach(&mut posted.network, kind.name()));
+                posted
+            };
+            let annotations = || Annotations::new(model, flat);
             Some(match kind {
                 Kind::Mac => {
                     let posted = network(false);

@@ -47,7 +47,17 @@ pub(super) fn run(solver: &Solver) -> Result<Outcome, Error> {
 /// The options without what the request as a whole sees to.
 fn plain(options: &Options, wanted: Wanted) -> Options {
     let (hint, time_limit, gap, stall) = Default::default();
-    Options { wanted, hint, time_limit, gap, stall, optimal: false, diverse: false, ..options.clone() }
+    Options {
+        wanted,
+        hint,
+        time_limit,
+        gap,
+        stall,
+        optimal: false,
+        diverse: false,
+        is_step: true,
+        ..options.clone()
+    }
 }
 
 /// Looks for the best solution. Unless that must be proved, a part of each limit is left for the listing.

@@ -40,6 +40,9 @@ pub enum Error {
     /// A worker's solution failed verification: a bug. Earlier solutions were sound.
     #[error("internal error: a worker's solution is wrong: {0}")]
     Internal(String),
+    /// An inference has excluded [`Options::debug_solution`](crate::Options::debug_solution): a bug.
+    #[error("internal error: the debug solution is excluded by {0}")]
+    Unsound(String),
 }
 
 impl Error {

@@ -5,6 +5,8 @@ mod alternatives;
 mod binary;
 mod check;
 mod checkpoint;
+#[cfg(test)]
+mod debug_tests;
 mod detached;
 mod division;
 mod error;
@@ -269,6 +271,7 @@ impl<'a> Solver<'a> {
         let Self { problem, options, listener, stop, monitor, proof, checkpoint } = self;
         let mut leader = Leader { process, proof, hub: link.map(Hub::new), checkpointer: None };
         let outcome = request.and_then(|()| {
+            options.debug_solution.iter().try_for_each(|values| check(problem, values).map(drop))?;
             let record = Record::new(problem, options.wanted, listener, stop.flag(), &monitor);
             if let Some((checkpoint, save)) = checkpoint {
                 leader.checkpointer =
@@ -355,6 +358,11 @@ impl<'a> Solver<'a> {
             "a proof cannot follow counting or listing, which rules out solutions".into()
         } else if proves && (has_link || resumes) {
             "a proof is the work of one process, from start to end".into()
+        } else if self.options.debug_solution.is_some()
+            && (!is_model || is_textbook || enumerates || has_link)
+        {
+            "a debug solution is for a model that one process solves, without counting or a classical search"
+                .into()
         } else if has_link && is_textbook {
             "a classical search runs in one process".into()
         } else if enumerates && (has_link || resumes) && !has_cubes {

@@ -28,7 +28,10 @@ impl Process<'_> {
     fn search(&self, stage: &Stage, proof: Option<Proof>, exchange: &Exchange) -> Result<Progress, Error> {
         let Self { problem, options, thread_ids } = self;
         let search_model = |model: &_| {
-            portfolio::search_model(model, options, thread_ids, exchange).map_err(Error::unsupported)
+            let progress = portfolio::search_model(model, options, thread_ids, exchange);
+            exchange
+                .fault()
+                .map_or(progress.map_err(Error::unsupported), |fault| Err(Error::Unsound(fault.into())))
         };
         match (problem, options.algorithm.chr_strategy()) {
             (Problem::Model(model), _) => search_model(&stage.model(model, options)),

@@ -115,6 +115,7 @@ impl Maker {
             sources,
             inputs,
             objective: None,
+            symmetries: Vec::new(),
             params: Default::default(),
         }
     }

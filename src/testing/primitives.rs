@@ -30,6 +30,7 @@ fn generate(seed: u64, primitive: fn(&mut Generator) -> Primitive) -> Flat {
         sources: vec![0],
         inputs,
         objective: None,
+        symmetries: Vec::new(),
         params: Default::default(),
     }
 }

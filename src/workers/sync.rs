@@ -80,8 +80,9 @@ impl<'a> SharedSync<'a> {
     /// At the root's fixpoint, a value for each variable of the network that agrees with a solution
     /// of the model, as far as the root allows.
     pub fn extend(&self, network: &mut Network, solution: &[i64]) -> Vec<i64> {
+        let solution = self.flat.representative(solution);
         let hints: Vec<_> =
-            self.flat.inputs.iter().zip(solution).map(|(view, &value)| view.is(value)).collect();
+            self.flat.inputs.iter().zip(solution).map(|(view, value)| view.is(value)).collect();
         impose_hints(network, &hints);
         let values = network.vars().map(|var| network.min(var)).collect();
         network.backtrack(0);

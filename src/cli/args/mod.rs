@@ -1,6 +1,7 @@
 //! The arguments, one file for each group of `--help`.
 
 mod classical;
+mod debug;
 mod flatzinc;
 mod formula;
 mod hint;
@@ -49,6 +50,8 @@ pub struct SolveArgs {
     pub proof: proof::ProofArgs,
     #[command(flatten)]
     pub output: OutputArgs,
+    #[command(flatten)]
+    pub debug: debug::DebugArgs,
 }
 
 impl SolveArgs {

@@ -73,6 +73,7 @@ impl<'a> Solve<'a> {
         let time_left = |limit: Duration| limit.saturating_sub(self.started.elapsed());
         options.time_limit = self.args.limits.time_limit.filter(|_| options.diverse).map(time_left);
         self.args.output.flatzinc.inspect(|listing| listing.apply(&instance.problem, &mut options));
+        options.debug_solution = self.args.debug.solution(instance)?;
         options.search.tracer = self.trace.tracer();
         let save =
             |latest: &Checkpoint| job.checkpoint.iter().for_each(|path| checkpoint::save(path, latest));

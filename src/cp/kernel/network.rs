@@ -182,6 +182,7 @@ impl Network {
             }
             open.extend((!self.is_false(lit)).then_some(lit));
         }
+        self.debug_solution.iter().for_each(|solution| solution.check_learnt(&open));
         self.store.spend(50 + 40 * open.len());
         if open.len() > 1 {
             let mut codes: Vec<_> = open.iter().map(|&lit| self.atoms.intern(&self.store, lit)).collect();

@@ -5,6 +5,7 @@ use super::clauses::ClauseRef;
 use super::event::{PropagatorId, Reason};
 use super::network::Network;
 use super::store::Conflict;
+use crate::cp::debug_solution::DebugSolution;
 use crate::flat::term::Lit;
 
 impl Network {
@@ -51,6 +52,9 @@ impl Network {
     /// the others true, and the second the latest. A clause with `glue` 0 is kept for good.
     pub fn learn(&mut self, nogood: &[Lit], glue: u32) {
         debug_assert!(nogood[1..].iter().all(|&lit| self.is_true(lit)), "the nogood is not asserting");
+        if let (Some(solution), 0) = (&self.debug_solution, self.base_level()) {
+            solution.check_learnt(&nogood.iter().map(|&lit| !lit).collect::<Vec<_>>());
+        }
         let reason = if nogood.len() > 1 {
             let codes: Vec<_> = nogood.iter().map(|&lit| !self.intern(lit)).collect();
             self.clauses.add(&codes, glue)
@@ -59,6 +63,11 @@ impl Network {
         };
         self.store.spend(100 + 20 * nogood.len());
         self.store.assert(!nogood[0], reason).expect("the asserting literal is open");
+    }
+
+    /// From now on, checks each clause that is learnt or added against `solution`.
+    pub fn check_against(&mut self, solution: DebugSolution) {
+        self.store.debug_solution = Some(Box::new(solution));
     }
 
     /// At the root's fixpoint, forgets the least useful learnt clauses.

@@ -6,6 +6,7 @@ use super::cells::Cells;
 use super::domains::Domains;
 use super::event::{Event, PropagatorId, Reason};
 use super::history::{History, NO_EVENT};
+use crate::cp::debug_solution::DebugSolution;
 use crate::flat::term::{Lit, Test, Var, View};
 use crate::model::Domain;
 use crate::params::cp::Propagation;
@@ -36,6 +37,8 @@ pub struct Store {
     pub(super) running: PropagatorId,
     /// The false literal that was last asserted, and why.
     pub(super) conflict: (Lit, Reason),
+    /// A solution that nothing learnt may exclude.
+    pub debug_solution: Option<Box<DebugSolution>>,
     /// The holes made at the root, for the search to collect.
     pub(super) root_holes: Vec<Lit>,
     root_changes: u64,
@@ -70,6 +73,7 @@ impl Store {
             premise_lists: Vec::new(),
             running: Reason::SEARCH,
             conflict: (Lit::FALSE, Reason::DECISION),
+            debug_solution: None,
             root_holes: Vec::new(),
             root_changes: 0,
             work: 0,

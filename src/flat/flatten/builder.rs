@@ -43,6 +43,7 @@ impl Builder {
             sources: Vec::new(),
             inputs: Vec::new(),
             objective: None,
+            symmetries: Vec::new(),
             params: *params,
         };
         for (domain, is_counted) in model.domains.iter().zip(model.counted_vars()) {
@@ -189,22 +190,8 @@ impl Builder {
         views.iter().map(|&view| distinct(view)).collect()
     }
 
-    /// The canonical form of a literal: a constant if the domain decides it, and a test on the
-    /// greater value if the domain has two.
     pub fn simplified(&self, lit: Lit) -> Lit {
-        let domain = self.flat.domain(lit.var);
-        let (min, max) = (domain.min(), domain.max());
-        let is_bound = matches!(lit.test, Test::Ge | Test::Le);
-        let is_decided =
-            if is_bound { lit.holds(min) == lit.holds(max) } else { !domain.contains(lit.value) };
-        if min == max || is_decided {
-            return Lit::constant(lit.holds(min));
-        }
-        match domain.size() {
-            2 if lit.holds(max) => lit.var.is(max),
-            2 => lit.var.is_not(max),
-            _ => lit,
-        }
+        self.flat.simplified(lit)
     }
 
     /// The open literals of a disjunction, or `None` if it is sure to hold.

@@ -16,19 +16,21 @@ mod pairs;
 
 mod redundancy;
 mod reification;
+mod repost;
 mod scheduling;
 mod sum;
 mod tables;
 #[cfg(test)]
 mod tests;
 
-use crate::flat::presolve::{self, cliques};
-use crate::flat::term::Lit;
-use crate::flat::{Comparison, Flat, LinearObjective, Primitive};
-use crate::model::{Measure, Model, Objective, Relation};
+use crate::flat::presolve::{self, Congruence, cliques};
+use crate::flat::term::{Lit, View};
+use crate::flat::{Comparison, Flat, LinearObjective, MAGNITUDE, Primitive};
+use crate::model::{Domain, Measure, Model, Objective, Relation};
 use crate::params::Params;
 use builder::Builder;
 pub use magnitude::{check_magnitudes, narrowed};
+pub use repost::repost;
 use sum::Sum;
 
 /// How freely a model may be rewritten.
@@ -39,6 +41,8 @@ pub enum Freedom {
     None,
     /// Anything that keeps every solution.
     KeepSolutions,
+    /// Anything that keeps, for each solution, one that costs no more. Flattening itself still keeps all.
+    KeepOptimum,
 }
 
 /// Why a model cannot be solved exactly.
@@ -52,9 +56,8 @@ pub struct Unsupported {
 
 pub fn flatten(model: &Model, freedom: Freedom, params: &Params) -> Result<Flat, Unsupported> {
     let mut builder = Builder::new(model, freedom, params);
-    if builder.is_presolving {
-        presolve::narrow(model, &mut builder.flat);
-    }
+    let congruences =
+        if builder.is_presolving { presolve::narrow(model, &mut builder.flat) } else { Vec::new() };
     magnitude::check(model, &|var| builder.magnitude(var))?;
     let is_posted =
         if builder.is_presolving { builder.conjoin_pairs(&model.constraints) } else { Vec::new() };
@@ -65,6 +68,7 @@ pub fn flatten(model: &Model, freedom: Freedom, params: &Params) -> Result<Flat,
         }
     }
     builder.begin(Flat::NO_SOURCE);
+    congruences.into_iter().for_each(|(var, congruence)| builder.congruence(builder.input(var), congruence));
     builder.flat.objective = model.objectives.first().map(|objective| builder.objective(objective));
     if builder.is_presolving {
         builder.merge_cliques();
@@ -74,6 +78,18 @@ pub fn flatten(model: &Model, freedom: Freedom, params: &Params) -> Result<Flat,
 }
 
 impl Builder {
+    /// Posts an implied congruence as an equation, along which a bound moves a whole modulus at a time.
+    fn congruence(&mut self, view: View, Congruence { residue, modulus }: Congruence) {
+        let (min, max) = self.bounds(view);
+        if modulus <= (max - min).into() && max.max(-min).max(view.offset.abs()) < MAGNITUDE / 16 {
+            let (modulus, first) =
+                (modulus as i64, min + (residue - i128::from(min)).rem_euclid(modulus) as i64);
+            let steps = self.new_var(Domain::range(0, (max - first) / modulus));
+            let value = Sum::constant(first).plus(modulus, steps.into());
+            self.compare(value.plus(-1, view.into()), Relation::Eq, Lit::TRUE);
+        }
+    }
+
     /// Replaces cliques of binary constraints by allDifferent, at-most-one and noOverlap.
     fn merge_cliques(&mut self) {
         for vars in cliques::take_disequalities(&mut self.flat) {

@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use crate::flat::term::{Lit, Var, View};
-use crate::flat::{Comparison, Linear, Primitive, gcd};
+use crate::flat::{Comparison, Linear, Primitive, gcd, merge};
 use crate::model::{Condition, Domain, Relation};
 
 /// `constant`, weighted variables, and the weights of the flags that are true.
@@ -42,16 +42,6 @@ impl From<View> for Sum {
     }
 }
 
-fn merge<T: Ord + Copy>(entries: &mut Vec<(i64, T)>) {
-    entries.sort_unstable_by_key(|entry| entry.1);
-    entries.dedup_by(|next, kept| {
-        let is_same = next.1 == kept.1;
-        kept.0 += if is_same { next.0 } else { 0 };
-        is_same
-    });
-    entries.retain(|entry| entry.0 != 0);
-}
-
 /// A comparison at its simplest.
 pub(super) enum Simplified {
     /// Some of these literals is true.
@@ -81,11 +71,8 @@ impl Builder {
     }
 
     pub fn range(&self, sum: &Sum) -> (i64, i64) {
-        let terms = sum.terms.iter().map(|&(weight, var)| {
-            (weight * self.flat.domain(var).min(), weight * self.flat.domain(var).max())
-        });
-        let ends = terms.chain(sum.flags.iter().map(|flag| (0, flag.0)));
-        ends.fold((sum.constant, sum.constant), |(low, high), (a, b)| (low + a.min(b), high + a.max(b)))
+        let (low, high) = self.flat.range_of(&sum.terms, &sum.flags);
+        (low + sum.constant, high + sum.constant)
     }
 
     pub fn view_of(&mut self, sum: Sum) -> View {

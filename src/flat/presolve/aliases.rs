@@ -1,7 +1,7 @@
 //! Affine substitution: of two variables that an equation ties, one becomes a view of the other.
 
+use super::MAX_NUMBER;
 use super::rows::Row;
-use super::{MAX_NUMBER, restrict};
 use crate::flat::Flat;
 use crate::flat::term::{Var, View};
 use crate::model::{Relation, VarId};
@@ -26,7 +26,7 @@ pub(super) fn substitute(rows: &[Row], flat: &mut Flat) {
                 .all(|&number| i128::from(number).abs() < MAX_NUMBER)
         };
         if kept.var != dropped.var && kept.var != Var::ZERO && is_small(kept) && is_small(dropped) {
-            restrict(flat, kept, &flat.view_domain(dropped));
+            flat.restrict(kept, &flat.view_domain(dropped));
             let shifted = kept.plus(-dropped.offset);
             parents[dropped.var.index()] = if dropped.negated { -shifted } else { shifted };
             flat.domains[dropped.var.index()] = flat.domains[0].clone();

@@ -1,6 +1,5 @@
 //! Bound tightening on one linear constraint.
 
-use super::restrict;
 use super::rows::Row;
 use crate::flat::Flat;
 use crate::flat::term::View;
@@ -34,7 +33,7 @@ pub(super) fn tighten(row: &Row, flat: &mut Flat) -> bool {
         for term in terms.iter().filter(|term| unbounded == usize::from(is_unbounded(term.2))) {
             let most = (room + least(term)).div_euclid(term.0);
             if most < term.2.1.into() && most > (-Domain::INFINITY).into() {
-                restrict(flat, term.1, &Domain::range(-Domain::INFINITY, most as i64));
+                flat.restrict(term.1, &Domain::range(-Domain::INFINITY, most as i64));
                 changed = true;
             }
         }

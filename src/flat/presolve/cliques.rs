@@ -58,11 +58,9 @@ fn extract<T: Copy + Eq + Hash>(flat: &mut Flat, edge: impl Fn(&Primitive) -> Op
         .collect();
     let mut graph = Graph::new(nodes.len(), edges.iter().flatten().copied());
     let cliques = graph.cover(&flat.params.presolve);
-    let is_kept: Vec<_> =
-        edges.iter().map(|ends| ends.is_none_or(|[a, b]| !graph.is_covered(a, b))).collect();
-    let (mut primitives, mut sources) = (is_kept.iter(), is_kept.iter());
-    flat.primitives.retain(|_| primitives.next() == Some(&true));
-    flat.sources.retain(|_| sources.next() == Some(&true));
+    let is_covered: Vec<_> =
+        edges.iter().map(|ends| ends.is_some_and(|[a, b]| graph.is_covered(a, b))).collect();
+    flat.remove(&is_covered);
     cliques.into_iter().map(|clique| clique.into_iter().map(|node| nodes[node as usize]).collect()).collect()
 }
 

@@ -1,6 +1,6 @@
-//! The linear constraints of a model, in the one form that presolve reads.
+//! The comparisons of a model, in the forms that presolve reads.
 
-use super::{MAX_NUMBER, restrict};
+use super::MAX_NUMBER;
 use crate::flat::Flat;
 use crate::model::{Condition, Constraint, Expr, Op, Relation, VarId};
 
@@ -31,7 +31,7 @@ impl Row {
         Some(())
     }
 
-    fn of<'a>(
+    pub fn of<'a>(
         terms: impl IntoIterator<Item = (i64, &'a Expr)>,
         relation: Relation,
         right: &Expr,
@@ -42,34 +42,51 @@ impl Row {
     }
 }
 
-/// Adds the rows that a constraint implies. A unary constraint narrows its domain at once.
-pub(super) fn collect(constraint: &Constraint, flat: &mut Flat, rows: &mut Vec<Row>) {
-    match constraint {
-        Constraint::Logic(Op::And, parts) => parts.iter().for_each(|part| collect(part, flat, rows)),
-        Constraint::Intension(expr) => collect_predicate(expr, rows),
-        Constraint::Unary { item, condition: Condition::Compare(relation, right) } => {
-            rows.extend(Row::of([(1, item)], *relation, right))
-        }
-        Constraint::Unary { item: Expr::Var(var), condition: Condition::In(set) } => {
-            restrict(flat, flat.inputs[var.index()], set)
-        }
-        Constraint::Sum { list, coeffs, condition: Condition::Compare(relation, right) } => {
-            rows.extend(Row::of(coeffs.iter().copied().zip(list), *relation, right))
-        }
-        Constraint::AllEqual { list, except } if except.is_empty() => {
-            rows.extend(list.windows(2).filter_map(|two| Row::of([(1, &two[0])], Relation::Eq, &two[1])))
-        }
-        _ => {}
-    }
+/// Two expressions in a relation, which is not linear.
+pub(super) type Nonlinear<'a> = (&'a Expr, Relation, &'a Expr);
+
+/// The comparisons that a model implies.
+#[derive(Default)]
+pub(super) struct Comparisons<'a> {
+    pub rows: Vec<Row>,
+    pub others: Vec<Nonlinear<'a>>,
 }
 
-fn collect_predicate(expr: &Expr, rows: &mut Vec<Row>) {
-    let Expr::Apply(op, operands) = expr else { return };
-    match (op, &operands[..], Relation::of(*op)) {
-        (Op::And, parts, _) => parts.iter().for_each(|part| collect_predicate(part, rows)),
-        (_, [left, right], Some(relation)) if relation != Relation::Ne => {
-            rows.extend(Row::of([(1, left)], relation, right))
+impl<'a> Comparisons<'a> {
+    /// A unary constraint narrows its domain at once.
+    pub fn collect(&mut self, constraint: &'a Constraint, flat: &mut Flat) {
+        match constraint {
+            Constraint::Logic(Op::And, parts) => parts.iter().for_each(|part| self.collect(part, flat)),
+            Constraint::Intension(expr) => self.collect_predicate(expr),
+            Constraint::Unary { item, condition: Condition::Compare(relation, right) } => {
+                self.add(item, *relation, right)
+            }
+            Constraint::Unary { item: Expr::Var(var), condition: Condition::In(set) } => {
+                flat.restrict(flat.inputs[var.index()], set);
+            }
+            Constraint::Sum { list, coeffs, condition: Condition::Compare(relation, right) } => {
+                self.rows.extend(Row::of(coeffs.iter().copied().zip(list), *relation, right))
+            }
+            Constraint::AllEqual { list, except } if except.is_empty() => {
+                list.windows(2).for_each(|two| self.add(&two[0], Relation::Eq, &two[1]))
+            }
+            _ => {}
         }
-        _ => {}
+    }
+
+    fn collect_predicate(&mut self, expr: &'a Expr) {
+        let Expr::Apply(op, operands) = expr else { return };
+        match (op, &operands[..], Relation::of(*op)) {
+            (Op::And, parts, _) => parts.iter().for_each(|part| self.collect_predicate(part)),
+            (_, [left, right], Some(relation)) if relation != Relation::Ne => self.add(left, relation, right),
+            _ => {}
+        }
+    }
+
+    fn add(&mut self, left: &'a Expr, relation: Relation, right: &'a Expr) {
+        match Row::of([(1, left)], relation, right) {
+            Some(row) => self.rows.push(row),
+            None => self.others.push((left, relation, right)),
+        }
     }
 }

@@ -2,6 +2,7 @@
 //! cubes of an enumeration, the count of their work, and the request to stop.
 
 mod cube;
+mod debug;
 mod ledger;
 mod lemmas;
 mod monitor;
@@ -11,13 +12,14 @@ mod sink;
 mod tests;
 mod worker;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed, Ordering::SeqCst};
+use std::sync::{Arc, OnceLock};
 
 use fastrand::Rng;
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
 
+use crate::cp::debug_solution::DebugSolution;
 use crate::flat::term::Lit;
 pub use cube::{Cube, Enumerator, Step};
 pub use ledger::{Account, Holder, Ledger};
@@ -57,6 +59,7 @@ struct Shared<'a> {
     facts: Mutex<Facts>,
     lemmas: Lemmas,
     ledger: Ledger,
+    debug_solution: OnceLock<DebugSolution>,
 }
 
 #[derive(Default)]
@@ -82,6 +85,7 @@ impl<'a> Exchange<'a> {
             facts: Mutex::default(),
             lemmas: Lemmas::default(),
             ledger: Ledger::default(),
+            debug_solution: OnceLock::new(),
         };
         Self { shared: Arc::new(shared), monitor: Monitor::default(), is_parallel: false, meter: None }
     }
@@ -132,7 +136,7 @@ impl Exchange<'_> {
         if self.monitor.ticks_left() == 0 {
             self.shared.stopping.store(true, Relaxed);
         }
-        progress
+        if self.is_sound(&|_, _| {}) { progress } else { Progress::Paused }
     }
 
     /// Lets the sink look at the counters.
@@ -211,6 +215,7 @@ impl Exchange<'_> {
             self.shared.pool.lock().insert(solution.clone());
         }
         let mut incumbent = incumbent.lock();
+        self.debug_solution().inspect(|known| known.compare(cost));
         if self.is_finished() || cost.is_some_and(|cost| cost >= cutoff.load(SeqCst)) {
             return;
         }
@@ -250,7 +255,7 @@ impl Exchange<'_> {
     /// Reports that no solution that improves on the incumbent costs less than `cost`.
     pub fn raise_lower_bound(&self, cost: i64) {
         let Shared { sink, cutoff, lower_bound, incumbent, .. } = &*self.shared;
-        if cost <= lower_bound.load(SeqCst) {
+        if cost <= lower_bound.load(SeqCst) || !self.is_sound_bound(cost) {
             return;
         }
         let _in_order = incumbent.lock();
@@ -270,7 +275,7 @@ impl Exchange<'_> {
     /// Reports that no solution of use is left, which ends the search.
     pub fn report_exhausted(&self) {
         let _in_order = self.shared.incumbent.lock();
-        if !self.is_finished() {
+        if !self.is_finished() && self.is_sound(&|known, maker| known.blame(maker, "the final proof")) {
             self.attribute(Finding::Proof);
             self.finish();
         }
@@ -308,7 +313,8 @@ impl Exchange<'_> {
     /// that is still of use.
     pub fn publish_facts(&self, facts: impl IntoIterator<Item = Lit>) {
         let Facts { list, known } = &mut *self.shared.facts.lock();
-        list.extend(facts.into_iter().filter(|&fact| !self.is_parallel || known.insert(fact)));
+        let facts = facts.into_iter().filter(|&fact| self.is_sound_fact(fact));
+        list.extend(facts.filter(|&fact| !self.is_parallel || known.insert(fact)));
     }
 
     /// The facts after the first `*seen`, which is moved past them.
@@ -318,7 +324,8 @@ impl Exchange<'_> {
     }
 
     /// Publishes `own` lemmas, and returns the others' since the last call with the same `seen`.
-    pub fn trade_lemmas(&self, own: Vec<Lemma>, seen: &mut usize) -> Vec<Lemma> {
+    pub fn trade_lemmas(&self, mut own: Vec<Lemma>, seen: &mut usize) -> Vec<Lemma> {
+        own.retain(|lemma| self.is_sound_lemma(lemma));
         if self.is_parallel { self.shared.lemmas.trade(own, seen) } else { Vec::new() }
     }
 

@@ -323,14 +323,15 @@ impl<'a> Encoded<'a> {
     /// solver can usually extend its inputs to all literals.
     fn follow_incumbent(&mut self, exchange: &Exchange) {
         let Some(incumbent) = exchange.incumbent() else { return };
-        let inputs = self.flat.inputs.iter().zip(incumbent.values.iter());
+        let values = self.flat.representative(&incumbent.values);
+        let inputs = self.flat.inputs.iter().zip(&values);
         let held = inputs.filter(|&(&view, &value)| self.encoder.contains(view, value));
         let cube = |(view, &value): (&View, &i64)| self.encoder.integer(view.var).cube(view.inner(value));
         let bits: Vec<_> = held.flat_map(cube).filter(|bit| !bit.is_constant()).collect();
         if self.solve(&bits, 2 * self.loaded_literals, exchange) == Answer::Satisfiable {
             return self.save_solution_phases();
         }
-        for (view, &value) in self.flat.inputs.iter().zip(incumbent.values.iter()) {
+        for (view, &value) in self.flat.inputs.iter().zip(&values) {
             for (bit, lit) in self.encoder.statements(view.var) {
                 let holds = lit.holds(view.inner(value));
                 self.solver.set_phase(bit.equal_to(holds).literal());

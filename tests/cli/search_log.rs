@@ -5,7 +5,9 @@ use crate::harness::*;
 /// The words of each row of the log's tables whose heading has the word `column`.
 fn table<'a>(run: &'a Run, column: &str) -> Vec<Vec<&'a str>> {
     let words = |line: &'a str| line.split_whitespace().collect::<Vec<_>>();
-    let tables = run.stderr.split("\n\n").skip(1).map(|table| table.lines().map(words).collect::<Vec<_>>());
+    // Presolve reports when it runs, which may be between two rows.
+    let rows = |table: &'a str| table.lines().filter(|line| !line.starts_with("presolve")).map(words);
+    let tables = run.stderr.split("\n\n").skip(1).map(|table| rows(table).collect::<Vec<_>>());
     tables.filter(|rows| rows[0].contains(&column)).flat_map(|rows| rows.into_iter().skip(1)).collect()
 }
 

@@ -138,7 +138,7 @@ fn whole_rules_go_first_and_are_found_by_name() {
 fn a_set_that_cannot_be_decided_is_not_called_minimal() {
     let problem = load(
         r#"<var id="x"> 0..+infinity </var> <var id="y"> 0..1 </var>"#,
-        "<intension> le(x,5) </intension> <intension> eq(mul(x,x),add(y,2)) </intension>",
+        "<intension> le(x,5) </intension> <intension> eq(mod(mul(x,x),4),add(y,2)) </intension>",
     );
     assert_eq!(conflict(&problem, &Options::default()), (vec![0, 1], false));
 }

@@ -1,8 +1,11 @@
 //! The program with lazy rows: a row joins the simplex when it is violated, and leaves when
 //! it has long been slack.
+//!
+//! Rows on auxiliary columns wait for the first optimum. They are often most of the program, and the
+//! others may refute it without them.
 
 use super::form::{Bounds, Row};
-use super::program::Program;
+use super::program::{Column, Program};
 use super::simplex::{LpStatus, Simplex};
 use crate::cp::kernel::Store;
 use crate::params::lp::Lp;
@@ -16,6 +19,8 @@ struct RowState {
     scale: f64,
     is_active: bool,
     is_cut: bool,
+    /// Whether it waits for the first optimum.
+    is_deferred: bool,
 }
 
 impl RowState {
@@ -23,7 +28,12 @@ impl RowState {
     fn new(row: &Row, is_cut: bool) -> Self {
         let sizes = || row.entries.iter().map(|entry| entry.1.abs());
         let (least, largest) = (sizes().min().unwrap_or(1) as f64, sizes().max().unwrap_or(1) as f64);
-        Self { scale: largest.min(1e3 * least).max(1e-3 * largest), is_active: false, is_cut }
+        Self {
+            scale: largest.min(1e3 * least).max(1e-3 * largest),
+            is_active: false,
+            is_cut,
+            is_deferred: false,
+        }
     }
 }
 
@@ -74,14 +84,35 @@ impl LazyLp {
             perturbation: 0.0,
             program,
         };
-        // An equation is almost sure to be needed.
         for index in 0..lp.program.rows.len() {
-            if lp.program.rows[index].low == lp.program.rows[index].high {
-                lp.activate(index);
+            let Program { rows, columns, .. } = &lp.program;
+            if rows[index].entries.iter().any(|entry| columns[entry.0] == Column::Auxiliary) {
+                lp.states[index].is_deferred = true;
+            } else {
+                lp.activate_if_equation(index);
             }
         }
         lp.simplex.work += 10 * lp.program.size();
         lp
+    }
+
+    /// Tells whether there were any.
+    fn admit_deferred_rows(&mut self) -> bool {
+        let mut has_admitted = false;
+        for index in 0..self.states.len() {
+            if std::mem::take(&mut self.states[index].is_deferred) {
+                self.activate_if_equation(index);
+                has_admitted = true;
+            }
+        }
+        has_admitted
+    }
+
+    /// An equation is almost sure to be needed.
+    fn activate_if_equation(&mut self, index: usize) {
+        if self.program.rows[index].low == self.program.rows[index].high {
+            self.activate(index);
+        }
     }
 
     /// Takes the bounds of the columns from `store`. Those of the base level hold for good, and it takes
@@ -154,7 +185,7 @@ impl LazyLp {
                 return status;
             } else if self.cost() > cutoff {
                 return LpStatus::Stopped;
-            } else if !self.add_violated_rows() {
+            } else if !self.add_violated_rows() && !self.admit_deferred_rows() {
                 self.rounds = 0;
                 self.drop_slack_rows(self.params.max_row_age, self.params.min_dropped_share);
                 return status;
@@ -193,7 +224,7 @@ impl LazyLp {
         let least = if self.rounds < self.params.max_lazy_rounds { ROW_TOLERANCE } else { -ROW_TOLERANCE };
         let (mut found, mut is_violated) = (Vec::new(), false);
         for (index, (row, state)) in self.program.rows.iter().zip(&self.states).enumerate() {
-            if !state.is_active {
+            if !state.is_active && !state.is_deferred {
                 let excess = row.excess(&self.values);
                 if excess > least * state.scale {
                     found.push((excess / state.scale / (row.entries.len() as f64).sqrt(), index));
@@ -291,6 +322,7 @@ impl LazyLp {
         let is_kept: Vec<_> = program.bounds.iter().map(|(low, high)| low < high).collect();
         program.retain_columns(&is_kept);
         let mut lp = Self::new(program, self.params);
+        lp.admit_deferred_rows();
         let old_states = self.states.iter().zip(is_needed).filter(|entry| entry.1).map(|entry| entry.0);
         for (index, old) in old_states.enumerate() {
             lp.states[index].is_cut = old.is_cut;

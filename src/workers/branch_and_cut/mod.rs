@@ -134,13 +134,14 @@ impl Worker for BranchAndCut<'_> {
     }
 
     /// It doubles each time that the open part of the gap halves. Before the first solution it is
-    /// high if the relaxation gives a bound at all, until its dives have had their chance.
+    /// high while the root is being solved, which may refute the problem, and if the relaxation gives a
+    /// bound at all, until its dives have had their chance.
     fn promise(&self) -> f64 {
         let is_early = self.ticks() < self.params.first_dives_ticks;
         let most = self.params.max_share_factor;
         match self.gap_closed() {
             Some(closed) => (0.5 / (1.0 - closed).max(1e-3)).clamp(1.0, most),
-            None if is_early && self.gain() > 0.0 => most,
+            None if is_early && (self.gain() > 0.0 || !self.relaxation.read().has_root_optimum) => most,
             None => 1.0,
         }
     }

@@ -1,7 +1,9 @@
 //! Branch and cut alone, on decision problems and on what only its rows or cuts can prove.
 
+use std::sync::Arc;
+
 use super::BranchAndCut;
-use crate::model::{Condition, Constraint, Expr, Model, Relation};
+use crate::model::{Automaton, Condition, Constraint, Expr, Model, Relation, Transition};
 use crate::testing::{best_cost, random_linear_model, random_model, rounds, solutions};
 use crate::workers::tests::{Run, flattened, models, posted, run_alone};
 
@@ -52,6 +54,32 @@ fn it_counts_pigeons_at_the_root() {
     cells.chunks(HOLES).for_each(|pigeon| post(pigeon.to_vec(), Relation::Eq));
     (0..HOLES).for_each(|hole| post(cells[hole..].iter().step_by(HOLES).cloned().collect(), Relation::Le));
     let run = run(&model, 0, 500_000).unwrap();
+    assert!(run.is_proved && !run.is_satisfiable, "{run:?}");
+}
+
+#[test]
+fn counts_refute_a_roster_before_the_flows_of_its_automata_are_solved() {
+    const PEOPLE: usize = 20;
+    const DAYS: usize = 28;
+    let mut model = Model::new();
+    let cells: Vec<_> = model.add_array("x", &[PEOPLE, DAYS], 0..=1).into_iter().map(Expr::from).collect();
+    let sum = |list: Vec<Expr>, relation, limit: i64| Constraint::Sum {
+        coeffs: vec![1; list.len()],
+        list,
+        condition: Condition::Compare(relation, limit.into()),
+    };
+    // A state is the number of days worked in a row.
+    let arcs =
+        (0..=9).flat_map(|from| [(0, 0), (1, from + 1)].map(|(value, to)| Transition { from, value, to }));
+    let automaton = Arc::new(Automaton::new(0, (0..=9).collect(), arcs.filter(|arc| arc.to <= 9).collect()));
+    for row in cells.chunks(DAYS) {
+        model.post(Constraint::Regular { list: row.to_vec(), automaton: automaton.clone() });
+        model.post(sum(row.to_vec(), Relation::Le, 11));
+    }
+    for day in 0..DAYS {
+        model.post(sum(cells[day..].iter().step_by(DAYS).cloned().collect(), Relation::Ge, 8));
+    }
+    let run = run(&model, 0, 4_000_000).unwrap();
     assert!(run.is_proved && !run.is_satisfiable, "{run:?}");
 }
 

@@ -11,6 +11,7 @@ mod lists;
 mod min_conflicts;
 mod moves;
 mod nrs;
+mod renaming;
 mod repair;
 mod search;
 mod sequences;

@@ -37,7 +37,7 @@ pub struct Weighting {
 
 impl<'a> ViolationSearch<'a> {
     pub fn new(problem: &Presolved<'a>, seed: u64) -> Self {
-        let walk = Walk::new(problem, Settings { uses_structure: true, limits_cost: true }, seed);
+        let walk = Walk::up_to_renaming(problem, Settings { uses_structure: true, limits_cost: true }, seed);
         Self(walk.map(|walk| {
             let mut strategy = Weighting {
                 params: problem.params.violation,

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::evaluator::{Evaluator, Mark};
 use super::graph::{Graph, Kind, NodeId, Settings, Shape};
 use super::moves::Completion;
+use super::renaming::Renaming;
 use super::repair::Repair;
 use super::{Change, Presolved, values};
 use crate::model::Model;
@@ -15,6 +16,9 @@ const SUBMISSION_PERIOD: u64 = 8;
 
 /// A change is costly if it takes so many times the median work.
 const COSTLY_FACTOR: f32 = 10.0;
+
+/// The renamings that must change nothing before values count as interchangeable. Each costs two evaluations.
+const SYMMETRY_TRIALS: usize = 8;
 
 /// The best solution that a walk has stood on.
 struct Best {
@@ -39,6 +43,8 @@ pub struct Point {
 pub struct Walk<'a> {
     model: &'a Model,
     pub graph: Graph<'a>,
+    /// What stands for a precedence that the graph leaves out.
+    renaming: Option<Renaming<'a>>,
     pub evaluator: Evaluator,
     pub rng: Rng,
     pub steps: u64,
@@ -58,7 +64,24 @@ impl<'a> Walk<'a> {
     /// `None` if the model has no graph. Booleans start at 0, and other variables at random.
     pub fn new(problem: &Presolved<'a>, settings: Settings, seed: u64) -> Option<Self> {
         let (model, mut rng) = (problem.model, Rng::with_seed(seed));
-        let graph = Graph::new(model, &problem.domains, settings, &mut rng)?;
+        let graph = Graph::new(model, &problem.domains, None, settings, &mut rng)?;
+        Some(Self::on(model, graph, settings, rng))
+    }
+
+    /// Like [`Self::new`], but it leaves a precedence to a [`Renaming`] if it can.
+    pub fn up_to_renaming(problem: &Presolved<'a>, settings: Settings, seed: u64) -> Option<Self> {
+        let (model, mut rng) = (problem.model, Rng::with_seed(seed));
+        let relaxed = Renaming::find(model).and_then(|renaming| {
+            let domains = renaming.widen(&problem.domains);
+            let graph = Graph::new(model, &domains, Some(renaming.constraint), settings, &mut rng)?;
+            renaming
+                .seems_symmetric(&graph, SYMMETRY_TRIALS, &mut rng)
+                .then(|| Self { renaming: Some(renaming), ..Self::on(model, graph, settings, rng) })
+        });
+        relaxed.or_else(|| Self::new(problem, settings, seed))
+    }
+
+    fn on(model: &'a Model, graph: Graph<'a>, settings: Settings, mut rng: Rng) -> Self {
         let start = |domain: &crate::model::Domain| match domain.ranges() {
             [(0, 1)] if settings.uses_structure => 0,
             _ => values::random(domain, &mut rng),
@@ -70,7 +93,7 @@ impl<'a> Walk<'a> {
                 (values[var as usize], memberships[var as usize]) = (value, Some((number, place)));
             }
         }
-        let mut evaluator = Evaluator::new(&graph, |id| input_value(&graph, &values, id));
+        let mut evaluator = Evaluator::new(&graph, |id| graph.input_value(&values, id));
         evaluator.spend(10 * graph.size());
         let mut is_pinned = vec![false; graph.nodes.len()];
         graph.limit.inspect(|&limit| is_pinned[limit as usize] = true);
@@ -83,9 +106,10 @@ impl<'a> Walk<'a> {
             is_submitted: true,
             next_submission: 0,
         };
-        Some(Self {
+        Self {
             model,
             graph,
+            renaming: None,
             evaluator,
             rng,
             steps: 0,
@@ -96,7 +120,7 @@ impl<'a> Walk<'a> {
             change_ticks: vec![0; best.values.len()],
             median_ticks: 100.0,
             best,
-        })
+        }
     }
 
     pub fn ticks(&self) -> u64 {
@@ -337,18 +361,17 @@ impl<'a> Walk<'a> {
         let is_better =
             self.best.cost.is_some_and(|cost| exchange.cutoff().is_none_or(|cutoff| cost < cutoff));
         if is_better && !self.best.is_submitted && (is_last || self.ticks() >= self.best.next_submission) {
-            let mut values = self.graph.evaluate(|id| input_value(&self.graph, &self.best.values, id));
-            values.truncate(self.model.variable_count());
-            exchange.submit(values);
+            let solution = match &self.renaming {
+                Some(renaming) => renaming.solution(&self.graph, &self.best.values),
+                None => {
+                    Some(self.graph.evaluate_from(&self.best.values)[..self.model.variable_count()].to_vec())
+                }
+            };
+            solution.into_iter().for_each(|values| exchange.submit(values));
             let ticks = 3 * self.graph.size();
             self.evaluator.spend(ticks);
             self.best.is_submitted = true;
             self.best.next_submission = self.ticks() + SUBMISSION_PERIOD * ticks as u64;
         }
     }
-}
-
-/// The value of a variable, or else of the limit on the cost, which starts as high as it can be.
-fn input_value(graph: &Graph, values: &[i64], id: NodeId) -> i64 {
-    values.get(id as usize).copied().unwrap_or(graph.node(id).max)
 }

@@ -50,7 +50,7 @@ struct Trial {
 
 impl<'a> Annealing<'a> {
     pub fn new(problem: &Presolved<'a>, seed: u64) -> Self {
-        let walk = Walk::new(problem, Settings { uses_structure: true, limits_cost: false }, seed);
+        let walk = Walk::up_to_renaming(problem, Settings { uses_structure: true, limits_cost: false }, seed);
         Self(walk.map(|mut walk| {
             let params = problem.params.annealing;
             let scale = typical_change(&mut walk);

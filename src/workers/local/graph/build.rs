@@ -48,7 +48,14 @@ pub struct Builder<'a> {
 
 impl<'a> Graph<'a> {
     /// `None` if a domain is empty or the model is too large. `narrowed` are the presolved domains.
-    pub fn new(model: &'a Model, narrowed: &[Domain], settings: Settings, rng: &mut Rng) -> Option<Self> {
+    /// The constraint at the place `left_out` gets no roots.
+    pub fn new(
+        model: &'a Model,
+        narrowed: &[Domain],
+        left_out: Option<usize>,
+        settings: Settings,
+        rng: &mut Rng,
+    ) -> Option<Self> {
         let definitions =
             if settings.uses_structure { definitions::choose(model, narrowed) } else { Vec::new() };
         // A computed variable keeps its declared domain: a narrower one would add a redundant root.
@@ -58,6 +65,7 @@ impl<'a> Graph<'a> {
         }
         let mut builder = Builder::new(&domains)?;
         let mut is_posted = vec![false; model.constraints.len()];
+        left_out.inspect(|&place| is_posted[place] = true);
         let mut channels = Vec::new();
         for definition in &definitions {
             let is_defined = builder.attempt(|builder| builder.define(definition));

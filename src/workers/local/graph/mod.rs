@@ -165,6 +165,16 @@ impl<'a> Graph<'a> {
         self.compute(id, |i| values[terms[i].0 as usize], values)
     }
 
+    /// The value of a variable, or else of the limit on the cost, which starts as high as it can be.
+    pub fn input_value(&self, values: &[i64], id: NodeId) -> i64 {
+        values.get(id as usize).copied().unwrap_or(self.node(id).max)
+    }
+
+    /// The value of every node, when the inputs have their entries of `values`.
+    pub fn evaluate_from(&self, values: &[i64]) -> Vec<i64> {
+        self.evaluate(|id| self.input_value(values, id))
+    }
+
     /// The value of every node, when each input that is not constant has the value that `input` gives.
     pub fn evaluate(&self, mut input: impl FnMut(NodeId) -> i64) -> Vec<i64> {
         let mut values = vec![0; self.nodes.len()];

@@ -6,11 +6,13 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::violations::{assert_sound, random_move, walk};
-use super::{ANNEALING, VIOLATION, drive};
+use super::{ANNEALING, VIOLATION, declared, drive};
 use crate::model::{Condition, Constraint, Domain, Expr, Model, Op, Rank, Relation, Sense, Table, VarId};
 use crate::testing::solutions;
+use crate::workers::local::graph::Settings;
 use crate::workers::local::leading::LeadingVariable;
 use crate::workers::local::sequences::Sequences;
+use crate::workers::local::walk::Walk;
 
 fn items(vars: &[VarId]) -> Vec<Expr> {
     vars.iter().map(|&var| var.into()).collect()
@@ -168,5 +170,36 @@ fn booleans_that_only_the_objective_mentions_are_computed_at_their_best() {
             let with_free = |bits: i64| [&[bits & 1, bits >> 1 & 1, bits >> 2], &values[3..]].concat();
             assert_eq!((0..8).filter_map(|bits| model.cost(&with_free(bits))).min(), Some(walk.cost()));
         }
+    }
+}
+
+/// Items in groups that are numbered by first use. The cost is 0 if the groups are those of `item % GROUPS`.
+fn clustering(items_count: usize) -> (Model, Vec<VarId>) {
+    const GROUPS: usize = 5;
+    let mut model = Model::new();
+    let x = model.add_array("x", &[items_count], -2..=GROUPS as i64 - 3);
+    model.post(Constraint::Precedence { list: items(&x), values: vec![1, -2, 0, 2, -1], covered: false });
+    let pairs = (0..items_count).flat_map(|b| (0..b).map(move |a| (a, b)));
+    let misplaced =
+        pairs.map(|(a, b)| Expr::binary(if (b - a) % GROUPS == 0 { Op::Ne } else { Op::Eq }, x[a], x[b]));
+    model.optimize(Sense::Minimize, Expr::apply(Op::Add, misplaced));
+    (model, x)
+}
+
+#[test]
+fn a_precedence_is_left_to_a_renaming_only_if_the_values_are_interchangeable() {
+    let settings = Settings { uses_structure: true, limits_cost: false };
+    let has_roots =
+        |model: &Model| !Walk::up_to_renaming(&declared(model), settings, 0).unwrap().graph.roots.is_empty();
+    let (symmetric, x) = clustering(20);
+    let mut weighted = symmetric.clone();
+    weighted.objectives.clear();
+    weighted.optimize(Sense::Minimize, Expr::apply(Op::Add, items(&x)));
+    assert!(!has_roots(&symmetric) && has_roots(&weighted));
+    for (make, seed) in
+        [ANNEALING, VIOLATION].into_iter().flat_map(|make| (0..5).map(move |seed| (make, seed)))
+    {
+        let outcome = drive(make(&symmetric, seed), &symmetric, 20_000, Some(0));
+        assert_eq!(symmetric.cost(outcome.solutions.last().unwrap()), Some(0), "seed {seed}");
     }
 }

@@ -88,6 +88,7 @@ struct Open {
     at: Position,
     /// `None` if it is hard.
     weight: Option<i64>,
+    is_above_top: bool,
     literals: Vec<Literal>,
 }
 
@@ -98,17 +99,20 @@ impl Open {
         // The rest of a long line is counted from here.
         *cursor = Cursor::new(cursor.rest, at);
         let weight = match header {
-            Some(Header { is_weighted: false, .. }) => return Ok(Self { at, weight: Some(1), literals }),
+            Some(Header { is_weighted: false, .. }) => {
+                return Ok(Self { at, weight: Some(1), is_above_top: false, literals });
+            }
             None if cursor.eat("h") => None,
             _ => Some(weight(cursor)?),
         };
         cursor.expect_gap()?;
         let top = header.and_then(|header| header.top).unwrap_or(u128::MAX);
+        let is_above_top = weight > Some(top);
         match weight.filter(|&weight| weight < top) {
             Some(weight) if weight >= Domain::INFINITY as u128 => {
                 Err(at.unsupported("a soft clause whose weight is beyond 2^61"))
             }
-            weight => Ok(Self { at, weight: weight.map(|weight| weight as i64), literals }),
+            weight => Ok(Self { at, weight: weight.map(|weight| weight as i64), is_above_top, literals }),
         }
     }
 }
@@ -120,7 +124,7 @@ pub(super) fn read(
     warnings: &mut Vec<Fault>,
 ) -> Parsed<(Problem, Format)> {
     let (mut problem, mut costs, mut count) = (ZeroOne::default(), Vec::new(), 0);
-    let (mut line, mut open) = (String::new(), None);
+    let (mut line, mut open, mut above_top) = (String::new(), None, None);
     while let Some(at) = source.next_line(&mut line)? {
         let mut cursor = Cursor::new(&line, at);
         while cursor.has_more() && !cursor.rest.starts_with(['c', 'C']) {
@@ -134,7 +138,8 @@ pub(super) fn read(
             cursor.expect_gap()?;
             if number > 0 {
                 clause.literals.push((problem.variable(number, &before)?, !is_negated));
-            } else if let Some(Open { at, weight, mut literals }) = open.take() {
+            } else if let Some(Open { at, weight, is_above_top, mut literals }) = open.take() {
+                above_top = above_top.or(is_above_top.then_some(at));
                 count += 1;
                 if let Some(weight) = weight {
                     literals.iter_mut().for_each(|literal| literal.1 = !literal.1);
@@ -148,6 +153,9 @@ pub(super) fn read(
     if let Some(clause) = open {
         return Err(clause.at.fault("the text ends before the 0 that closes this clause"));
     }
+    warnings.extend(
+        above_top.map(|at| at.fault("a weight above the header's top; all such clauses are read as hard")),
+    );
     problem.optimize(Sense::Minimize, costs);
     if let Some(Header { at, variables, clauses, .. }) = header {
         let used = problem.variables();

@@ -11,7 +11,7 @@ use crate::format::{Format, ReadOptions, read, read_solution, write_solution};
 use crate::model::{Domain, Problem};
 use crate::testing::{best_cost, enumerate, rounds, solutions};
 
-const OLD: &str = "c a note\np wcnf 4 4 20\n20 1 2 0\n25 -1 -2 0\n3 -1 0\n5 -2 3 0\n";
+const OLD: &str = "c a note\np wcnf 4 4 20\n20 1 2 0\n20 -1 -2 0\n3 -1 0\n5 -2 3 0\n";
 const NEW: &str = "c a note\n3 -1 0\n5 -2 3 0\nh 1 2 0\nh -1 -2 0\n";
 const OPB: &str = "* #variable= 4 #constraint= 2\nmin: 2 x1 -3 x2 ~x3;\n+1 x1 +2 ~x2 >= 1 ;\n* a note\n1 x1 x3 -1 x2 = 0;\n";
 
@@ -151,6 +151,8 @@ fn faults_and_oddities_are_located() {
         assert_refused(text, expected);
     }
     assert_eq!(load("p wcnf 1 2\n1 2 0").warnings.len(), 2);
+    let above_top = load("p wcnf 1 3 2\n2 1 0\n3 -1 0\n4 1 0");
+    assert_eq!((above_top.problem.constraint_count(), above_top.warnings.len()), (3, 1));
     assert_eq!(load("* #variable= 1 #constraint= 2\n1 x2 >= 1;").warnings.len(), 2);
     assert!([OLD, NEW, OPB].iter().all(|text| load(text).warnings.is_empty()));
 }

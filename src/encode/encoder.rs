@@ -14,7 +14,7 @@ use crate::params::sat::Encode;
 
 /// Writes the clauses of a flat problem, one variable or primitive at a time.
 pub struct Encoder<'a> {
-    flat: &'a Flat,
+    pub flat: &'a Flat,
     /// The variables of `flat` that are yet to be declared.
     undeclared: std::iter::Zip<std::vec::IntoIter<Domain>, std::vec::IntoIter<Coding>>,
     posted: usize,

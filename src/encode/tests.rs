@@ -84,6 +84,7 @@ fn problem(domains: Vec<Domain>, primitive: Primitive) -> Flat {
         inputs,
         objective: None,
         symmetries: Vec::new(),
+        ordered: Default::default(),
         params: Default::default(),
     }
 }

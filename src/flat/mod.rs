@@ -12,6 +12,8 @@ pub use linear::merge;
 pub use primitive::{Comparison, Linear, Primitive, Side, Task};
 pub use symmetry::{Move, Symmetry};
 
+use rustc_hash::FxHashSet;
+
 use crate::flat::term::{Lit, Test, Var, View};
 use crate::model::Domain;
 use crate::params::Params;
@@ -54,6 +56,8 @@ pub struct Flat {
     pub objective: Option<LinearObjective>,
     /// The symmetries that presolve has broken, on the variables of the model.
     pub symmetries: Vec<Symmetry>,
+    /// Pairs of tasks that other primitives keep apart, by a Boolean for their order.
+    pub ordered: FxHashSet<[Side; 2]>,
     /// The parameters under which it was flattened, and is to be searched.
     pub params: Params,
 }
@@ -115,6 +119,16 @@ impl Flat {
         var.index() <= self.inputs.len()
     }
 
+    /// Whether it has the literal's variable. Those that a network or presolve adds come after its own.
+    pub fn has_var_of(&self, lit: &Lit) -> bool {
+        lit.var.index() < self.domains.len()
+    }
+
+    /// Whether two boxes are [`Self::ordered`], so that a noOverlap need not keep them apart.
+    pub fn is_ordered(&self, a: &[Side], b: &[Side]) -> bool {
+        matches!((a, b), (&[a], &[b]) if self.ordered.contains(&[a, b]) || self.ordered.contains(&[b, a]))
+    }
+
     /// The distinct variables behind `inputs`. Solutions are counted over these.
     pub fn input_vars(&self) -> Vec<Var> {
         let mut seen = vec![false; self.domains.len()];
@@ -137,8 +151,17 @@ impl Flat {
     /// Another problem under the same parameters. It stands for no model, and has no objective.
     pub fn derived(&self, domains: Vec<Domain>, primitives: Vec<Primitive>) -> Self {
         let sources = vec![Self::NO_SOURCE; primitives.len()];
-        let (inputs, symmetries) = Default::default();
-        Self { domains, primitives, sources, inputs, objective: None, symmetries, params: self.params }
+        let (inputs, symmetries, ordered) = Default::default();
+        Self {
+            domains,
+            primitives,
+            sources,
+            inputs,
+            objective: None,
+            symmetries,
+            ordered,
+            params: self.params,
+        }
     }
 
     /// The model's solution, given the value of each variable here.

@@ -37,6 +37,8 @@ group! {
         sat_build_ticks: u64 = 3, 0..=1_000;
         /// The ticks that branch and cut must earn for its first LP, which cannot be sliced.
         first_lp_ticks: u64 = 500_000, 0..=1_000_000_000;
+        /// Whether the workers of a single thread trade clauses too.
+        local_lemmas: u8 = 1, 0..=1;
         /// On CNF, the ticks between two trades of clauses: about 10 ms.
         cdcl_slice: u64 = 1_000_000, 1_000..=1_000_000_000;
     }
@@ -81,8 +83,8 @@ group! {
         lns_improve: f64 = 0.14, 0.0..=100.0;
         /// Branch and cut without an objective, on long sums. It refutes by counting at once, or soon leaves.
         branch_and_cut_csp: f64 = 0.05, 0.0..=100.0;
-        /// Branch and cut before the first solution, when its bound prunes nothing.
-        branch_and_cut_first: f64 = 0.06, 0.0..=100.0;
+        /// Branch and cut before the first solution, when its bound prunes nothing but counting may refute the problem.
+        branch_and_cut_first: f64 = 0.1, 0.0..=100.0;
         /// Branch and cut after the first solution.
         branch_and_cut_improve: f64 = 0.14, 0.0..=100.0;
         /// Core-guided search before the first solution. It runs if the objective is a sum.

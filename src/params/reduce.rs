@@ -33,6 +33,8 @@ group! {
         max_lex_length: usize = 100, 1..=1 << 20;
         /// The steps for turning an incumbent into one that the symmetry-breaking constraints accept.
         representative_steps: usize = 1_000_000, 0..=1 << 30;
+        /// The most order Booleans that the workers share. Beyond it, each makes its own as it sees fit.
+        max_orders: usize = 20_000, 0..=1 << 22;
         /// Congruences are merged only on domains above this size. Propagation settles smaller ones.
         min_wide_domain: u64 = 1 << 16, 0..=1 << 40;
     }

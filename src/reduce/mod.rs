@@ -2,12 +2,14 @@
 //!
 //! The reduced problem has the variables of the original, with the same meaning, and its solutions are
 //! solutions of the original. So nothing needs postsolve, and workers on the two can trade literals.
+//! Only its order Booleans are new, and they come last.
 //! Under [`Freedom::KeepOptimum`] it has, for each solution of the original, one that costs no more;
 //! under any other, it has them all.
 
 mod columns;
 mod locks;
 mod objective;
+mod orders;
 mod probing;
 mod rows;
 mod substitution;
@@ -65,6 +67,7 @@ impl Reducer<'_> {
             self.simplify();
         }
         self.apply("objective terms", &mut objective::expand);
+        self.apply("order Booleans", &mut orders::add_booleans);
     }
 
     /// Runs the cheap reductions until they find nothing more.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::*;
 use crate::flat::flatten::flatten;
 use crate::flat::term::{Lit, Var, View};
-use crate::flat::{Comparison, Linear, LinearObjective};
+use crate::flat::{Comparison, Linear, LinearObjective, Side};
 use crate::model::{Condition, Constraint, Domain, Expr, Model, Op, Relation, Sense, Table, VarId};
 use crate::testing::{
     Draw, extreme_params, flat_solutions, random_counting_primitive, random_linear_model, random_model,
@@ -47,7 +47,8 @@ fn assert_kept(all: &[Vec<i64>], after: &Flat, freedom: Freedom, case: &dyn Fn()
     let view = after.objective.as_ref().map(|objective| objective.cost);
     let best = all.iter().map(|values| view.map(|view| view.outer(values[view.var.index()]))).min();
     assert_eq!(kept.iter().map(|values| cost(after, values)).min(), best, "{}", case());
-    assert!(kept.iter().all(|values| all.binary_search(values).is_ok()), "{}", case());
+    let original = after.domains.len() - after.ordered.len();
+    assert!(kept.iter().all(|values| all.binary_search(&values[..original].to_vec()).is_ok()), "{}", case());
     assert!(freedom == Freedom::KeepOptimum || kept.len() == all.len(), "{}", case());
 }
 
@@ -138,18 +139,19 @@ fn random_symmetric(seed: u64) -> Flat {
 #[test]
 fn each_reduction_keeps_what_it_must_and_often_applies() {
     let (all, one) = (Freedom::KeepSolutions, Freedom::KeepOptimum);
-    let reductions: [(&str, Freedom, Reduction); 9] = [
+    let reductions: [(&str, Freedom, Reduction); 10] = [
         ("probing", all, |flat| probing::probe(flat, &mut 1_000_000, NEVER)),
         ("substitution", all, substitution::substitute),
         ("duplicates", all, rows::merge_duplicates),
         ("coefficients", all, rows::tighten_coefficients),
         ("tables", all, tables::replace_by_clauses),
         ("objective", all, objective::expand),
+        ("orders", all, orders::add_booleans),
         ("dual fixing", one, |flat| Locks::new(flat).fix(flat)),
         ("columns", one, columns::order_dominated),
         ("symmetry", one, |flat| symmetry::break_symmetries(flat, NEVER)),
     ];
-    let mut uses = [0; 9];
+    let mut uses = [0; 10];
     for seed in 0..rounds(1200) {
         for flat in [random_rows(seed), random_symmetric(seed)] {
             let solutions = flat_solutions(&flat);
@@ -296,4 +298,25 @@ fn a_stop_at_any_poll_ends_presolve_soon_and_without_a_result() {
             break;
         }
     }
+}
+
+#[test]
+fn order_booleans_alone_keep_their_tasks_apart() {
+    let mut pairs = 0;
+    for seed in 0..rounds(2000) {
+        let mut flat = random_primitive(seed);
+        let before = flat.clone();
+        if orders::add_booleans(&mut flat) == 0 {
+            continue;
+        }
+        assert_kept(&flat_solutions(&before), &flat, Freedom::KeepSolutions, &|| format!("seed {seed}"));
+        flat.primitives.retain(|primitive| !matches!(primitive, Primitive::NoOverlap { .. }));
+        for values in flat_solutions(&flat) {
+            let value = |view: View| view.outer(values[view.var.index()]);
+            let precedes = |a: &Side, b: &Side| value(a.start) + value(a.length) <= value(b.start);
+            assert!(flat.ordered.iter().all(|[a, b]| precedes(a, b) || precedes(b, a)), "seed {seed}");
+        }
+        pairs += flat.ordered.len() as u64;
+    }
+    assert!(pairs > rounds(10), "{pairs}");
 }

@@ -204,6 +204,21 @@ fn workers_that_trade_lemmas_agree_with_one_alone() {
 }
 
 #[test]
+fn the_workers_of_one_thread_trade_lemmas_too() {
+    let mut imported = 0;
+    for seed in 0..rounds(4) {
+        let problem = generate::random_binary(30, 10, 0.4, 0.3, seed).unwrap().into();
+        let alone = solve(&problem, &Options { algorithm: Algorithm::Mac, ..Options::default() }).unwrap();
+        let mut options = Options::default();
+        options.params.set("share.mac_csp", "0.001").unwrap();
+        let outcome = solve(&problem, &options).unwrap();
+        assert_eq!(outcome.status, alone.status, "seed {seed}");
+        imported += outcome.counters.iter().filter(|c| c.0 == "imported_clauses" && c.1 > 0).count();
+    }
+    assert!(imported > 0);
+}
+
+#[test]
 fn a_refusal_releases_the_other_processes() {
     let (problem, options) =
         (random_csp(0).into(), Options { algorithm: Algorithm::Cfgac, ..Options::default() });

@@ -116,6 +116,7 @@ impl Maker {
             inputs,
             objective: None,
             symmetries: Vec::new(),
+            ordered: Default::default(),
             params: Default::default(),
         }
     }

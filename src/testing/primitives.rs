@@ -31,6 +31,7 @@ fn generate(seed: u64, primitive: fn(&mut Generator) -> Primitive) -> Flat {
         inputs,
         objective: None,
         symmetries: Vec::new(),
+        ordered: Default::default(),
         params: Default::default(),
     }
 }

@@ -5,7 +5,7 @@ use crate::cp::learning::{Learner, Pause, SearchEnd};
 use crate::cp::post::Posted;
 use crate::flat::Flat;
 use crate::flat::term::{Lit, Var, View};
-use crate::workers::exchange::{Exchange, Incumbent};
+use crate::workers::exchange::{Exchange, Incumbent, Lemma};
 
 /// Pauses once the network has done `ticks` more, or when the exchange asks.
 pub fn pause_after<'a>(
@@ -97,7 +97,9 @@ impl<'a> SharedSync<'a> {
             self.cutoff.iter().try_for_each(|cutoff| network.impose(cost.at_most(cutoff - 1)))?;
             exchange.lower_bound().iter().try_for_each(|&bound| network.impose(cost.at_least(bound)))?;
         }
-        for fact in exchange.new_facts(&mut self.facts_seen) {
+        for fact in
+            exchange.new_facts(&mut self.facts_seen).into_iter().filter(|fact| self.flat.has_var_of(fact))
+        {
             network.impose(fact)?;
         }
         Ok(())
@@ -114,8 +116,9 @@ impl<'a> SharedSync<'a> {
         self.import(&mut learner.network, exchange).map_err(|_| SearchEnd::Refuted)?;
         let mut own = learner.outgoing.as_mut().map(std::mem::take).unwrap_or_default();
         // Only the variables of the flat problem mean the same to every worker.
-        own.retain(|lemma| lemma.iter().all(|lit| lit.var.index() < self.flat.domains.len()));
-        for lemma in exchange.trade_lemmas(own, &mut self.lemmas_seen) {
+        let is_common = |lemma: &Lemma| lemma.iter().all(|lit| self.flat.has_var_of(lit));
+        own.retain(is_common);
+        for lemma in exchange.trade_lemmas(own, &mut self.lemmas_seen).into_iter().filter(is_common) {
             learner.network.add_lemma(lemma, self.flat.params.lcg.imported_glue);
         }
         learner.propagate_root(pause)

@@ -63,6 +63,7 @@ pub fn post_sharing(flat: &Flat, settings: Settings, tables: &SharedTables) -> P
         poster.network.add_var(domain);
     }
     poster.shared_tables = (tables.clone(), flat.domains.len());
+    poster.flat = Some(flat);
     poster.ordered_pairs = scheduling::ordered_pairs(flat);
     if !settings.suspendable {
         poster.max_disjunctive_tasks = flat.params.presolve.max_disjunctive_tasks;
@@ -94,6 +95,8 @@ pub fn extend(network: &mut Network, primitives: impl Iterator<Item = (Primitive
 /// Adds the propagators and clauses of one primitive after another to a network.
 struct Poster<'a> {
     network: &'a mut Network,
+    /// The problem, unless the primitives extend a network.
+    flat: Option<&'a Flat>,
     /// What is posted holds only while this is true.
     guard: Lit,
     settings: Settings,
@@ -117,6 +120,7 @@ impl<'a> Poster<'a> {
     fn new(network: &'a mut Network, settings: Settings, params: Post) -> Self {
         Self {
             network,
+            flat: None,
             guard: Lit::TRUE,
             settings,
             params,

@@ -84,7 +84,7 @@ impl Poster<'_> {
     fn separate(&mut self, a: &[Side], b: &[Side], zero_ignored: bool) {
         let network = &self.network;
         let mut ways: Vec<_> = a.iter().zip(b).flat_map(|(&a, &b)| [(a, b), (b, a)]).collect();
-        if self.are_apart(a, b) {
+        if self.are_apart(a, b) || self.flat.is_some_and(|flat| flat.is_ordered(a, b)) {
             return;
         }
         ways.retain(|(first, second)| {

@@ -75,8 +75,9 @@ impl Encoder<'_> {
     }
 
     pub(super) fn post_no_overlap(&mut self, boxes: &[Vec<Side>], zero_ignored: bool) {
+        let flat = self.flat;
         for (position, first) in boxes.iter().enumerate() {
-            for second in &boxes[..position] {
+            for second in boxes[..position].iter().filter(|second| !flat.is_ordered(first, second)) {
                 let sides = first.iter().chain(second).filter(|_| zero_ignored);
                 let exempt = self.bits(sides.map(|side| side.length.at_most(0)));
                 self.separate(first, second, exempt);

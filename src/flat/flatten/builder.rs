@@ -44,6 +44,7 @@ impl Builder {
             inputs: Vec::new(),
             objective: None,
             symmetries: Vec::new(),
+            ordered: Default::default(),
             params: *params,
         };
         for (domain, is_counted) in model.domains.iter().zip(model.counted_vars()) {

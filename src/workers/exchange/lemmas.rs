@@ -1,4 +1,4 @@
-//! Short clauses that workers on different threads pass to each other.
+//! Short clauses that workers pass to each other.
 
 use std::collections::VecDeque;
 

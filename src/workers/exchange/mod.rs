@@ -326,7 +326,7 @@ impl Exchange<'_> {
     /// Publishes `own` lemmas, and returns the others' since the last call with the same `seen`.
     pub fn trade_lemmas(&self, mut own: Vec<Lemma>, seen: &mut usize) -> Vec<Lemma> {
         own.retain(|lemma| self.is_sound_lemma(lemma));
-        if self.is_parallel { self.shared.lemmas.trade(own, seen) } else { Vec::new() }
+        self.shared.lemmas.trade(own, seen)
     }
 
     pub fn ledger(&self) -> &Ledger {

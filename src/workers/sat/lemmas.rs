@@ -38,7 +38,8 @@ impl LemmaTranslator {
 
 /// The clause of a lemma. `None` if a literal has no counterpart, or the encoded domains make it true.
 fn clause(lemma: &Lemma, encoder: &Encoder) -> Option<Vec<sat::Lit>> {
-    let bits = lemma.iter().map(|lit| encoder.integer(lit.var).existing(lit.test, lit.value));
+    let bit = |lit: &Lit| encoder.integer(lit.var).existing(lit.test, lit.value);
+    let bits = lemma.iter().map(|lit| Some(lit).filter(|lit| encoder.flat.has_var_of(lit)).and_then(bit));
     bits.filter(|&bit| bit != Some(Bit::FALSE))
         .map(|bit| bit.filter(|bit| !bit.is_constant()).map(Bit::literal))
         .collect()

@@ -205,17 +205,16 @@ fn workers_that_trade_lemmas_agree_with_one_alone() {
 
 #[test]
 fn the_workers_of_one_thread_trade_lemmas_too() {
-    let mut imported = 0;
-    for seed in 0..rounds(4) {
-        let problem = generate::random_binary(30, 10, 0.4, 0.3, seed).unwrap().into();
-        let alone = solve(&problem, &Options { algorithm: Algorithm::Mac, ..Options::default() }).unwrap();
+    let problem = generate::langford(2, 9, Distinct::Global).unwrap().into();
+    let imported = |local_lemmas| {
         let mut options = Options::default();
         options.params.set("share.mac_csp", "0.001").unwrap();
+        options.params.set("portfolio.local_lemmas", local_lemmas).unwrap();
         let outcome = solve(&problem, &options).unwrap();
-        assert_eq!(outcome.status, alone.status, "seed {seed}");
-        imported += outcome.counters.iter().filter(|c| c.0 == "imported_clauses" && c.1 > 0).count();
-    }
-    assert!(imported > 0);
+        assert_eq!(outcome.status, Status::Unsatisfiable);
+        outcome.counters.iter().any(|counter| counter.0 == "imported_clauses" && counter.1 > 0)
+    };
+    assert!(imported("1") && !imported("0"));
 }
 
 #[test]

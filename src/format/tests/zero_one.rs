@@ -152,7 +152,8 @@ fn faults_and_oddities_are_located() {
     }
     assert_eq!(load("p wcnf 1 2\n1 2 0").warnings.len(), 2);
     let above_top = load("p wcnf 1 3 2\n2 1 0\n3 -1 0\n4 1 0");
-    assert_eq!((above_top.problem.constraint_count(), above_top.warnings.len()), (3, 1));
+    assert!(matches!(&above_top.problem, Problem::Model(model) if model.constraints.len() == 3));
+    assert_eq!(above_top.warnings.len(), 1);
     assert_eq!(load("* #variable= 1 #constraint= 2\n1 x2 >= 1;").warnings.len(), 2);
     assert!([OLD, NEW, OPB].iter().all(|text| load(text).warnings.is_empty()));
 }

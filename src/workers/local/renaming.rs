@@ -40,15 +40,12 @@ impl<'a> Renaming<'a> {
     /// Whether random renamings of random assignments change neither the cost nor what is violated.
     /// That is no proof, so [`Self::solution`] checks its result.
     pub fn seems_symmetric(&self, graph: &Graph, trials: usize, rng: &mut Rng) -> bool {
-        let standing = |inputs: &[i64]| {
-            let nodes = graph.evaluate_from(inputs);
+        let standing = |nodes: &[i64]| {
             let value = |node: NodeId| nodes[node as usize];
             let violation: i128 = graph.roots.iter().map(|&root| i128::from(value(root))).sum();
             // An implicit constraint has no root. Most hold if their values are only permuted.
             let mut kept: Vec<_> = (graph.implicit.iter().enumerate())
-                .flat_map(|(number, implicit)| {
-                    implicit.vars.iter().map(move |&var| (number, inputs[var as usize]))
-                })
+                .flat_map(|(number, implicit)| implicit.vars.iter().map(move |&var| (number, value(var))))
                 .collect();
             kept.sort_unstable();
             (graph.cost.map(value), violation, kept)
@@ -56,15 +53,18 @@ impl<'a> Renaming<'a> {
         (0..trials).all(|_| {
             let mut inputs: Vec<_> = graph.domains.iter().map(|domain| values::random(domain, rng)).collect();
             for implicit in &graph.implicit {
-                implicit
-                    .vars
-                    .iter()
-                    .zip(&implicit.initial)
-                    .for_each(|(&var, &value)| inputs[var as usize] = value);
+                for (&var, &value) in implicit.vars.iter().zip(&implicit.initial) {
+                    inputs[var as usize] = value;
+                }
             }
             let mut shuffled = self.order.to_vec();
             rng.shuffle(&mut shuffled);
-            standing(&inputs) == standing(&self.rename(&inputs, shuffled))
+            let before = graph.evaluate_from(&inputs);
+            let after = graph.evaluate_from(&self.rename(&inputs, shuffled.iter().copied()));
+            // A computed variable of the list must follow the renaming too.
+            let expected = self.rename(&before, shuffled);
+            self.list.iter().all(|var| after[var.index()] == expected[var.index()])
+                && standing(&before) == standing(&after)
         })
     }
 

@@ -205,7 +205,7 @@ fn workers_that_trade_lemmas_agree_with_one_alone() {
 
 #[test]
 fn the_workers_of_one_thread_trade_lemmas_too() {
-    let problem = generate::langford(2, 9, Distinct::Global).unwrap().into();
+    let problem = generate::langford(2, 9, Distinct::AllDifferent).unwrap().into();
     let imported = |local_lemmas| {
         let mut options = Options::default();
         options.params.set("share.mac_csp", "0.001").unwrap();

@@ -27,7 +27,7 @@ compat:
 	mkdir -p $(COMPAT_DIR)/tree
 	tar -c Cargo.toml Cargo.lock README.md benches grammar minizinc src | tar -x -C $(COMPAT_DIR)/tree
 	git archive $(RELEASE) tests instances | tar -xm -C $(COMPAT_DIR)/tree
-	cd $(COMPAT_DIR)/tree && CARGO_TARGET_DIR=../build $(CARGO) test --locked --test '*'
+	cd $(COMPAT_DIR)/tree && CARGO_TARGET_DIR=../build $(CARGO) test --locked --no-fail-fast --test '*'
 	$(CARGO) semver-checks --baseline-rev $(RELEASE) --default-features --release-type minor
 
 # Compares the workers on generated instances, each given as the arguments of `solve gen`.

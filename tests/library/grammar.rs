@@ -184,12 +184,7 @@ fn reader(format: Format, frame: &str) -> impl Fn(&str) -> Result<(), String> {
 #[test]
 fn dimacs() {
     let grammar = include_str!("../../grammar/dimacs.ebnf");
-    check(
-        grammar,
-        "cnf",
-        r#"headerless = literal, " 0", gap, clauses ; line = comment ;"#,
-        reader(Format::Cnf, "@"),
-    );
+    check(grammar, "cnf", r#"headerless = literal, " 0", gap, clauses ;"#, reader(Format::Cnf, "@"));
     check(grammar, "graph", r#"vertex_count = "9" ; vertex = nonzero ;"#, reader(Format::Col, "@"));
 }
 

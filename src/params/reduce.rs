@@ -17,7 +17,7 @@ group! {
         implicate_steps: usize = 30_000, 0..=1 << 20;
         /// The most tables, or domains of one table, that are searched for them.
         max_implicate_tables: usize = 300, 0..=1 << 20;
-        /// The entries that the search for dominated columns may compare.
+        /// The entries that the search for dominated columns may compare, and so may that for dominated values.
         dominance_steps: usize = 5_000_000, 0..=1 << 30;
         /// A column is tied to at most so many that dominate it. The rest mostly follow by transitivity.
         max_dominators: usize = 2, 0..=1000;

@@ -4,6 +4,8 @@
 //! A variable that an equation or a maximum defines would lock its operands both ways. But where
 //! nothing keeps that variable from following them, the definition locks nothing.
 
+use rustc_hash::FxHashSet;
+
 use crate::flat::term::{Lit, Test, Var, View};
 use crate::flat::{Comparison, Flat, Linear, Primitive};
 use crate::model::Domain;
@@ -31,6 +33,11 @@ struct Definition<'a> {
 
 impl Locks {
     pub fn new(flat: &Flat) -> Self {
+        Self::apart_from(flat, &FxHashSet::default())
+    }
+
+    /// The locks of all primitives but those at `places`. No move makes a variable of those follow it.
+    pub fn apart_from(flat: &Flat, places: &FxHashSet<usize>) -> Self {
         let is_binary = |domain: &Domain| domain.ranges() == [(0, 1)];
         let mut locks = Self {
             floors: flat.domains.iter().map(|domain| [domain.min(), -domain.max()]).collect(),
@@ -40,10 +47,11 @@ impl Locks {
             rows: 0,
         };
         flat.objective.iter().for_each(|objective| locks.forbid_fall(flat, -objective.cost));
-        let mut definitions = Vec::new();
-        for primitive in &flat.primitives {
+        let (mut definitions, mut may_follow) = (Vec::new(), vec![true; flat.domains.len()]);
+        for (place, primitive) in flat.primitives.iter().enumerate() {
             let mut define = |range| definitions.push(Definition { primitive, range, is_settled: false });
             match primitive {
+                _ if places.contains(&place) => primitive.for_each_var(|var| may_follow[var.index()] = false),
                 Primitive::Clause(literals) => {
                     literals.iter().for_each(|&lit| locks.add_flag(flat, -1, lit));
                     locks.rows += 1;
@@ -68,7 +76,7 @@ impl Locks {
                 _ => primitive.for_each_var(|var| locks.freeze(flat, var)),
             }
         }
-        locks.add_definitions(flat, definitions);
+        locks.add_definitions(flat, definitions, &may_follow);
         locks
     }
 
@@ -93,6 +101,12 @@ impl Locks {
             changes += usize::from(is_narrowed);
         }
         changes
+    }
+
+    /// Whether every solution in which `var` is `from` stays one, and costs no more, if it becomes `to`.
+    pub fn allows_move(&self, var: Var, from: i64, to: i64) -> bool {
+        let view = View { var, negated: to > from, offset: 0 };
+        view.outer(to) >= self.floor(view)
     }
 
     fn floor(&self, view: View) -> i64 {
@@ -168,7 +182,7 @@ impl Locks {
 
     /// Settles a definition once some variable of it occurs in no other that is unsettled, so that
     /// all its locks are known. The variables then follow each other in the reverse of this order.
-    fn add_definitions(&mut self, flat: &Flat, mut definitions: Vec<Definition>) {
+    fn add_definitions(&mut self, flat: &Flat, mut definitions: Vec<Definition>, may_follow: &[bool]) {
         // For each variable, the number of its unsettled occurrences and the sum of their places.
         let mut pending = vec![(0, 0); flat.domains.len()];
         for (place, definition) in definitions.iter().enumerate() {
@@ -180,7 +194,7 @@ impl Locks {
         let mut ready: Vec<_> = flat.vars().filter(|var| pending[var.index()].0 == 1).collect();
         while let Some(var) = ready.pop() {
             let (1, place) = pending[var.index()] else { continue };
-            if self.settle(flat, &definitions[place], var) {
+            if may_follow[var.index()] && self.settle(flat, &definitions[place], var) {
                 definitions[place].is_settled = true;
                 definitions[place].primitive.for_each_var(|var| {
                     let (count, places) = &mut pending[var.index()];

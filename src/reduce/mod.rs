@@ -17,6 +17,7 @@ mod symmetry;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod values;
 
 use crate::cp::debug_solution::DebugSolution;
 use crate::flat::flatten::{Freedom, repost};
@@ -58,6 +59,11 @@ impl Reducer<'_> {
         self.apply("propagation", &mut |flat| probing::propagate(flat, &mut ticks, is_stopped));
         self.apply("tables as clauses", &mut tables::replace_by_clauses);
         self.simplify();
+        if self.request.freedom == Freedom::KeepOptimum
+            && self.apply("dominated values", &mut values::remove_dominated)
+        {
+            self.apply("propagation", &mut |flat| probing::propagate(flat, &mut ticks, is_stopped));
+        }
         // Symmetry comes before what runs out of budget halfway, and so treats like variables unlike.
         if self.request.freedom == Freedom::KeepOptimum {
             self.apply("symmetry", &mut |flat| symmetry::break_symmetries(flat, is_stopped));

@@ -112,6 +112,30 @@ fn random_rows(seed: u64) -> Flat {
     flat
 }
 
+/// Rows as above, with tables whose first variable is a key. Any variable may be a key or a result.
+fn random_lookups(seed: u64) -> Flat {
+    let (mut flat, mut draw) = (random_rows(seed), Draw::new(!seed));
+    let free_key = Var(flat.domains.len() as u32);
+    flat.domains.push(draw.domain(-1, 4));
+    for _ in 0..draw.rng.u32(1..=3) {
+        let count = draw.rng.usize(2..=3);
+        let mut vars: Vec<_> =
+            draw.distinct(count, 1..=free_key.0 as i64 - 1).iter().map(|&var| Var(var as u32)).collect();
+        if draw.chance(75) {
+            vars[0] = free_key;
+        }
+        let mut cells = Vec::new();
+        for key in flat.domain(vars[0]).values() {
+            cells.push(key);
+            cells.extend(
+                vars[1..].iter().map(|&var| draw.member(flat.domain(var)) + i64::from(draw.chance(5))),
+            );
+        }
+        flat.add(Primitive::Table { table: Arc::new(Table::new(count, cells)), vars, supports: true });
+    }
+    flat
+}
+
 /// One primitive of any kind, often with a copy in which two variables have changed places.
 fn random_symmetric(seed: u64) -> Flat {
     let mut flat =
@@ -139,7 +163,7 @@ fn random_symmetric(seed: u64) -> Flat {
 #[test]
 fn each_reduction_keeps_what_it_must_and_often_applies() {
     let (all, one) = (Freedom::KeepSolutions, Freedom::KeepOptimum);
-    let reductions: [(&str, Freedom, Reduction); 10] = [
+    let reductions: [(&str, Freedom, Reduction); 11] = [
         ("probing", all, |flat| probing::probe(flat, &mut 1_000_000, NEVER)),
         ("substitution", all, substitution::substitute),
         ("duplicates", all, rows::merge_duplicates),
@@ -148,12 +172,13 @@ fn each_reduction_keeps_what_it_must_and_often_applies() {
         ("objective", all, objective::expand),
         ("orders", all, orders::add_booleans),
         ("dual fixing", one, |flat| Locks::new(flat).fix(flat)),
+        ("values", one, values::remove_dominated),
         ("columns", one, columns::order_dominated),
         ("symmetry", one, |flat| symmetry::break_symmetries(flat, NEVER)),
     ];
-    let mut uses = [0; 10];
+    let mut uses = [0; 11];
     for seed in 0..rounds(1200) {
-        for flat in [random_rows(seed), random_symmetric(seed)] {
+        for flat in [random_rows(seed), random_lookups(seed), random_symmetric(seed)] {
             let solutions = flat_solutions(&flat);
             for (&(name, freedom, reduction), uses) in reductions.iter().zip(&mut uses) {
                 let mut after = flat.clone();
@@ -175,6 +200,7 @@ fn the_fixpoint_keeps_what_its_freedom_must() {
     for seed in 0..rounds(500) {
         let mut flat = match seed % 4 {
             0 => flattened(&random_linear_model(seed, 9)),
+            1 if seed % 8 == 1 => random_lookups(seed),
             1 => random_rows(seed),
             _ => flattened(&random_model(seed)),
         };
@@ -281,6 +307,24 @@ fn dual_fixing_sees_through_the_definition_of_the_cost() {
     model.optimize(Sense::Minimize, Expr::apply(Op::Add, cost));
     let flat = reduced(&flattened(&model), Freedom::KeepOptimum);
     assert_eq!([x, y, z].map(|var| flat.bounds(flat.inputs[var.index()])), [(0, 3), (0, 3), (0, 0)]);
+}
+
+#[test]
+fn of_a_catalogue_only_the_cheapest_entry_for_each_need_stays() {
+    let mut model = Model::new();
+    let (kind, load) = (model.add_var("kind", 0..=5), model.add_var("load", 0..=6));
+    let [size, price] = [[2, 4, 3, 6, 9, 4], [10, 20, 25, 40, 35, 20]].map(|list| {
+        let result = model.add_var(&format!("result{}", list[0]), 0..=40);
+        let cells = list.into_iter().zip(0..).flat_map(|(cell, key)| [key, cell]).collect();
+        let table = Arc::new(Table::new(2, cells));
+        model.post(Constraint::Extension { list: vec![kind.into(), result.into()], table, supports: true });
+        result
+    });
+    post_sum(&mut model, [(1, load.into()), (-1, size.into())], Relation::Le, 0);
+    model.optimize(Sense::Minimize, price);
+    let mut flat = flattened(&model);
+    assert_eq!(values::remove_dominated(&mut flat), 3);
+    assert_eq!(flat.view_domain(flat.inputs[kind.index()]), Domain::from_values([0, 1, 4]));
 }
 
 #[test]

@@ -127,7 +127,7 @@ impl<'a> Lcg<'a> {
 impl Worker for Lcg<'_> {
     fn run(&mut self, ticks: u64, exchange: &Exchange) -> Progress {
         let pause = pause_after(ticks, &self.learner.network, exchange);
-        if !self.enumerates && (exchange.is_parallel() || self.sync.flat.params.portfolio.local_lemmas > 0) {
+        if !self.enumerates && exchange.trades_lemmas(self.sync.flat) {
             self.learner.outgoing.get_or_insert_default();
         }
         if self.sync.is_outdated(exchange) {

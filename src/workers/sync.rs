@@ -97,12 +97,8 @@ impl<'a> SharedSync<'a> {
             self.cutoff.iter().try_for_each(|cutoff| network.impose(cost.at_most(cutoff - 1)))?;
             exchange.lower_bound().iter().try_for_each(|&bound| network.impose(cost.at_least(bound)))?;
         }
-        for fact in
-            exchange.new_facts(&mut self.facts_seen).into_iter().filter(|fact| self.flat.has_var_of(fact))
-        {
-            network.impose(fact)?;
-        }
-        Ok(())
+        let facts = exchange.new_facts_on(self.flat, &mut self.facts_seen);
+        facts.into_iter().try_for_each(|fact| network.impose(fact))
     }
 
     /// Takes the learner back to the root, and brings that up to date with the exchange.

@@ -20,6 +20,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
 
 use crate::cp::debug_solution::DebugSolution;
+use crate::flat::Flat;
 use crate::flat::term::Lit;
 pub use cube::{Cube, Enumerator, Step};
 pub use ledger::{Account, Holder, Ledger};
@@ -305,8 +306,9 @@ impl Exchange<'_> {
 
 /// Facts, lemmas and cubes.
 impl Exchange<'_> {
-    pub fn is_parallel(&self) -> bool {
-        self.is_parallel
+    /// Whether the workers on `flat` trade lemmas.
+    pub fn trades_lemmas(&self, flat: &Flat) -> bool {
+        self.is_parallel || flat.params.portfolio.local_lemmas > 0
     }
 
     /// Reports literals, on the variables of the shared flat problem, that hold in every solution
@@ -321,6 +323,11 @@ impl Exchange<'_> {
     pub fn new_facts(&self, seen: &mut usize) -> Vec<Lit> {
         let facts = &self.shared.facts.lock().list;
         facts[std::mem::replace(seen, facts.len())..].to_vec()
+    }
+
+    /// Those of the new facts that are about variables of `flat`.
+    pub fn new_facts_on(&self, flat: &Flat, seen: &mut usize) -> Vec<Lit> {
+        self.new_facts(seen).into_iter().filter(|fact| flat.has_var_of(fact)).collect()
     }
 
     /// Publishes `own` lemmas, and returns the others' since the last call with the same `seen`.

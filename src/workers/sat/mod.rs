@@ -47,8 +47,7 @@ impl Worker for SatSearch<'_> {
         }
         let mut known = Vec::new();
         if !self.enumerate {
-            known = exchange.new_facts(&mut 0);
-            known.retain(|fact| self.flat.has_var_of(fact));
+            known = exchange.new_facts_on(self.flat, &mut 0);
             let bound = self.flat.objective.as_ref().zip(exchange.cutoff());
             known.extend(bound.map(|(objective, cutoff)| objective.cost.at_most(cutoff - 1)));
         }
@@ -165,10 +164,10 @@ impl<'a> Encoded<'a> {
             }
         }
         if !self.enumerate {
-            let facts = exchange.new_facts(&mut self.seen_facts).into_iter();
-            facts.filter(|fact| self.flat.has_var_of(fact)).for_each(|fact| self.encoder.learn(fact));
+            let facts = exchange.new_facts_on(self.flat, &mut self.seen_facts);
+            facts.into_iter().for_each(|fact| self.encoder.learn(fact));
         }
-        if !self.enumerate && (exchange.is_parallel() || self.flat.params.portfolio.local_lemmas > 0) {
+        if !self.enumerate && exchange.trades_lemmas(self.flat) {
             let translator =
                 self.translator.get_or_insert_with(|| LemmaTranslator::new(self.flat, &self.encoder));
             translator.trade(&mut self.solver, &self.encoder, exchange);

@@ -56,6 +56,8 @@ pub struct LazyLp {
     active: Vec<Active>,
     /// The simplex as it was at the base level, while the search is below that.
     base: Option<(Simplex, Vec<Active>)>,
+    /// Whether some rows still wait for the first optimum.
+    has_deferred: bool,
     /// How often rows have joined since the last optimum.
     rounds: usize,
     cost_scale: f64,
@@ -79,6 +81,7 @@ impl LazyLp {
             states: program.rows.iter().map(|row| RowState::new(row, false)).collect(),
             active: Vec::new(),
             base: None,
+            has_deferred: false,
             rounds: 0,
             cost_scale,
             perturbation: 0.0,
@@ -87,7 +90,7 @@ impl LazyLp {
         for index in 0..lp.program.rows.len() {
             let Program { rows, columns, .. } = &lp.program;
             if rows[index].entries.iter().any(|entry| columns[entry.0] == Column::Auxiliary) {
-                lp.states[index].is_deferred = true;
+                (lp.states[index].is_deferred, lp.has_deferred) = (true, true);
             } else {
                 lp.activate_if_equation(index);
             }
@@ -98,14 +101,15 @@ impl LazyLp {
 
     /// Tells whether there were any.
     fn admit_deferred_rows(&mut self) -> bool {
-        let mut has_admitted = false;
+        if !std::mem::take(&mut self.has_deferred) {
+            return false;
+        }
         for index in 0..self.states.len() {
             if std::mem::take(&mut self.states[index].is_deferred) {
                 self.activate_if_equation(index);
-                has_admitted = true;
             }
         }
-        has_admitted
+        true
     }
 
     /// An equation is almost sure to be needed.

@@ -1,6 +1,18 @@
 //! The parameters of local search.
 
 group! {
+    /// The moving assignment that all these searches share.
+    Walk {
+        /// Submitting solutions, which reads the whole model, takes at most one part in so many of the work.
+        submission_period: u64 = 8, 0..=1000;
+        /// A change that takes so many times the median work is tried less often, or it would take all the time.
+        costly_factor: f32 = 10.0, 1.0..=1e9;
+        /// The renamings that must change nothing before values count as interchangeable. Each costs two evaluations.
+        symmetry_trials: usize = 8, 1..=1000;
+    }
+}
+
+group! {
     /// Simulated annealing.
     Annealing {
         /// The ticks of the first cycle. A short one gives a fair solution early.

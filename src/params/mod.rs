@@ -95,6 +95,7 @@ table! {
     rins: workers::Rins,
     task_list: task_list::TaskList,
 
+    walk: local::Walk,
     annealing: local::Annealing,
     violation: local::Violation,
     minconflicts: local::MinConflicts,

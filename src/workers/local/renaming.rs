@@ -37,9 +37,9 @@ impl<'a> Renaming<'a> {
         domains
     }
 
-    /// Whether random renamings of random assignments change neither the cost nor what is violated.
+    /// Whether a random renaming of a random assignment changes neither the cost nor what is violated.
     /// That is no proof, so [`Self::solution`] checks its result.
-    pub fn seems_symmetric(&self, graph: &Graph, trials: usize, rng: &mut Rng) -> bool {
+    pub fn changes_nothing(&self, graph: &Graph, rng: &mut Rng) -> bool {
         let standing = |nodes: &[i64]| {
             let value = |node: NodeId| nodes[node as usize];
             let violation: i128 = graph.roots.iter().map(|&root| i128::from(value(root))).sum();
@@ -50,22 +50,15 @@ impl<'a> Renaming<'a> {
             kept.sort_unstable();
             (graph.cost.map(value), violation, kept)
         };
-        (0..trials).all(|_| {
-            let mut inputs: Vec<_> = graph.domains.iter().map(|domain| values::random(domain, rng)).collect();
-            for implicit in &graph.implicit {
-                for (&var, &value) in implicit.vars.iter().zip(&implicit.initial) {
-                    inputs[var as usize] = value;
-                }
-            }
-            let mut shuffled = self.order.to_vec();
-            rng.shuffle(&mut shuffled);
-            let before = graph.evaluate_from(&inputs);
-            let after = graph.evaluate_from(&self.rename(&inputs, shuffled.iter().copied()));
-            // A computed variable of the list must follow the renaming too.
-            let expected = self.rename(&before, shuffled);
-            self.list.iter().all(|var| after[var.index()] == expected[var.index()])
-                && standing(&before) == standing(&after)
-        })
+        let inputs = graph.assignment(|domain| values::random(domain, rng));
+        let mut shuffled = self.order.to_vec();
+        rng.shuffle(&mut shuffled);
+        let before = graph.evaluate_from(&inputs);
+        let after = graph.evaluate_from(&self.rename(&inputs, shuffled.iter().copied()));
+        // A computed variable of the list must follow the renaming too.
+        let expected = self.rename(&before, shuffled);
+        self.list.iter().all(|var| after[var.index()] == expected[var.index()])
+            && standing(&before) == standing(&after)
     }
 
     /// The model's solution for inputs that satisfy the graph. `None` if the renaming spoils it.

@@ -8,17 +8,12 @@ use super::moves::Completion;
 use super::renaming::Renaming;
 use super::repair::Repair;
 use super::{Change, Presolved, values};
-use crate::model::Model;
+use crate::model::{Domain, Model};
+use crate::params::local;
 use crate::workers::exchange::Exchange;
 
-/// Submitting solutions takes at most one part in so many of the work.
-const SUBMISSION_PERIOD: u64 = 8;
-
-/// A change is costly if it takes so many times the median work.
-const COSTLY_FACTOR: f32 = 10.0;
-
-/// The renamings that must change nothing before values count as interchangeable. Each costs two evaluations.
-const SYMMETRY_TRIALS: usize = 8;
+/// The ticks of evaluating a whole graph, for each unit of its size.
+const EVALUATION_TICKS: usize = 3;
 
 /// The best solution that a walk has stood on.
 struct Best {
@@ -42,6 +37,7 @@ pub struct Point {
 
 pub struct Walk<'a> {
     model: &'a Model,
+    params: local::Walk,
     pub graph: Graph<'a>,
     /// What stands for a precedence that the graph leaves out.
     renaming: Option<Renaming<'a>>,
@@ -65,32 +61,36 @@ impl<'a> Walk<'a> {
     pub fn new(problem: &Presolved<'a>, settings: Settings, seed: u64) -> Option<Self> {
         let (model, mut rng) = (problem.model, Rng::with_seed(seed));
         let graph = Graph::new(model, &problem.domains, None, settings, &mut rng)?;
-        Some(Self::on(model, graph, settings, rng))
+        Some(Self::on(problem, graph, settings, rng))
     }
 
     /// Like [`Self::new`], but it leaves a precedence to a [`Renaming`] if it can.
     pub fn up_to_renaming(problem: &Presolved<'a>, settings: Settings, seed: u64) -> Option<Self> {
-        let (model, mut rng) = (problem.model, Rng::with_seed(seed));
+        let (model, mut rng, mut ticks) = (problem.model, Rng::with_seed(seed), 0);
         let relaxed = Renaming::find(model).and_then(|renaming| {
             let domains = renaming.widen(&problem.domains);
             let graph = Graph::new(model, &domains, Some(renaming.constraint), settings, &mut rng)?;
-            renaming
-                .seems_symmetric(&graph, SYMMETRY_TRIALS, &mut rng)
-                .then(|| Self { renaming: Some(renaming), ..Self::on(model, graph, settings, rng) })
+            let is_symmetric = (0..problem.params.walk.symmetry_trials).all(|_| {
+                ticks += 2 * EVALUATION_TICKS * graph.size();
+                renaming.changes_nothing(&graph, &mut rng)
+            });
+            is_symmetric.then(|| Self { renaming: Some(renaming), ..Self::on(problem, graph, settings, rng) })
         });
-        relaxed.or_else(|| Self::new(problem, settings, seed))
+        let mut walk = relaxed.or_else(|| Self::new(problem, settings, seed))?;
+        walk.evaluator.spend(ticks);
+        Some(walk)
     }
 
-    fn on(model: &'a Model, graph: Graph<'a>, settings: Settings, mut rng: Rng) -> Self {
-        let start = |domain: &crate::model::Domain| match domain.ranges() {
+    fn on(problem: &Presolved<'a>, graph: Graph<'a>, settings: Settings, mut rng: Rng) -> Self {
+        let start = |domain: &Domain| match domain.ranges() {
             [(0, 1)] if settings.uses_structure => 0,
             _ => values::random(domain, &mut rng),
         };
-        let mut values: Vec<_> = graph.domains.iter().map(start).collect();
+        let values = graph.assignment(start);
         let mut memberships = vec![None; values.len()];
         for (implicit, number) in graph.implicit.iter().zip(0..) {
-            for ((&var, &value), place) in implicit.vars.iter().zip(&implicit.initial).zip(0..) {
-                (values[var as usize], memberships[var as usize]) = (value, Some((number, place)));
+            for (&var, place) in implicit.vars.iter().zip(0..) {
+                memberships[var as usize] = Some((number, place));
             }
         }
         let mut evaluator = Evaluator::new(&graph, |id| graph.input_value(&values, id));
@@ -107,7 +107,8 @@ impl<'a> Walk<'a> {
             next_submission: 0,
         };
         Self {
-            model,
+            model: problem.model,
+            params: problem.params.walk,
             graph,
             renaming: None,
             evaluator,
@@ -189,7 +190,7 @@ impl<'a> Walk<'a> {
     /// tried that much less often, or it would take nearly all the time.
     fn is_worth_trying(&mut self, var: NodeId) -> bool {
         let ticks = self.change_ticks[var as usize] as f32;
-        ticks < COSTLY_FACTOR * self.median_ticks || self.rng.f32() * ticks < self.median_ticks
+        ticks < self.params.costly_factor * self.median_ticks || self.rng.f32() * ticks < self.median_ticks
     }
 
     /// Makes tentative changes that are known to keep the domains and the implicit constraints.
@@ -368,10 +369,12 @@ impl<'a> Walk<'a> {
                 }
             };
             solution.into_iter().for_each(|values| exchange.submit(values));
-            let ticks = 3 * self.graph.size();
+            // A renaming evaluates twice, and checks the model.
+            let evaluations = if self.renaming.is_some() { 3 } else { 1 };
+            let ticks = evaluations * EVALUATION_TICKS * self.graph.size();
             self.evaluator.spend(ticks);
             self.best.is_submitted = true;
-            self.best.next_submission = self.ticks() + SUBMISSION_PERIOD * ticks as u64;
+            self.best.next_submission = self.ticks() + self.params.submission_period * ticks as u64;
         }
     }
 }

@@ -165,6 +165,15 @@ impl<'a> Graph<'a> {
         self.compute(id, |i| values[terms[i].0 as usize], values)
     }
 
+    /// A value for each variable that keeps the implicit constraints. `choose` gives those outside them.
+    pub fn assignment(&self, choose: impl FnMut(&Domain) -> i64) -> Vec<i64> {
+        let mut values: Vec<_> = self.domains.iter().map(choose).collect();
+        for Implicit { vars, initial, .. } in &self.implicit {
+            vars.iter().zip(initial).for_each(|(&var, &value)| values[var as usize] = value);
+        }
+        values
+    }
+
     /// The value of a variable, or else of the limit on the cost, which starts as high as it can be.
     pub fn input_value(&self, values: &[i64], id: NodeId) -> i64 {
         values.get(id as usize).copied().unwrap_or(self.node(id).max)

@@ -7,6 +7,12 @@ group! {
         restart_base: u64 = 50, 1..=1_000_000;
         /// The factor between the lengths of two runs. Long runs are needed to finish a proof.
         restart_growth: f64 = 1.1, 1.05..=10.0;
+        /// A run goes on while it looks set to finish the tree within this many times the conflicts before it.
+        finishing_factor: f64 = 16.0, 0.0..=1000.0;
+        /// Such a run gets more time once it has lasted this part of those conflicts. A first pace often misleads.
+        confirming_share: f64 = 0.25, 0.0..=1000.0;
+        /// The factor on MAC's share of time then. No other worker can tell how near its proof is.
+        finishing_promise: f64 = 6.0, 1.0..=100.0;
         /// The runs after which all weights are reset, so that early conflicts do not rule for ever.
         runs_per_reset: u64 = 120, 1..=1_000_000;
         /// The runs between turning phase saving on and off. Each way suits other problems.

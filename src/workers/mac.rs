@@ -1,6 +1,7 @@
 //! Maintaining arc consistency (Sabin and Freuder, 1994), with restarts and branch and bound.
 
 use crate::cp::branching::annotations::Annotations;
+use crate::cp::branching::progress::Forecast;
 use crate::cp::branching::restarts;
 use crate::cp::branching::two_way::{Observer, TwoWay};
 use crate::cp::post::Posted;
@@ -20,6 +21,8 @@ pub struct Mac<'a> {
     restarts: Box<dyn Iterator<Item = u64> + Send>,
     /// The conflicts that the current run may still have.
     conflict_budget: u64,
+    /// `None` under a target, where finishing the tree would give only a bound.
+    forecast: Option<Forecast>,
 }
 
 impl<'a> Mac<'a> {
@@ -34,6 +37,7 @@ impl<'a> Mac<'a> {
             objective_step: ObjectiveStep::default(),
             restarts: Box::new(restarts::inner_outer(params.restart_base as f64, params.restart_growth)),
             conflict_budget: 0,
+            forecast: None,
         }
     }
 
@@ -65,6 +69,20 @@ impl<'a> Mac<'a> {
     fn restart(&mut self) {
         self.tree.restart(0);
         self.conflict_budget = 0;
+        self.forecast = None;
+    }
+
+    /// Ends a run whose conflicts are spent, unless it looks set to finish the tree.
+    fn restart_or_prolong(&mut self) {
+        let factor = self.sync.flat.params.mac.finishing_factor;
+        let (conflicts, refuted) = (self.tree.backtracks, self.tree.weight.refuted());
+        match self.forecast.as_mut().and_then(|forecast| forecast.extension(conflicts, refuted, factor)) {
+            Some(conflicts) => self.conflict_budget = conflicts,
+            None => {
+                self.objective_step.failed();
+                self.restart();
+            }
+        }
     }
 
     /// At the root's fixpoint, prepares a run. False if the network has changed, and must be propagated first.
@@ -81,8 +99,9 @@ impl<'a> Mac<'a> {
         self.conflict_budget = self.restarts.next().unwrap_or(u64::MAX);
         self.tree.begin_run(!self.guidance.guide(&self.sync).is_empty());
         let target = self.sync.cost().and_then(|cost| self.objective_step.target(&self.tree.network, cost));
-        if let Some(target) = target {
-            self.tree.decide(target);
+        match target {
+            Some(target) => self.tree.decide(target),
+            None => self.forecast = Some(Forecast::new(self.tree.backtracks)),
         }
         target.is_none()
     }
@@ -96,8 +115,7 @@ impl<'a> Mac<'a> {
                     self.tree.refute(decision);
                     self.conflict_budget = self.conflict_budget.saturating_sub(1);
                     if self.conflict_budget == 0 {
-                        self.objective_step.failed();
-                        self.restart();
+                        self.restart_or_prolong();
                     }
                 }
                 Ok(true) if self.conflict_budget == 0 && !self.begin_run(exchange) => {}
@@ -134,6 +152,12 @@ impl Worker for Mac<'_> {
 
     fn ticks(&self) -> u64 {
         self.tree.network.ticks()
+    }
+
+    fn promise(&self) -> f64 {
+        let params = &self.sync.flat.params.mac;
+        let is_confirmed = |forecast: &Forecast| forecast.is_confirmed(params.confirming_share);
+        if self.forecast.as_ref().is_some_and(is_confirmed) { params.finishing_promise } else { 1.0 }
     }
 
     fn counters(&self) -> Counters {

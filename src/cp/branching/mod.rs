@@ -3,6 +3,7 @@
 pub mod annotations;
 mod brancher;
 mod choices;
+pub mod progress;
 pub mod restarts;
 pub mod selector;
 pub mod two_way;

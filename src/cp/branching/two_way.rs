@@ -3,6 +3,7 @@
 //! A decision opens a level. When it fails, its negation is imposed on the level above.
 
 use super::brancher::Brancher;
+use super::progress::TreeWeight;
 use crate::cp::Counters;
 use crate::cp::kernel::{Conflict, Network};
 use crate::cp::{POLL_TICKS, network_counters};
@@ -45,11 +46,12 @@ pub struct TwoWay {
     pub network: Network,
     pub brancher: Brancher,
     pub branch: Vec<Decision>,
+    pub weight: TreeWeight,
     params: Mac,
     /// The time of the latest decision's event.
     decision_time: usize,
     nodes: u64,
-    backtracks: u64,
+    pub backtracks: u64,
     runs: u64,
 }
 
@@ -71,6 +73,7 @@ impl TwoWay {
             network,
             brancher,
             branch: Vec::new(),
+            weight: TreeWeight::default(),
             params,
             decision_time: 0,
             nodes: 0,
@@ -126,6 +129,7 @@ impl TwoWay {
     fn take(&mut self, decision: Decision) {
         self.nodes += 1;
         self.decision_time = self.network.events().len();
+        self.weight.step(&self.network, self.branch.len(), decision.lit, decision.is_refuted);
         self.branch.push(decision);
         self.show(Moment::Decision);
     }

@@ -14,7 +14,7 @@ use super::{BranchAndCut, Cores, Enumeration, Lcg, Mac, SatSearch};
 use crate::cp::post::{Posted, Settings, post};
 use crate::flat::Flat;
 use crate::flat::flatten::{Freedom, flatten};
-use crate::model::Model;
+use crate::model::{Condition, Constraint, Domain, Expr, Model, Relation};
 use crate::params::Params;
 use crate::sat::Config;
 use crate::testing::{Recorder, best_cost, random_csp, random_linear_model, random_model, rounds, solutions};
@@ -83,6 +83,33 @@ fn mac_alone_agrees_with_brute_force() {
             AMPLE_TICKS,
         ))
     });
+}
+
+#[test]
+fn mac_finishes_a_tree_that_is_nearly_done_and_asks_for_time_meanwhile() {
+    // The sum of fourteen even numbers is odd, which propagation sees only at the leaves.
+    let mut model = Model::new();
+    let list = model.add_array("x", &[14], 0..=1).into_iter().map(Expr::from);
+    let condition =
+        Condition::Compare(Relation::Eq, model.add_var("sum", Domain::from_values([13, 15])).into());
+    model.post(Constraint::Sum { list: list.collect(), coeffs: vec![2; 14], condition });
+    let search = |factor| {
+        let mut flat = flattened(&model);
+        flat.params.mac.finishing_factor = factor;
+        let (recorder, interrupted) = (Recorder::new(&model), AtomicBool::new(false));
+        let (exchange, mut mac) =
+            (Exchange::new(&recorder, &interrupted), Mac::new(&flat, posted(&flat, false), 0));
+        let mut promise = 1f64;
+        while mac.run(SLICE_TICKS, &exchange) == Progress::Paused {
+            promise = promise.max(mac.promise());
+        }
+        (mac.ticks(), promise)
+    };
+    let (restarting, finishing) = (search(0.0), search(16.0));
+    assert!(
+        finishing.0 < restarting.0 && finishing.1 > 1.0 && restarting.1 == 1.0,
+        "{finishing:?} {restarting:?}"
+    );
 }
 
 #[test]

@@ -15,6 +15,14 @@ group! {
         min_bonus: f64 = 0.15, 0.0..=100.0;
         /// In between, it falls as this power of the time, counted in multiples of the time of that improvement.
         bonus_decay: f64 = 2.5, 0.0..=10.0;
+        /// The shares of the workers that cannot prove fall once the run is this many times as long as at the last improvement.
+        hope_factor: f64 = 4.0, 1.0..=1e9;
+        /// They never fall before so many ticks, in which local search gets through its first cycles.
+        hope_ticks: u64 = 200_000_000, 0..=1_000_000_000_000;
+        /// They fall in proportion to the time, down to this part. A stall may still be a local optimum.
+        min_hope: f64 = 0.3, 0.01..=1.0;
+        /// Meanwhile the basic share of each that can prove rises towards this. Any of them may be the one that suits.
+        proof_share: f64 = 0.25, 0.0..=100.0;
         /// The bonus is divided by this power of the gain for each tick. A higher one favours the best more.
         greed: f64 = 1.0, 0.1..=10.0;
         /// What happened at half the present time counts a half to this power. Early gains are large and easy.
@@ -29,6 +37,8 @@ group! {
         behind_factor: f64 = 0.4, 0.01..=1.0;
         /// The ticks that a worker gets before the bonus of others may crowd it out.
         trial_ticks: u64 = 5_000_000, 0..=1_000_000_000_000;
+        /// Nor may it crowd out a worker whose own best is within this part of the incumbent's cost. That one may end lower.
+        close_gap: f64 = 0.2, 0.0..=1000.0;
         /// A worker's first turn is this many times as long as building it, so that one is tried before the next is built.
         first_turn_builds: u64 = 2, 0..=100;
         /// The ticks that building a network is expected to take for each unit of the problem's size.

@@ -299,6 +299,7 @@ impl<'a> Portfolio<'a> {
             shares,
             build_ticks,
             starts_early: kind.starts_early(),
+            can_prove: kind.is_complete() || kind.is_for_proofs(),
             build: Box::new(build),
         }
     }

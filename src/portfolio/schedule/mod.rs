@@ -3,7 +3,8 @@
 //! Each worker earns credit at the rate of its share, and the first that can pay for a slice runs.
 //! A share has two parts. The *basic* share is fixed by the worker's kind, so that proofs go on and
 //! every worker can show what it does. The *bonus* is divided by recent gain for each tick. It is
-//! most of the time while the incumbent improves, and dwindles when that stops.
+//! most of the time while the incumbent improves, and dwindles when that stops. So does a part of the
+//! basic share of the workers that cannot prove anything.
 
 mod record;
 #[cfg(test)]
@@ -28,6 +29,8 @@ pub struct WorkerSpec<'a> {
     /// Whether it may be built on credit, before and after the first solution. Others must have
     /// earned their building and their first turn, so on a large problem they start much later.
     pub starts_early: [bool; 2],
+    /// Whether it can end the search with a proof.
+    pub can_prove: bool,
     pub build: Build<'a>,
 }
 
@@ -35,7 +38,14 @@ impl<'a> WorkerSpec<'a> {
     /// A worker that has a thread to itself.
     pub fn alone(name: impl ToString, build: impl FnOnce() -> Box<dyn Worker + 'a> + Send + 'a) -> Self {
         let build = Box::new(|| Some(build()));
-        Self { name: name.to_string(), shares: [1.0; 2], build_ticks: 0, starts_early: [true; 2], build }
+        Self {
+            name: name.to_string(),
+            shares: [1.0; 2],
+            build_ticks: 0,
+            starts_early: [true; 2],
+            can_prove: true,
+            build,
+        }
     }
 }
 
@@ -45,6 +55,7 @@ struct Runner<'a, 'e> {
     shares: [f64; 2],
     build_ticks: u64,
     starts_early: [bool; 2],
+    can_prove: bool,
     build: Option<Build<'a>>,
     worker: Option<Box<dyn Worker + 'a>>,
     /// The worker's own handle, once it has had a turn.
@@ -58,12 +69,13 @@ struct Runner<'a, 'e> {
 
 impl<'a, 'e> Runner<'a, 'e> {
     fn new(spec: WorkerSpec<'a>, exchange: &Exchange<'e>) -> Self {
-        let WorkerSpec { name, shares, build_ticks, starts_early, build } = spec;
+        let WorkerSpec { name, shares, build_ticks, starts_early, can_prove, build } = spec;
         Self {
             name,
             shares,
             build_ticks,
             starts_early,
+            can_prove,
             build: Some(build),
             worker: None,
             exchange: exchange.clone(),
@@ -132,6 +144,14 @@ impl Schedule<'_, '_> {
         (self.now / self.params.slice_divisor).max(self.params.min_slice).min(self.params.max_slice)
     }
 
+    /// The factor on the shares of the workers that cannot prove. The longer the incumbent has stood,
+    /// the likelier it is optimal.
+    fn hope(&self) -> f64 {
+        let Params { min_hope, hope_ticks, hope_factor, .. } = self.params;
+        let patience = (self.improved_at as f64 * hope_factor).max(hope_ticks as f64);
+        if self.cutoff.is_some() { (patience / self.now.max(1) as f64).clamp(min_hope, 1.0) } else { 1.0 }
+    }
+
     /// The size of the bonus, as a multiple of all basic shares.
     fn bonus(&self) -> f64 {
         let Params { min_bonus, max_bonus, bonus_decay, .. } = self.params;
@@ -141,7 +161,11 @@ impl Schedule<'_, '_> {
 
     fn shares(&self) -> Vec<f64> {
         let (params, has_incumbent) = (&self.params, self.cutoff.is_some());
-        let basic = |runner: &Runner| runner.shares[usize::from(has_incumbent)];
+        let hope = self.hope();
+        let basic = |runner: &Runner| match runner.shares[usize::from(has_incumbent)] {
+            share if share > 0.0 && runner.can_prove => share.max((1.0 - hope) * params.proof_share),
+            share => share,
+        };
         let best_rate = self.runners.iter().map(|runner| runner.record.gain_rate()).fold(0.0, f64::max);
         let claim = |runner: &Runner| match runner.record.gain_rate() {
             rate if rate > 0.0 && basic(runner) > 0.0 => (rate / best_rate).powf(params.greed),
@@ -153,10 +177,12 @@ impl Schedule<'_, '_> {
         let share = |runner: &Runner| {
             let promise = runner.worker.as_ref().map_or(1.0, |worker| worker.promise());
             let outlook = runner.record.outlook(has_incumbent, params);
-            // The bonus of others takes little from a worker on trial.
-            let protection = if runner.is_on_trial(params) { 1.0 + bonus / 2.0 } else { 1.0 };
-            basic(runner) * (promise * outlook).min(promise.max(params.max_boost)) * protection
-                + for_each_claim * claim(runner)
+            // The bonus of others takes little from a worker on trial, or from one that is about as good.
+            let is_close = self.cutoff.is_some_and(|cutoff| runner.record.is_close_to(cutoff, params));
+            let protection = if is_close || runner.is_on_trial(params) { 1.0 + bonus / 2.0 } else { 1.0 };
+            let hope = if runner.can_prove || promise > 1.0 { 1.0 } else { hope };
+            let boost = (promise * outlook).min(promise.max(params.max_boost));
+            (basic(runner) * boost * protection + for_each_claim * claim(runner)) * hope
         };
         self.runners.iter().map(share).collect()
     }

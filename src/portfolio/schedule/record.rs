@@ -77,6 +77,12 @@ impl Record {
         }
     }
 
+    /// Whether it has a solution of its own that is a little worse than the incumbent.
+    pub fn is_close_to(&self, cutoff: i64, params: &Params) -> bool {
+        let reach = params.close_gap * cutoff.unsigned_abs() as f64;
+        matches!(self.own_best, Some(OwnBest::Cost(cost)) if cost > cutoff && cost.abs_diff(cutoff) as f64 <= reach)
+    }
+
     /// Its recent improvement of the incumbent for each tick.
     pub fn gain_rate(&self) -> f64 {
         self.recent_gain / self.recent_ticks.max(1.0)

@@ -49,6 +49,11 @@ const IDLE: Script = |_, _, _| None;
 /// The part of `limit` ticks that each worker gets, given its script and the ticks of building it.
 /// All have the same basic share.
 fn parts<const N: usize>(workers: [(Script, u64); N], limit: u64) -> [f64; N] {
+    parts_with_provers(workers, N, limit)
+}
+
+/// The same if only the first `provers` can prove.
+fn parts_with_provers<const N: usize>(workers: [(Script, u64); N], provers: usize, limit: u64) -> [f64; N] {
     let mut model = Model::new();
     let cost = model.add_var("cost", 0..=FIRST_COST);
     model.optimize(Sense::Minimize, cost);
@@ -60,6 +65,7 @@ fn parts<const N: usize>(workers: [(Script, u64); N], limit: u64) -> [f64; N] {
     let spec = |(number, (script, build_ticks)): (usize, (Script, u64))| WorkerSpec {
         build_ticks,
         starts_early: [false; 2],
+        can_prove: number < provers,
         ..WorkerSpec::alone(number, move || Box::new(Scripted { script, ticks: build_ticks, own_best: None }))
     };
     run(workers.into_iter().enumerate().map(spec).collect(), 0, &Params::default(), &exchange);
@@ -98,6 +104,23 @@ fn the_time_returns_to_the_others_when_gains_stop() {
         |ticks, total, exchange| improve(if *total < 5 * MILLION { ticks } else { 0 }, exchange);
     let part = part_among_idle(early, 1000 * MILLION);
     assert!((0.3..0.45).contains(&part), "{part}");
+}
+
+#[test]
+fn time_goes_to_proofs_only_once_the_incumbent_has_long_stood() {
+    let part = |script, limit| parts_with_provers([(IDLE, 0), (script, 0)], 1, limit * MILLION)[1];
+    let (early, late) = (part(IDLE, 150), part(IDLE, 4000));
+    assert!(early > 0.47 && (0.2..0.3).contains(&late), "{early} {late}");
+    assert!(part(|_, _, exchange| improve(1, exchange), 4000) > 0.8);
+}
+
+#[test]
+fn a_worker_that_is_nearly_as_good_is_not_crowded_out() {
+    let leader: Script = |_, _, exchange| improve(1, exchange);
+    let near: Script = |_, _, _| Some(OwnBest::Cost(FIRST_COST + FIRST_COST / 20));
+    let far: Script = |_, _, _| Some(OwnBest::Cost(2 * FIRST_COST));
+    let [_, near, far] = parts([(leader, 0), (near, 0), (far, 0)], 1000 * MILLION);
+    assert!(near > 2.5 * far, "{near} {far}");
 }
 
 #[test]

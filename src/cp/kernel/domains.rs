@@ -266,9 +266,10 @@ impl Domains {
         set.fill(0);
         let state = &self.states[view.var.index()];
         // So far off that no value can fit, and the arithmetic below might overflow.
-        if base > self.max(view) || base < self.min(view) - 64 * set.len() as i64 {
+        if base > self.max(view) || base <= self.min(view) - 64 * set.len() as i64 {
             return;
         }
+        let last = base + set.len() as i64 * 64 - 1;
         let mut place = |index: usize| {
             let (word, first) = (self.word(view.var, index), state.base + 64 * index as i64);
             let (word, first) = if view.negated { (word.reverse_bits(), -first - 63) } else { (word, first) };
@@ -277,9 +278,8 @@ impl Domains {
         if state.extra == NONE && state.slots <= 64 {
             return place(0);
         }
+        let (low, high) = (self.min(view).max(base), self.max(view).min(last));
         if state.extra != NONE || state.size <= 2 {
-            let (low, high) =
-                (self.min(view).max(base), self.max(view).min(base + set.len() as i64 * 64 - 1));
             let insert = |value: i64| bits::insert(set, (value - base) as usize);
             return if state.first_word == NONE {
                 (low..=high).filter(|&value| self.contains(view, value)).for_each(insert)
@@ -287,7 +287,8 @@ impl Domains {
                 self.values(view).filter(|value| (low..=high).contains(value)).for_each(insert)
             };
         }
-        self.live_words(view.var).for_each(place);
+        let [one, other] = [low, high].map(|value| self.slot(view.var, view.inner(value)) / 64);
+        (one.min(other)..=one.max(other)).for_each(place);
     }
 
     fn gap_around(&self, state: &State, value: i64) -> Option<(i64, i64)> {
@@ -434,4 +435,26 @@ impl Domains {
 #[inline]
 fn wide_size(min: i64, max: i64) -> u32 {
     u32::try_from(max - min + 1).unwrap_or(u32::MAX)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_loaded_set_has_the_values_of_its_window_wherever_that_lies() {
+        for seed in 0..crate::testing::rounds(2000) {
+            let (mut rng, mut domains) = (fastrand::Rng::with_seed(seed), Domains::default());
+            let (least, step) = (rng.i64(-300..300), rng.usize(1..7));
+            let var = domains.add(&Domain::from_values((least..=least + rng.i64(0..600)).step_by(step)));
+            let view = View { var, negated: rng.bool(), offset: rng.i64(-70..70) };
+            let mut set = vec![u64::MAX; rng.usize(1..4)];
+            let width = 64 * set.len() as i64;
+            let ends = [domains.min(view) - width, domains.max(view), rng.i64(-900..900)];
+            let base = ends[rng.usize(..3)] + rng.i64(-1..=1);
+            domains.load(view, base, &mut set);
+            let expected = (0..width).filter(|slot| domains.contains(view, base + slot));
+            assert!(bits::members(&set).map(|slot| slot as i64).eq(expected), "seed {seed}");
+        }
+    }
 }

@@ -93,6 +93,10 @@ group! {
     Propagation {
         /// A propagation of this many events, and each time twice as many, is searched for a cycle.
         cycle_search_events: usize = 200, 1..=1 << 20;
+        /// About so many propagators fit the processor's cache with their data.
+        cached_propagators: usize = 25_000, 0..=1 << 30;
+        /// The further steps that a call of any other counts, so that a tick of a large network takes no longer.
+        cache_miss_steps: usize = 900, 0..=10_000;
         /// Learnt clauses with at most this glue are in the first tier.
         tier1_glue: u32 = 3, 0..=100;
         /// Other learnt clauses with at most this glue are in the second tier.

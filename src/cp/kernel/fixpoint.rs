@@ -30,6 +30,7 @@ impl Network {
         if !self.is_paused {
             self.schedule_cycle_search(self.params.cycle_search_events);
         }
+        let overhead = self.revision_steps();
         loop {
             if self.changes() > self.cycles.due {
                 self.break_cycles()?;
@@ -46,6 +47,7 @@ impl Network {
                 self.queue.dismiss(id);
                 continue;
             }
+            self.store.spend(overhead);
             self.revise(id)?;
             if self.store.work > work_limit {
                 return Ok(false);
@@ -53,10 +55,19 @@ impl Network {
         }
     }
 
+    /// What it costs to call a propagator. In a large network, most are out of the processor's cache.
+    #[inline]
+    fn revision_steps(&self) -> usize {
+        let (count, params) = (self.propagators.len(), &self.params);
+        match count.saturating_sub(params.cached_propagators) {
+            0 => 14,
+            uncached => 14 + params.cache_miss_steps * uncached / count,
+        }
+    }
+
     #[inline]
     fn revise(&mut self, id: PropagatorId) -> Result<(), Conflict> {
         self.revisions += 1;
-        self.store.spend(14);
         self.store.running = id;
         let entry = &mut self.propagators[id.index()];
         let filtered = entry.propagator.propagate(&mut self.store);

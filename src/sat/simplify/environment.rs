@@ -5,7 +5,7 @@ use crate::params::sat::Sat;
 use crate::sat::lit::Var;
 use crate::sat::proof::Proof;
 use crate::sat::search::Terminate;
-use crate::sat::store::{ByVar, ClauseSet};
+use crate::sat::store::{ByLit, ByVar, ClauseSet};
 use crate::sat::{Answer, Config, Lit, Solver};
 
 /// What some clauses imply.
@@ -89,18 +89,24 @@ impl<'a> Environment<'a> {
 
     /// Splits the candidates by the last model, keeping their order.
     fn refine(&mut self) {
+        let count = self.solver.names.caller_count();
+        let mut is_true = ByLit::default();
+        is_true.extend((0..2 * count as u32).map(|lit| self.solver.value(Lit(lit))));
         // A variable that no clause depends on could be flipped alone, so it is no candidate.
-        let mut is_needed = ByVar::filled(false, self.solver.names.caller_count());
+        let mut is_needed = ByVar::filled(false, count);
         for clause in self.clauses.iter() {
-            let mut true_lits = clause.iter().filter(|&&lit| self.solver.value(lit));
-            if let (Some(lit), None) = (true_lits.next(), true_lits.next()) {
-                is_needed[lit.var()] = true;
+            // A count has no branch to mispredict, so it is faster than stopping at the second true literal.
+            let (mut true_lits, mut greatest) = (0, 0);
+            for &lit in clause {
+                let value = u32::from(is_true[lit]);
+                (true_lits, greatest) = (true_lits + value, greatest.max(value * lit.0));
             }
+            is_needed[Lit(greatest).var()] |= true_lits == 1;
         }
         self.solver.stats.ticks += self.clauses.len() as u64 / 2;
         let split = |lits: &mut Vec<Lit>| -> Vec<Lit> {
             lits.retain(|lit| is_needed[lit.var()]);
-            lits.extract_if(.., |lit| !self.solver.value(*lit)).collect()
+            lits.extract_if(.., |lit| !is_true[*lit]).collect()
         };
         let falsified: Vec<_> = self.classes.iter_mut().chain([&mut self.backbone]).map(split).collect();
         self.classes.extend(falsified);

@@ -14,6 +14,8 @@ use std::time::Duration;
 use mimalloc::MiMalloc;
 
 const LARGE_BYTES: usize = 64 << 10;
+/// Twice a huge page, so that a block of this size holds one wherever it starts.
+const HUGE_BYTES: usize = 4 << 20;
 const RESERVE_BYTES: usize = 4 << 20;
 
 static EXHAUSTED: AtomicBool = AtomicBool::new(false);
@@ -40,7 +42,7 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         count(layout.size() as isize);
         // SAFETY: the caller's guarantees are those that either heap asks for.
-        with_reserve(|| unsafe { heap(layout.size()).alloc(layout) })
+        with_huge_pages(layout.size(), with_reserve(|| unsafe { heap(layout.size()).alloc(layout) }))
     }
 
     #[inline]
@@ -55,7 +57,10 @@ unsafe impl GlobalAlloc for Allocator {
         if (layout.size() < LARGE_BYTES) == (size < LARGE_BYTES) {
             count(size as isize - layout.size() as isize);
             // SAFETY: as for `alloc`; `block` came from the heap of its size, which stays the same.
-            return with_reserve(|| unsafe { heap(size).realloc(block, layout, size) });
+            return with_huge_pages(
+                size,
+                with_reserve(|| unsafe { heap(size).realloc(block, layout, size) }),
+            );
         }
         // SAFETY: the caller guarantees that the new layout is valid and that `block` has `layout`.
         // The new block is distinct from the old, and both hold the bytes copied.
@@ -75,6 +80,21 @@ unsafe impl GlobalAlloc for Allocator {
         // SAFETY: as for `realloc`.
         unsafe { heap(layout.size()).dealloc(block, layout) }
     }
+}
+
+/// Asks Linux for huge pages, which spare a big block most of its page faults and TLB misses (Fichte,
+/// Manthey, Stecklina and Schidler, 2020). Zeroed blocks do not ask, as they often stay mostly untouched.
+#[inline]
+fn with_huge_pages(size: usize, block: *mut u8) -> *mut u8 {
+    if size >= HUGE_BYTES && !block.is_null() {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range is the pages that the block lies on, and the advice changes no contents.
+        unsafe {
+            let offset = block.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+            libc::madvise(block.wrapping_sub(offset).cast(), offset + size, libc::MADV_HUGEPAGE);
+        }
+    }
+    block
 }
 
 #[inline]

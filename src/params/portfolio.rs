@@ -16,11 +16,11 @@ group! {
         /// In between, it falls as this power of the time, counted in multiples of the time of that improvement.
         bonus_decay: f64 = 2.5, 0.0..=10.0;
         /// The shares of the workers that cannot prove fall once the run is this many times as long as at the last improvement.
-        hope_factor: f64 = 4.0, 1.0..=1e9;
+        stall_multiple: f64 = 4.0, 1.0..=1e9;
         /// They never fall before so many ticks, in which local search gets through its first cycles.
-        hope_ticks: u64 = 200_000_000, 0..=1_000_000_000_000;
-        /// They fall in proportion to the time, down to this part. A stall may still be a local optimum.
-        min_hope: f64 = 0.3, 0.01..=1.0;
+        min_stall_ticks: u64 = 200_000_000, 0..=1_000_000_000_000;
+        /// They fall in inverse proportion to the time, down to this part. A stall may still be a local optimum.
+        min_stall_factor: f64 = 0.3, 0.01..=1.0;
         /// Meanwhile the basic share of each that can prove rises towards this. Any of them may be the one that suits.
         proof_share: f64 = 0.25, 0.0..=100.0;
         /// The bonus is divided by this power of the gain for each tick. A higher one favours the best more.

@@ -146,10 +146,14 @@ impl Schedule<'_, '_> {
 
     /// The factor on the shares of the workers that cannot prove. The longer the incumbent has stood,
     /// the likelier it is optimal.
-    fn hope(&self) -> f64 {
-        let Params { min_hope, hope_ticks, hope_factor, .. } = self.params;
-        let patience = (self.improved_at as f64 * hope_factor).max(hope_ticks as f64);
-        if self.cutoff.is_some() { (patience / self.now.max(1) as f64).clamp(min_hope, 1.0) } else { 1.0 }
+    fn stall_factor(&self) -> f64 {
+        let Params { min_stall_factor, min_stall_ticks, stall_multiple, .. } = self.params;
+        let onset = (self.improved_at as f64 * stall_multiple).max(min_stall_ticks as f64);
+        if self.cutoff.is_some() {
+            (onset / self.now.max(1) as f64).clamp(min_stall_factor, 1.0)
+        } else {
+            1.0
+        }
     }
 
     /// The size of the bonus, as a multiple of all basic shares.
@@ -161,9 +165,9 @@ impl Schedule<'_, '_> {
 
     fn shares(&self) -> Vec<f64> {
         let (params, has_incumbent) = (&self.params, self.cutoff.is_some());
-        let hope = self.hope();
+        let stall_factor = self.stall_factor();
         let basic = |runner: &Runner| match runner.shares[usize::from(has_incumbent)] {
-            share if share > 0.0 && runner.can_prove => share.max((1.0 - hope) * params.proof_share),
+            share if share > 0.0 && runner.can_prove => share.max((1.0 - stall_factor) * params.proof_share),
             share => share,
         };
         let best_rate = self.runners.iter().map(|runner| runner.record.gain_rate()).fold(0.0, f64::max);
@@ -180,9 +184,9 @@ impl Schedule<'_, '_> {
             // The bonus of others takes little from a worker on trial, or from one that is about as good.
             let is_close = self.cutoff.is_some_and(|cutoff| runner.record.is_close_to(cutoff, params));
             let protection = if is_close || runner.is_on_trial(params) { 1.0 + bonus / 2.0 } else { 1.0 };
-            let hope = if runner.can_prove || promise > 1.0 { 1.0 } else { hope };
+            let stall_factor = if runner.can_prove || promise > 1.0 { 1.0 } else { stall_factor };
             let boost = (promise * outlook).min(promise.max(params.max_boost));
-            (basic(runner) * boost * protection + for_each_claim * claim(runner)) * hope
+            (basic(runner) * boost * protection + for_each_claim * claim(runner)) * stall_factor
         };
         self.runners.iter().map(share).collect()
     }

@@ -1,6 +1,6 @@
 //! Circuits: the successors are a permutation whose arcs, but for those into one root, form no cycle.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use crate::encode::encoder::Encoder;
 use crate::encode::formula::Bit;
@@ -26,16 +26,23 @@ struct Arc {
 }
 
 /// A node as it leaves the graph, with the nodes that then lead to it and that it leads to.
-type Elimination = (usize, BTreeSet<usize>, BTreeSet<usize>);
+type Elimination = (usize, Vec<usize>, Vec<usize>);
+
+/// Makes a list of nodes increasing. The stable sort merges two sorted runs in linear time.
+fn make_set(nodes: &mut Vec<usize>) {
+    nodes.sort();
+    nodes.dedup();
+}
 
 /// Eliminates the node with the fewest paths through it until none is left. None as soon as
 /// `affords` refuses the literals so far.
 fn elimination_order(nodes: usize, arcs: &[Arc], affords: impl Fn(u64) -> bool) -> Option<Vec<Elimination>> {
-    let (mut sources, mut targets) = (vec![BTreeSet::new(); nodes], vec![BTreeSet::new(); nodes]);
+    let (mut sources, mut targets) = (vec![Vec::new(); nodes], vec![Vec::new(); nodes]);
     for arc in arcs {
-        sources[arc.to].insert(arc.from);
-        targets[arc.from].insert(arc.to);
+        sources[arc.to].push(arc.from);
+        targets[arc.from].push(arc.to);
     }
+    sources.iter_mut().chain(&mut targets).for_each(make_set);
     let (mut left, mut order, mut size): (Vec<_>, _, _) = ((0..nodes).collect(), Vec::new(), 0);
     while let Some(next) = (0..left.len()).min_by_key(|&i| sources[left[i]].len() * targets[left[i]].len()) {
         let node = left.swap_remove(next);
@@ -46,8 +53,9 @@ fn elimination_order(nodes: usize, arcs: &[Arc], affords: impl Fn(u64) -> bool) 
         }
         for (ends, others, links) in [(&before, &after, &mut targets), (&after, &before, &mut sources)] {
             for &end in ends {
-                links[end].remove(&node);
+                links[end].retain(|&other| other != node);
                 links[end].extend(others.iter().filter(|&&other| other != end));
+                make_set(&mut links[end]);
             }
         }
         order.push((node, before, after));
